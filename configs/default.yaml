@@ -1,0 +1,19 @@
+# The defaults. A file given to --config overrides only the keys that it names.
+
+# Learning. A library keeps these, and refuses to go on with other values.
+refine: true                # turn the library into a domain that a planner can use
+labels: false               # use action names and arguments where the trace has them
+evidence_per_action: 150    # steps kept for refinement, for each action of the library
+match_budget: 2000          # candidate atoms that one search for a match may try
+solver_budget: 150000       # propagations that one MaxSAT call may make
+encoding_budget: 4000       # pairs of atoms that one MaxSAT formula may hold
+unknown_budget: 32          # uncertain changes in a step, above which only the nearest count
+
+# Output.
+min_support: 1              # leave out actions seen fewer times than this
+checkpoint_seconds: 30      # how often a changed library is saved
+
+# Evaluation.
+planner_seconds: 10         # Fast Downward's time for each problem
+planner_memory_mb: 2048     # Fast Downward's memory for each problem
+eval_states: 60             # states sampled for next-state precision and recall

@@ -1,0 +1,1 @@
+"""Atoms, states, actions and matching: the values that every other package shares."""

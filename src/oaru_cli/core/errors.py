@@ -1,0 +1,60 @@
+"""Errors and warnings that are meant for users, and the places that they point to."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """A file and a line in it. Line 0 stands for the whole file."""
+
+    source: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.line}" if self.line else self.source
+
+
+class OaruError(Exception):
+    """Bad input or usage. The message gives the place, the cause and what to do."""
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class OaruWarning(UserWarning):
+    """Input that was skipped, renamed or approximated."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, OaruWarning, stacklevel=2)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or some of them."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(word, choices, n=1, cutoff=0.5)
+    if nearest:
+        return f"did you mean '{nearest[0]}'?"
+    return f"expected one of: {listing(choices, 15)}" if choices else "none is declared"
+
+
+def listing(items: Iterable[str], most: int = 5) -> str:
+    names = list(items)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def excerpt(found: object, most: int = 60) -> str:
+    text = " ".join(str(found)[: most * 10].split())
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,0 +1,56 @@
+"""What a trace says, in the one form that every reader produces."""
+
+from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from oaru_cli.core.atoms import Atom
+from oaru_cli.core.errors import Place
+
+
+class Label(NamedTuple):
+    """The name that a trace gives to a step. A bare name has no `args`."""
+
+    name: str
+    args: tuple[str, ...] | None = None
+
+
+class State(NamedTuple):
+    true: frozenset[Atom]
+    unknown: frozenset[Atom] = frozenset()
+
+
+@dataclass(slots=True)
+class Episode:
+    """Starts an episode. `objects` maps names to types, as far as they are given."""
+
+    name: str | None
+    objects: Mapping[str, str]
+
+
+@dataclass(slots=True)
+class Change:
+    """The next state, as the atoms that begin and cease to be known true."""
+
+    on: AbstractSet[Atom]
+    off: AbstractSet[Atom]
+    unknown: frozenset[Atom]
+    label: Label | None
+    place: Place
+    # Atoms that the last state left open without naming them, as their objects had not appeared yet.
+    were_unknown: frozenset[Atom] = frozenset()
+
+
+@dataclass(slots=True)
+class Transition:
+    """Two states that stand apart from the episode around them."""
+
+    before: State
+    after: State
+    possible: bool
+    label: Label | None
+    place: Place
+
+
+Event = Episode | Change | Transition

@@ -1,0 +1,95 @@
+"""Sets of atoms that can be searched by predicate and arguments."""
+
+from bisect import bisect_left, insort
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from operator import itemgetter
+from typing import Protocol
+
+from oaru_cli.core.atoms import Atom
+
+# A predicate, and the positions whose values a lookup knows. Position 0 is always one of them.
+Shape = tuple[str, tuple[int, ...]]
+Index = dict[Hashable, list[Atom]]
+
+
+class Source(Protocol):
+    """What a query searches."""
+
+    @property
+    def atoms(self) -> Container[Atom]: ...
+
+    def lookup(self, shape: Shape, key: Hashable) -> Sequence[Atom]: ...
+
+
+class Facts:
+    """A changing set of atoms.
+
+    An index is built when a lookup first needs it, and kept up to date from then on. Lookups return
+    sorted atoms, so no result depends on hashing or on the order in which atoms arrived.
+    """
+
+    def __init__(self, atoms: Iterable[Atom] = ()) -> None:
+        self.atoms: set[Atom] = set(atoms)
+        self._by_predicate: dict[str, set[Atom]] = {}
+        self._indexes: dict[Shape, Index] = {}
+        self._upkeep: dict[str, list[tuple[Callable[[Atom], Hashable], Index]]] = {}
+        for atom in self.atoms:
+            self._by_predicate.setdefault(atom[0], set()).add(atom)
+
+    def add(self, atom: Atom) -> None:
+        """Add an atom that is not in the set."""
+        self.atoms.add(atom)
+        self._by_predicate.setdefault(atom[0], set()).add(atom)
+        for key_of, index in self._upkeep.get(atom[0], ()):
+            insort(index.setdefault(key_of(atom), []), atom)
+
+    def remove(self, atom: Atom) -> None:
+        self.atoms.remove(atom)
+        self._by_predicate[atom[0]].remove(atom)
+        for key_of, index in self._upkeep.get(atom[0], ()):
+            key = key_of(atom)
+            bucket = index[key]
+            if len(bucket) == 1:
+                del index[key]
+            else:
+                del bucket[bisect_left(bucket, atom)]
+
+    def of(self, predicate: str) -> set[Atom]:
+        return self._by_predicate.get(predicate, set())
+
+    def lookup(self, shape: Shape, key: Hashable) -> Sequence[Atom]:
+        index = self._indexes.get(shape)
+        if index is None:
+            index = self.index(shape)
+        return index.get(key, ())
+
+    def fanout(self, shape: Shape) -> float:
+        """How many atoms a lookup of this shape returns on average."""
+        return len(self.of(shape[0])) / max(len(self.index(shape)), 1)
+
+    def index(self, shape: Shape) -> Index:
+        if shape not in self._indexes:
+            predicate, positions = shape
+            key_of = itemgetter(*positions)
+            index: Index = {}
+            for atom in sorted(self.of(predicate)):
+                index.setdefault(key_of(atom), []).append(atom)
+            self._indexes[shape] = index
+            self._upkeep.setdefault(predicate, []).append((key_of, index))
+        return self._indexes[shape]
+
+
+class FewFacts:
+    """A handful of atoms, searched in the order given, for which an index would cost more than it saves."""
+
+    __slots__ = ("atoms",)
+
+    def __init__(self, atoms: Sequence[Atom]) -> None:
+        self.atoms = atoms
+
+    def lookup(self, shape: Shape, key: Hashable) -> Sequence[Atom]:
+        predicate, positions = shape
+        if len(positions) == 1:
+            return [atom for atom in self.atoms if atom[0] == predicate]
+        key_of = itemgetter(*positions)
+        return [atom for atom in self.atoms if atom[0] == predicate and key_of(atom) == key]

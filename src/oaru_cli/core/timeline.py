@@ -1,0 +1,54 @@
+"""Turns the events of a trace into steps."""
+
+from oaru_cli.core.atoms import Atom
+from oaru_cli.core.events import Change, Episode, Event, Transition
+from oaru_cli.core.situation import Situation
+from oaru_cli.core.step import Delta, Step
+from oaru_cli.core.vocabulary import Vocabulary
+
+
+class Timeline:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
+        self._start(Episode(None, {}))
+
+    def advance(self, event: Event) -> Step | None:
+        """The step that this event completes, if it completes one."""
+        if isinstance(event, Change):
+            return self._change(event)
+        if isinstance(event, Transition):
+            return self._transition(event)
+        self._start(event)
+        return None
+
+    def _start(self, episode: Episode) -> None:
+        self._now, self._apart = Situation(), Situation()
+        self._now.objects = self._apart.objects = {**self._vocabulary.constants, **episode.objects}
+        self._type_atoms: list[Atom] = self._vocabulary.type_atoms(self._now.objects)
+        self._last: Change | None = None
+
+    def _change(self, change: Change) -> Step | None:
+        now = self._now
+        # The last change is applied only now, so that its step could still see the state before it.
+        last, self._last = self._last, change
+        if last is None:
+            for atom in self._type_atoms:
+                now.add(atom)
+            return None
+        unknown = last.unknown | change.were_unknown if change.were_unknown else last.unknown
+        gone, come = last.off, last.on
+        if unknown or now.unknown:
+            gone = (gone | now.unknown) - unknown - come
+            come = (come | unknown) - now.facts.atoms
+            now.unknown = unknown
+        for atom in gone:
+            now.remove(atom)
+        for atom in come:
+            now.add(atom)
+        return Step(now, Delta(change.on, change.off, unknown, change.unknown), change.label, change.place)
+
+    def _transition(self, transition: Transition) -> Step:
+        before, after = transition.before, transition.after
+        self._apart.become(before.true.union(self._type_atoms), before.unknown)
+        delta = Delta(after.true - before.true, before.true - after.true, before.unknown, after.unknown)
+        return Step(self._apart, delta, transition.label, transition.place, transition.possible)

@@ -1,0 +1,91 @@
+"""Infers the declarations that a trace leaves out from how it uses its predicates.
+
+Two argument places have one type when an object has stood in both within an episode.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom
+from oaru_cli.core.names import fresh_name
+from oaru_cli.core.vocabulary import Vocabulary
+
+# A predicate and the position of one of its arguments, counted from 1.
+Slot = tuple[str, int]
+
+_STEM = re.compile(r"[^\W\d_]*")
+_MOST_REMEMBERED_OBJECTS = 100_000
+
+
+@dataclass
+class Usage:
+    """How the predicates that no declaration covers have been used."""
+
+    arities: dict[str, int] = field(default_factory=dict)
+    given_types: dict[Slot, set[str]] = field(default_factory=dict)
+    stems: dict[Slot, str] = field(default_factory=dict)  # how all the names in a slot begin, or ""
+    leaders: dict[Slot, Slot] = field(default_factory=dict)  # the least slot of the same type
+    _slots_of: dict[str, set[Slot]] = field(default_factory=dict, compare=False)
+
+    def start_episode(self) -> None:
+        self._slots_of.clear()
+
+    def note(self, atoms: Iterable[Atom], objects: Mapping[str, str], vocabulary: Vocabulary) -> None:
+        if len(self._slots_of) > _MOST_REMEMBERED_OBJECTS:
+            self._slots_of.clear()
+        for atom in atoms:
+            if atom[0] not in vocabulary.predicates and not is_type_atom(atom):
+                for position in range(1, len(atom)):
+                    self._note_object((atom[0], position), atom[position], objects)
+
+    def complete(self, declared: Vocabulary) -> Vocabulary:
+        """The declarations, with an inferred one for every other predicate."""
+        vocabulary = declared.copy()
+        predicates = sorted(self.arities.keys() - declared.predicates.keys())
+        classes: dict[Slot, list[Slot]] = {}
+        for predicate in predicates:
+            for position in range(1, self.arities[predicate] + 1):
+                slot = (predicate, position)
+                classes.setdefault(self.leaders.get(slot, slot), []).append(slot)
+        # New types would not fit the problem files of a domain that has declared its own, or none.
+        may_invent = not declared.predicates and not declared.types and not self.given_types
+        taken = {*predicates, *declared.constants, ROOT_TYPE}
+        types: dict[Slot, str] = {}
+        for slots in classes.values():
+            if may_invent and slots[0] in self.stems:
+                invented = fresh_name(self._type_name(slots, predicates), taken)
+                vocabulary.declare_type(invented)
+                types.update(dict.fromkeys(slots, invented))
+            else:
+                types.update({slot: self._given_type(slot, declared) for slot in slots})
+        for predicate in predicates:
+            positions = range(1, self.arities[predicate] + 1)
+            vocabulary.predicates[predicate] = tuple(types[predicate, position] for position in positions)
+        return vocabulary
+
+    def _note_object(self, slot: Slot, name: str, objects: Mapping[str, str]) -> None:
+        slots = self._slots_of.setdefault(name, set())
+        if slot in slots:
+            return
+        if name in objects:
+            self.given_types.setdefault(slot, set()).add(objects[name])
+        else:
+            stem = _STEM.findall(name)[0]
+            self.stems[slot] = stem if self.stems.get(slot, stem) == stem else ""
+            leader = self.leaders.setdefault(slot, slot)
+            other = self.leaders.get(next(iter(slots), slot), leader)
+            if other != leader:
+                least, most = sorted((leader, other))
+                self.leaders = {key: least if value == most else value for key, value in self.leaders.items()}
+        slots.add(slot)
+
+    def _given_type(self, slot: Slot, declared: Vocabulary) -> str:
+        return ROOT_TYPE if slot in self.stems else declared.common_type(self.given_types.get(slot, ()))
+
+    def _type_name(self, slots: list[Slot], predicates: list[str]) -> str:
+        stems = {self.stems.get(slot, "") for slot in slots}
+        stem = stems.pop() if len(stems) == 1 else ""
+        if not stem:
+            return "thing"
+        return f"{stem}-type" if len(stem) < 3 or stem in predicates else stem

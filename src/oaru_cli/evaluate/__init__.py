@@ -1,0 +1,1 @@
+"""Scores against a true domain, and benchmark suites."""

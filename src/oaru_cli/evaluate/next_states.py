@@ -1,0 +1,109 @@
+"""Next-state precision and recall: do the two domains lead from a state to the same other states?"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import Any, NamedTuple
+
+from oaru_cli.core.atoms import Atom, format_atom, format_atoms
+from oaru_cli.core.errors import warn
+from oaru_cli.core.query import OutOfBudgetError
+from oaru_cli.pddl.model import Domain, Problem
+from oaru_cli.pddl.replay import walk
+from oaru_cli.pddl.simulator import Difference, Move, Simulator
+
+_STEPS_BETWEEN_SAMPLES = 3
+_LISTING_BUDGET = 300_000
+
+
+class Probe(NamedTuple):
+    """A state in which the domains are compared."""
+
+    source: str
+    objects: Mapping[str, str]
+    state: frozenset[Atom]
+
+
+class Disagreement(NamedTuple):
+    probe: Probe
+    move: Move
+    difference: Difference
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "problem": self.probe.source,
+            "action": format_atom((self.move.action.name, *self.move.args)),
+            "add": format_atoms(self.difference.added),
+            "del": format_atoms(self.difference.deleted),
+            "state": format_atoms(self.probe.state),
+        }
+
+
+@dataclass
+class NextStateScore:
+    states: int = 0
+    shared: int = 0
+    wrong: int = 0
+    missing: int = 0
+    wrong_example: Disagreement | None = None
+    missing_example: Disagreement | None = None
+
+    @property
+    def precision(self) -> float:
+        return self.shared / (self.shared + self.wrong) if self.wrong else 1.0
+
+    @property
+    def recall(self) -> float:
+        return self.shared / (self.shared + self.missing) if self.missing else 1.0
+
+    def to_json(self) -> dict[str, Any]:
+        counts = {"states": self.states, "shared": self.shared, "wrong": self.wrong, "missing": self.missing}
+        examples = {
+            "wrong_example": self.wrong_example and self.wrong_example.to_json(),
+            "missing_example": self.missing_example and self.missing_example.to_json(),
+        }
+        return {"precision": self.precision, "recall": self.recall, **counts, **examples}
+
+
+def sample_states(truth: Domain, problems: Sequence[Problem], count: int, seed: int) -> Iterator[Probe]:
+    """The initial states, and states along random walks from them, which start again at a dead end."""
+    random = Random(seed)
+    for problem in problems:
+        simulator = Simulator(truth, problem.objects, problem.init)
+        for _ in range(-(-count // len(problems))):
+            yield Probe(problem.source, problem.objects, frozenset(simulator.state))
+            if not list(walk(simulator, _STEPS_BETWEEN_SAMPLES, random)):
+                simulator.jump_to(problem.init)
+
+
+def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -> NextStateScore:
+    score = NextStateScore()
+    objects = None
+    for probe in probes:
+        if probe.objects is not objects:
+            objects = probe.objects
+            simulators = [Simulator(domain, objects, probe.state) for domain in (learned, truth)]
+        ours, theirs = (_successors(simulator, probe.state) for simulator in simulators)
+        wrong = [Disagreement(probe, move, change) for change, move in ours.items() if change not in theirs]
+        missing = [Disagreement(probe, move, change) for change, move in theirs.items() if change not in ours]
+        score.states += 1
+        score.shared += len(ours) - len(wrong)
+        score.wrong += len(wrong)
+        score.missing += len(missing)
+        score.wrong_example = score.wrong_example or next(iter(wrong), None)
+        score.missing_example = score.missing_example or next(iter(missing), None)
+    return score
+
+
+def _successors(simulator: Simulator, state: frozenset[Atom]) -> dict[Difference, Move]:
+    """Each other state that one move leads to, as its difference from this one."""
+    simulator.jump_to(state)
+    found: dict[Difference, Move] = {}
+    for action in simulator.domain.actions:
+        try:
+            for move in simulator.moves(action, _LISTING_BUDGET):
+                found.setdefault(simulator.difference(move), move)
+        except OutOfBudgetError:
+            warn(f"'{action.name}' has too many groundings to list, so the next-state figures are approximate")
+    found.pop(Difference(frozenset(), frozenset()), None)
+    return found

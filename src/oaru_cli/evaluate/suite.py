@@ -1,0 +1,57 @@
+"""A benchmark suite: a folder with one folder for each domain. docs/benchmarks.md gives the layout."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.events import Event
+from oaru_cli.evaluate.next_states import Probe
+from oaru_cli.files.paths import natural_key
+from oaru_cli.files.text import read_text
+from oaru_cli.learning.learner import Learner
+from oaru_cli.pddl.model import Domain, Problem
+from oaru_cli.pddl.plans import plan_beside
+from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
+from oaru_cli.traces.making import Run, TraceStyle, run_plan, trace_records
+
+_DOMAIN, _TESTS, _STATES, _SET_ASIDE = "domain.pddl", "test", "states", "set-aside.txt"
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    name: str
+    truth: Domain
+    runs: Sequence[Run]
+    tests: Sequence[Problem]
+    probes: Sequence[Probe]
+    is_set_aside: bool
+
+    def events(self, learner: Learner, style: TraceStyle) -> Iterator[Event]:
+        for number, record in enumerate(trace_records(self.truth, self.runs, style), 1):
+            yield from learner.decoder.decode(record, Place(self.name, number))
+
+
+def suite_folders(suite: str) -> list[Path]:
+    root = Path(suite)
+    folders = [root] if (root / _DOMAIN).is_file() else [path.parent for path in root.glob(f"*/{_DOMAIN}")]
+    if not folders:
+        raise OaruError(f"expected a suite: a folder of folders, each with {_DOMAIN}, problems and plans", Place(suite))
+    return sorted(folders, key=natural_key)
+
+
+def has_tests(folder: Path) -> bool:
+    return (folder / _TESTS).is_dir()
+
+
+def load_benchmark(folder: Path) -> Benchmark:
+    truth = read_domain(str(folder / _DOMAIN))
+
+    def problems(within: Path) -> list[Problem]:
+        return [read_problem(path, truth) for path in find_problems([str(within)])] if within.is_dir() else []
+
+    runs = [run_plan(truth, problem, plan_beside(problem.source), expect_goal=False) for problem in problems(folder)]
+    probes = [Probe(problem.source, problem.objects, problem.init) for problem in problems(folder / _STATES)]
+    listed = folder.parent / _SET_ASIDE
+    set_aside = read_text(str(listed))[1].split() if listed.is_file() else []
+    return Benchmark(folder.resolve().name, truth, runs, problems(folder / _TESTS), probes, folder.name in set_aside)

@@ -1,0 +1,56 @@
+"""Writes a file so that a reader finds either the old content or all of the new."""
+
+import os
+import stat
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from oaru_cli.core.errors import OaruError, Place
+
+
+def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A device or a pipe, such as /dev/null, must be written to and never replaced.
+            with open(path, "w", encoding="utf-8") as device:
+                device.writelines(pieces)
+        else:
+            _replace(Path(os.path.realpath(path)), pieces)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: str | os.PathLike[str], error: OSError) -> OaruError:
+    return OaruError(f"cannot be written: {(error.strerror or str(error)).lower()}", Place(str(path)))
+
+
+def remove_leftovers(path: Path) -> None:
+    """Remove the drafts of writers that were killed. The caller must be the only writer."""
+    prefix = f".{path.name}."
+    for draft in path.parent.glob(".*.draft"):
+        if draft.name.startswith(prefix) and draft.name[len(prefix) : -len(".draft")].isdigit():
+            draft.unlink(missing_ok=True)
+
+
+def _replace(target: Path, pieces: Iterable[str]) -> None:
+    draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
+    try:
+        with open(draft, "w", encoding="utf-8", errors="replace", newline="\n") as file:
+            with suppress(FileNotFoundError):
+                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+    # The new name lasts only once its folder is synced. Some systems cannot sync a folder.
+    with suppress(OSError):
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,66 @@
+"""Loads settings from the shipped profiles and from users' YAML files."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from oaru_cli.core.errors import OaruError, Place, suggest
+from oaru_cli.core.settings import Settings, check_setting
+from oaru_cli.files.text import read_text
+
+PROFILES = ("default", "paper")
+
+
+def load_settings(config: str | None = None) -> Settings:
+    """The defaults, overridden by a profile's name or a YAML file."""
+    defaults = Settings(**_profile("default"))
+    if config is None:
+        return defaults
+    if config in PROFILES:
+        return defaults.overridden(_profile(config))
+    if not Path(config).exists():
+        raise OaruError(f"'{config}' is neither a profile nor a file; {suggest(config, PROFILES)}")
+    return defaults.overridden(_read(config))
+
+
+def shipped_file(name: str) -> Path:
+    """A wheel holds such files inside the package, and a checkout keeps them at its top."""
+    package = Path(__file__).resolve().parents[1]
+    return package / name if (package / name).is_file() else package.parents[1] / name
+
+
+@cache
+def _profile(name: str) -> dict[str, Any]:
+    return _read(str(shipped_file(f"configs/{name}.yaml")))
+
+
+def _read(path: str) -> dict[str, Any]:
+    import yaml
+
+    source, text = read_text(path)
+    text = text.expandtabs(2).replace("\xa0", " ")
+    values: dict[str, Any] = {}
+    try:
+        loader = yaml.SafeLoader(text)
+        root = loader.get_single_node()
+        if root is None:
+            return values
+        if not isinstance(root, yaml.MappingNode):
+            raise OaruError("expected lines of 'key: value'", Place(source, root.start_mark.line + 1))
+        for key_node, value_node in root.value:
+            place = Place(source, key_node.start_mark.line + 1)
+            key = key_node.value.lower().replace("-", "_") if isinstance(key_node, yaml.ScalarNode) else "?"
+            try:
+                if key in values:
+                    raise OaruError(f"'{key}' is set twice; keep one")
+                is_scalar = isinstance(value_node, yaml.ScalarNode)
+                values[key] = loader.construct_object(value_node) if is_scalar else value_node.id
+                check_setting(key, values[key])
+            except (OaruError, ValueError) as error:
+                raise OaruError(str(error), place) from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 0
+        raise OaruError(f"this is not valid YAML: {error.problem}", Place(source, line)) from None
+    except (yaml.YAMLError, RecursionError):
+        raise OaruError("this is not valid YAML; expected lines of 'key: value'", Place(source)) from None
+    return values

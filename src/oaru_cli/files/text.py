@@ -1,0 +1,185 @@
+"""Opens a file or standard input as text, however it was encoded or packed."""
+
+import codecs
+import gzip
+import io
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+from oaru_cli.core.errors import OaruError, Place, warn
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+STDIN = "-"
+MAX_LINE = 64 * 2**20
+MAX_DOCUMENT = 256 * 2**20
+# Real traces pack about 100 to 1, so only a file made to exhaust the machine passes both limits.
+MAX_UNPACKED_RATIO = 900
+_UNPACKED_GRACE = 64 * 2**20
+
+_BOM = "\ufeff"
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+]
+
+
+class LongLineError(OaruError):
+    """The reader stands in the middle of a line that it will not hold."""
+
+
+class TextFile:
+    """Lines with plain newlines and no byte-order marks, read no further ahead than is asked."""
+
+    def __init__(self, name: str, stream: io.TextIOWrapper) -> None:
+        self.name = name
+        self.line = 0  # the line of the last piece read
+        self._stream = stream
+        self._at_line_start = True
+        self._put_back: list[str] = []
+
+    @property
+    def place(self) -> Place:
+        return Place(self.name, self.line)
+
+    def piece(self, most: int = MAX_LINE) -> str:
+        """The rest of the line, or `most` characters of it. Empty at the end of the file."""
+        text = self._put_back.pop() if self._put_back else self._read(most)
+        if text:
+            self.line += self._at_line_start
+            self._at_line_start = text[-1] == "\n"
+        return text
+
+    def next_line(self) -> str:
+        text = self.piece()
+        if not self._at_line_start and text:
+            text += self.piece()
+            if len(text) > MAX_LINE:
+                raise LongLineError(f"the line is longer than the limit of {MAX_LINE >> 20} MB", self.place)
+        return text
+
+    def skip_line(self) -> None:
+        while not self._at_line_start and self.piece():
+            pass
+
+    def first_text(self, comment_marks: tuple[str, ...] = ()) -> str:
+        """The start of the content, which is left to be read again. Comments before it are passed over."""
+        pieces: list[str] = []
+        line_before = self.line
+        # An opening parenthesis tells nothing until the word after it has come.
+        while not "".join(pieces).strip("( \t\n") and len(pieces) < 100 and (text := self.piece(2**16)):
+            if not pieces and (text.isspace() or text.lstrip().startswith(comment_marks)):
+                if not text.isspace():
+                    self.skip_line()
+                line_before = self.line - (not self._at_line_start)
+            else:
+                pieces.append(text)
+        self._put_back += reversed(pieces)
+        self.line, self._at_line_start = line_before, True
+        return "".join(pieces).strip()
+
+    def rest(self) -> str:
+        """All that is unread. Lines already skipped come back empty, so that line numbers stay true."""
+        pieces, size = ["\n" * self.line], 0
+        while text := self.piece():
+            size += len(text)
+            if size > MAX_DOCUMENT:
+                raise OaruError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MB", self.place)
+            pieces.append(text)
+        return "".join(pieces)
+
+    def _read(self, most: int) -> str:
+        try:
+            text = self._stream.readline(most)
+            if not text.isascii():
+                text = self._tidy(text)
+        except (OSError, EOFError, zlib.error, UnicodeError) as error:
+            raise _unreadable(error, Place(self.name, self.line + 1)) from None
+        return text
+
+    def _tidy(self, text: str) -> str:
+        try:
+            text.encode()
+        except UnicodeEncodeError:
+            warn(f"{self.name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if that is wrong")
+            text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        # Marks also turn up inside files that were joined with cat.
+        return text.replace(_BOM, "") or " "
+
+
+@contextmanager
+def open_text(path: str) -> Iterator[TextFile]:
+    name = "<stdin>" if path == STDIN else path
+    with ExitStack() as stack:
+        try:
+            raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
+            stream = _Peekable(raw)  # type: ignore[arg-type]
+            if stream.head().startswith(b"\x1f\x8b"):
+                stream = _Peekable(gzip.GzipFile(fileobj=stream), packed=stream)  # type: ignore[arg-type]
+            encoding = _encoding(stream.head(), Place(name))
+        except (OSError, EOFError, zlib.error) as error:
+            raise _unreadable(error, Place(name)) from None
+        errors = "surrogateescape" if encoding == "utf-8" else "strict"
+        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, 2**16), encoding, errors))
+
+
+def read_text(path: str) -> tuple[str, str]:
+    """The name by which messages refer to a file, and all of its text."""
+    with open_text(path) as file:
+        return file.name, file.rest()
+
+
+def _encoding(head: bytes, place: Place) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    zeros = [byte == 0 for byte in head[:4]]
+    if not any(zeros):
+        return "utf-8"
+    if zeros == [False, True, False, True]:
+        return "utf-16-le"
+    if zeros == [True, False, True, False]:
+        return "utf-16-be"
+    raise OaruError("expected text, but the file holds binary data", place)
+
+
+def _unreadable(error: Exception, place: Place) -> OaruError:
+    if isinstance(error, UnicodeError):
+        return OaruError("the text is cut off or damaged in the middle of a character", place)
+    if isinstance(error, OSError) and error.strerror:
+        return OaruError(f"cannot be read: {error.strerror.lower()}", place)
+    return OaruError(f"the gzip data is cut off or damaged ({error}); pack the file again", place)
+
+
+class _Peekable(io.RawIOBase):
+    """A byte stream whose first bytes can be looked at, and which never waits for more than it needs."""
+
+    def __init__(self, source: io.BufferedIOBase, packed: "_Peekable | None" = None) -> None:
+        self._source = source
+        self._packed = packed
+        self._ahead = b""
+        self.size = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def head(self) -> bytes:
+        while len(self._ahead) < 4 and (more := self._source.read1(4)):
+            self._ahead += more
+        return self._ahead
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        view = memoryview(buffer)
+        data = self._ahead[: len(view)] or self._source.read1(len(view))
+        self._ahead = self._ahead[len(data) :]
+        view[: len(data)] = data
+        self.size += len(data)
+        if self._packed and self.size > max(_UNPACKED_GRACE, MAX_UNPACKED_RATIO * self._packed.size):
+            raise OSError(0, f"it unpacks to over {MAX_UNPACKED_RATIO} times its size, which is the limit")
+        return len(data)

@@ -1,0 +1,1 @@
+"""The recogniser that joins the stages, and the file that it is saved in."""

@@ -1,0 +1,127 @@
+"""Joins the stages: events become steps, the engine recognises them, and the keeper holds evidence."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from oaru_cli.core.errors import OaruError, Place, warn
+from oaru_cli.core.events import Change, Episode, Event
+from oaru_cli.core.learned import LearnedDomain
+from oaru_cli.core.settings import Settings
+from oaru_cli.core.step import Step
+from oaru_cli.core.timeline import Timeline
+from oaru_cli.engine.nearest import Unifier
+from oaru_cli.engine.online import Engine
+from oaru_cli.files.profiles import load_settings
+from oaru_cli.learning.export import learned_domain, parameters_of
+from oaru_cli.learning.memory import Memory
+from oaru_cli.learning.recognition import Recognition
+from oaru_cli.refine.evidence import Example
+from oaru_cli.refine.keeper import Keeper
+from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.reader import read_traces
+
+
+class Learner:
+    def __init__(self, memory: Memory, unifier: Unifier | None = None) -> None:
+        self.memory = memory
+        self.decoder = Decoder(memory.declared, memory.usage.arities)
+        # False during the brief moments in which `memory` is half updated, and must not be saved.
+        self.is_consistent = True
+        self._timeline = Timeline(memory.declared)
+        self._engine = Engine(memory.library, memory.settings, unifier)
+        self._keeper = Keeper(memory.evidence, memory.settings) if memory.settings.keeps_evidence else None
+        self._episode = Episode(None, {})
+        self._episode_name = ""
+
+    def step_for(self, event: Event) -> Step | None:
+        memory = self.memory
+        if isinstance(event, Episode):
+            memory.library.tally.episodes += 1
+            memory.usage.start_episode()
+            self._episode = Episode(event.name, {**memory.declared.constants, **event.objects})
+            self._episode_name = event.name or str(memory.library.tally.episodes)
+        elif memory.usage.arities:
+            atoms = event.on if isinstance(event, Change) else event.before.true | event.after.true
+            memory.usage.note(atoms, self._episode.objects, memory.declared)
+        return self._timeline.advance(event)
+
+    def learn(self, step: Step) -> Recognition | None:
+        """None for a negative example, which is no observation."""
+        keeper, tally = self._keeper, self.memory.library.tally
+        if not step.possible:
+            self._forbid(step)
+            return None
+        decision = self._engine.decide(step, self._episode_name)
+        entry = decision.entry
+        verdict = keeper.judge(step, entry.name) if keeper and entry else None
+        self.is_consistent = False
+        self._engine.record(decision)
+        if keeper and entry:
+            keeper.record(verdict, step, entry.name, tally.observations, self._episode_name)
+        self.is_consistent = True
+        if entry is None:
+            return Recognition(tally.observations, decision.status)
+        if keeper and keeper.is_full(entry.name):
+            self._seal(keeper, entry.name)
+        schema = entry.schema
+        return Recognition(
+            tally.observations,
+            decision.status,
+            entry.name,
+            decision.distance,
+            decision.optimal,
+            schema.action,
+            parameters_of(schema, self.memory.declared),
+            decision.binding or {},
+        )
+
+    def feed(self, events: Iterable[Event]) -> Iterator[Recognition]:
+        for event in events:
+            step = self.step_for(event)
+            if step is not None and (recognition := self.learn(step)) is not None:
+                yield recognition
+
+    def read(
+        self,
+        paths: Sequence[str],
+        problems: Sequence[str] = (),
+        on_bad_record: Callable[[OaruError], None] | None = None,
+    ) -> Iterator[Recognition]:
+        first = self.memory.library.tally.observations + 1
+        try:
+            yield from self.feed(read_traces(paths, self.decoder, problems, on_bad_record))
+        finally:
+            self.decoder.outside_objects = dict
+            self.decoder.end_episode()
+        if self._keeper and self._keeper.has_unsealed and paths and not on_bad_record:
+            self._look_back(paths, problems, first)
+
+    def _forbid(self, step: Step) -> None:
+        if self._keeper is None:
+            warn("negative examples were ignored, as this profile has no refinement to use them")
+            return
+        verdict = self._keeper.judge(step, "")
+        self.is_consistent = False
+        self._keeper.record(verdict, step, "", self.memory.library.tally.observations, self._episode_name)
+        self.memory.evidence = self._keeper.evidence
+        self.is_consistent = True
+
+    def _seal(self, keeper: Keeper, origin: str) -> None:
+        self.memory.evidence = keeper.sealed_evidence(origin, self.memory.declared, self.memory.vocabulary())
+        keeper.adopt(self.memory.evidence)
+
+    def _look_back(self, paths: Sequence[str], problems: Sequence[str], first: int) -> None:
+        """A negative example may contradict a step that was not kept. Files can be read again to see."""
+        if not all(os.path.isfile(path) or os.path.isdir(path) for path in paths):
+            return
+        negatives: dict[object, list[Example]] = {}
+        for example in self.memory.evidence.negatives:
+            negatives.setdefault((example.snapshot.on, example.snapshot.off), []).append(example)
+        vocabulary = self.memory.declared.copy()
+        timeline = Timeline(vocabulary)
+        steps = filter(None, map(timeline.advance, read_traces(paths, Decoder(vocabulary, {}), problems)))
+        for number, step in enumerate((step for step in steps if step.possible), first):
+            for example in negatives.get((frozenset(step.delta.on), frozenset(step.delta.off)), ()):
+                if example.snapshot.starts_from(step):
+                    raise example.contradiction(f"observation {number} ({step.place})")

@@ -1,0 +1,1 @@
+"""PDDL: reading, simulating, planning and writing."""

@@ -1,0 +1,83 @@
+"""Reads plans as planners print them and as people type them."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from oaru_cli.core.atoms import fold
+from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.files.text import read_text
+
+_NUMBER = r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
+_STAMP = re.compile(rf"(?:step\s*)?({_NUMBER})\s*[:.)]\s*(?![0-9])")
+_DURATION = re.compile(r"\s*\[[^\[\]]*\]$")
+_BRACKETED = re.compile(r"(?:\([^()]+\)[\s,]*)+")
+_WITH_COST = re.compile(rf"([^\s()\[:][^():]*?)\s+\({_NUMBER}\)")
+_AS_CALL = re.compile(r"([^\s()]+)\(([^()]*)\)")
+_BARE = re.compile(r"[^\s():=\[\]]+(?: [^\s():=\[\]]+)*")
+# What planners print around a plan. In such output, a line that is not a step is passed over.
+_PLANNER_OUTPUT = re.compile(
+    r"found legal plan|ff: |solution found|found plan|plan[- ]length|plan computed|problem solved|search time"
+)
+_NO_PLAN = re.compile(r"unsolvable|without finding a solution|no solution|no plan will solve")
+_NOT_STEPS = (("reach-goal",), ("-----waiting----",))
+
+
+class PlanStep(NamedTuple):
+    name: str
+    args: tuple[str, ...]
+    place: Place
+
+
+def plan_beside(problem: str) -> str:
+    path = Path(problem)
+    stems = [path.with_suffix(""), path]
+    if path.suffix == ".gz":
+        stems.insert(0, stems[0].with_suffix(""))
+    names = [f"{stem}{suffix}{packed}" for packed in ("", ".gz") for suffix in (".plan", ".soln") for stem in stems]
+    for name in names:
+        if Path(name).is_file():
+            return name
+    raise OaruError(f"found no plan, such as {names[0]}; add one, or use --plan, --solve or --walk", Place(problem))
+
+
+def read_plan(path: str) -> list[PlanStep]:
+    source, text = read_text(path)
+    if not text.strip():
+        raise OaruError("the file is empty; expected a plan, one action a line", Place(source, 1))
+    return parse_plan(text, source)
+
+
+def parse_plan(text: str, source: str) -> list[PlanStep]:
+    lines = [fold(re.split(r";|^\s*#|\s#\s", line)[0]).strip("\x1a") for line in text.split("\n")]
+    is_log = any(_PLANNER_OUTPUT.search(line) for line in lines)
+    timed: list[tuple[float, PlanStep]] = []
+    is_finished = False
+    for number, line in enumerate(lines, 1):
+        place = Place(source, number)
+        stamp = _STAMP.match(line)
+        body = _DURATION.sub("", line[stamp.end() :] if stamp else line)
+        calls = _calls(body, allow_bare=not is_log or bool(stamp))
+        if calls and is_finished:
+            # An anytime planner prints several plans, and the last is its best.
+            timed, is_finished = [], False
+        if not calls and line and not is_log and not body.startswith("---"):
+            raise OaruError(f"expected a step such as (move a b), but found {excerpt(line)}", place)
+        is_finished |= bool(timed) and "plan length" in line
+        time = float(stamp[1]) if stamp else timed[-1][0] if timed else 0.0
+        timed += [(time, PlanStep(call[0], call[1:], place)) for call in calls if call not in _NOT_STEPS]
+    if not timed and any(_NO_PLAN.search(line) for line in lines):
+        raise OaruError("this planner output holds no plan", Place(source))
+    return [step for _, step in sorted(timed, key=lambda pair: pair[0])]
+
+
+def _calls(body: str, allow_bare: bool) -> list[tuple[str, ...]]:
+    if _BRACKETED.fullmatch(body):
+        texts = re.findall(r"\(([^()]+)\)", body)
+    elif found := _WITH_COST.fullmatch(body):
+        texts = [found[1]]
+    elif allow_bare and (found := _AS_CALL.fullmatch(body)):
+        texts = [f"{found[1]} {found[2]}"]
+    else:
+        texts = [body] if allow_bare and _BARE.fullmatch(body) else []
+    return [call for text in texts if (call := tuple(text.replace(",", " ").split()))]

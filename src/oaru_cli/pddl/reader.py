@@ -1,0 +1,137 @@
+"""Reads PDDL domains and problems in full."""
+
+import re
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from oaru_cli.core.atoms import EQUALS, Atom
+from oaru_cli.core.errors import OaruError, suggest, warn
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.files.paths import expand_folders
+from oaru_cli.files.sexpr import Node
+from oaru_cli.files.text import open_text, read_text
+from oaru_cli.pddl.model import ActionDefinition, Axiom, Domain, Formula, Problem
+from oaru_cli.pddl.normalize import Normalizer, check_atom
+from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
+from oaru_cli.pddl.signature import declarations, domain_named
+
+if TYPE_CHECKING:
+    from oaru_cli.pddl.tarski_bridge import ActionParser
+
+_ACTION_LITERALS = re.compile(r";\s*\(:actions\s([^()]*)\)", re.IGNORECASE)
+_ACTION_KEYS = (":parameters", ":precondition", ":effect")
+_PROBLEM_TITLE = re.compile(r"\(\s*define\s*\(\s*problem\s", re.IGNORECASE)
+
+
+def read_domain(path: str) -> Domain:
+    source, text = read_text(path)
+    return parse_domain(text, source)
+
+
+def parse_domain(text: str, source: str) -> Domain:
+    definition = read_definition(text, source, "domain")
+    vocabulary = declarations(definition)
+    named = {name for found in _ACTION_LITERALS.findall(text) for name in found.lower().split()}
+    ignored = frozenset(named & vocabulary.predicates.keys())
+    actions = tuple(_action(node, vocabulary, ignored) for node in definition.all(":action"))
+    axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
+    return Domain(source, vocabulary, actions, axioms, ignored)
+
+
+def read_problem(path: str, domain: Domain) -> Problem:
+    source, text = read_text(path)
+    definition = read_definition(text, source, "problem")
+    named, expected = domain_named(definition), domain.vocabulary.name
+    if named in (None, expected):
+        return _problem(definition, source, domain)
+    mismatch = f"this problem is for domain '{named}', but {domain.source} defines '{expected}'"
+    try:
+        problem = _problem(definition, source, domain)
+    except OaruError:
+        raise definition.all(":domain")[0].error(f"{mismatch}; give the domain that it belongs to") from None
+    # Published suites often misspell the name, so the content decides.
+    warn(f"a problem names domain '{named}', not '{expected}'; its atoms fit, so it was used")
+    return problem
+
+
+def find_problems(paths: Collection[str]) -> list[str]:
+    """The paths, with each folder replaced by the PDDL problems in it."""
+    return expand_folders(paths, _is_problem, "PDDL problem")
+
+
+def _is_problem(path: Path) -> bool:
+    try:
+        with open_text(str(path)) as file:
+            if not file.first_text((";",)).startswith("("):
+                return False
+            return _PROBLEM_TITLE.search(re.sub(r";.*", "", file.rest())) is not None
+    except OaruError:
+        return path.suffix == ".pddl"
+
+
+@cache
+def _parser() -> "ActionParser":
+    from oaru_cli.pddl.tarski_bridge import ActionParser
+
+    return ActionParser()
+
+
+def _empty(like: Node) -> Node:
+    node = Node()
+    node.place = like.place
+    return node
+
+
+def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> ActionDefinition:
+    if len(node) < 2 or isinstance(node[1], Node) or node[1].startswith(":"):
+        raise node.error("expected the action's name after ':action'")
+    fields: dict[str, Node] = dict.fromkeys(_ACTION_KEYS, _empty(node))
+    items = iter(node[2:])
+    for key in items:
+        if isinstance(key, Node):
+            raise node.unexpected("one of " + ", ".join(_ACTION_KEYS), key)
+        if key not in _ACTION_KEYS:
+            raise node.error(f"action '{node[1]}' has an unknown part '{key}'; {suggest(key, _ACTION_KEYS)}")
+        fields[key] = node.child(next(items, "nothing"), f"a list in parentheses after {key}")
+    normalizer = Normalizer(vocabulary, vocabulary.constants, ignored)
+    return _parser().parse(node[1], normalizer.action(*fields.values()), normalizer, node.place)
+
+
+def _axiom(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Axiom:
+    """tarski has no derived predicates, so each is parsed as an action's precondition."""
+    head = node.child(node[1], "the derived predicate")
+    normalizer = Normalizer(vocabulary, vocabulary.constants, ignored)
+    text = normalizer.action(head, node[2], _empty(node), start=1)
+    parsed = _parser().parse(head.head, text, normalizer, node.place)
+    return Axiom(head.head, parsed.parameters, parsed.precondition)
+
+
+def _problem(definition: Definition, source: str, domain: Domain) -> Problem:
+    vocabulary = domain.vocabulary
+    objects = typed_objects(definition.all(":objects"), vocabulary)
+    for kind in sorted(set(objects.values())):
+        check_type(kind, definition.all(":objects")[0], vocabulary)
+    names = objects.keys() | vocabulary.constants.keys()
+    if not definition.all(":init"):
+        raise definition.node.error("the problem has no (:init ...) section")
+    init: set[Atom] = set()
+    for section in definition.all(":init"):
+        for item in section[1:]:
+            fact = section.child(item, "an atom such as (at a b)")
+            if fact.head not in (EQUALS, "not") or fact.head in vocabulary.predicates:
+                init.add(check_atom(fact, vocabulary, names, {}))
+    unused = domain.action_literals | vocabulary.derived
+    facts = frozenset(atom for atom in init if atom[0] not in unused)
+    return Problem(source, definition.name, objects, facts, _goal(definition, domain, names))
+
+
+def _goal(definition: Definition, domain: Domain, names: Collection[str]) -> Formula:
+    section = next(iter(definition.all(":goal")), definition.node)
+    goal = _empty(section)
+    if section is not definition.node:
+        goal += ["and", *section[1:]]
+    normalizer = Normalizer(domain.vocabulary, names, domain.action_literals)
+    text = normalizer.action(_empty(section), goal, _empty(section))
+    return _parser().parse("goal", text, normalizer, section.place).precondition

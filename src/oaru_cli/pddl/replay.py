@@ -1,0 +1,70 @@
+"""Sequences of moves: a plan that is checked step by step, or a random walk."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from random import Random
+
+from oaru_cli.core.atoms import format_atom
+from oaru_cli.core.errors import OaruError, counted, suggest
+from oaru_cli.core.query import OutOfBudgetError
+from oaru_cli.pddl.model import ActionDefinition
+from oaru_cli.pddl.plans import PlanStep
+from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.task_writer import format_formula
+
+# A walk is uniform over the applicable moves, but lists no more than this many for one action.
+_MOST_MOVES_LISTED = 2000
+_LISTING_BUDGET = 50_000
+
+
+def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Move, Difference]]:
+    """Apply each step, or raise an error that names the step and why it cannot be taken."""
+    actions: dict[str, list[ActionDefinition]] = {}
+    for action in simulator.domain.actions:
+        actions.setdefault(action.name, []).append(action)
+    for number, step in enumerate(plan, 1):
+        faults = []
+        for action in actions.get(step.name, []):
+            move = Move(action, step.args)
+            if (fault := _fault(simulator, move)) is None:
+                yield simulator.take(move)
+                break
+            faults.append(fault)
+        else:
+            cause = faults[0] if faults else f"the domain has no such action; {suggest(step.name, actions)}"
+            raise OaruError(f"step {number}, {format_atom((step.name, *step.args))}: {cause}", step.place)
+
+
+def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Move, Difference]]:
+    """Apply random moves, and stop early in a state that allows none."""
+    for _ in range(steps):
+        moves = [move for action in simulator.domain.actions for move in _some_moves(simulator, action, random)]
+        if not moves:
+            return
+        yield simulator.take(random.choice(moves))
+
+
+def _some_moves(simulator: Simulator, action: ActionDefinition, random: Random) -> list[Move]:
+    with suppress(OutOfBudgetError):
+        moves = list(islice(simulator.moves(action, _LISTING_BUDGET), _MOST_MOVES_LISTED))
+        if len(moves) < _MOST_MOVES_LISTED:
+            return moves
+    moves = []
+    with suppress(OutOfBudgetError):
+        for move in islice(simulator.moves(action, _LISTING_BUDGET, random), _MOST_MOVES_LISTED):
+            moves.append(move)
+    return moves
+
+
+def _fault(simulator: Simulator, move: Move) -> str | None:
+    action = move.action
+    if len(move.args) != len(action.parameters):
+        return f"'{action.name}' takes {counted(len(action.parameters), 'argument')}, not {len(move.args)}"
+    for name, kind in zip(move.args, action.parameters.values(), strict=True):
+        if name not in simulator.objects:
+            return f"the problem has no object '{name}'; {suggest(name, simulator.objects)}"
+        if not simulator.domain.vocabulary.is_a(simulator.objects[name], kind):
+            return f"'{name}' has type {simulator.objects[name]}, where the action needs {kind}"
+    failed = simulator.failed_conjunct(action.precondition, move.binding)
+    return None if failed is None else f"precondition {format_formula(failed, move.binding)} does not hold"

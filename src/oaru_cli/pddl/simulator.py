@@ -1,0 +1,177 @@
+"""Executes the actions of a classical PDDL task."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from random import Random
+from typing import NamedTuple
+
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, substitute, type_atom
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.facts import Facts
+from oaru_cli.core.vocabulary import alternatives
+from oaru_cli.pddl.conditions import Condition
+from oaru_cli.pddl.model import (
+    ActionDefinition,
+    Axiom,
+    Domain,
+    Formula,
+    Junction,
+    Quantified,
+    Variables,
+    conjuncts,
+    literals,
+)
+
+
+class Move(NamedTuple):
+    """A ground action."""
+
+    action: ActionDefinition
+    args: tuple[str, ...]
+
+    @property
+    def binding(self) -> dict[str, str]:
+        return dict(zip(self.action.parameters, self.args, strict=True))
+
+
+class Difference(NamedTuple):
+    """What a move really changes."""
+
+    added: frozenset[Atom]
+    deleted: frozenset[Atom]
+
+
+class Simulator:
+    """`state` holds the true atoms, apart from types and derived atoms. A simulator is a `Scene`."""
+
+    unknown: frozenset[Atom] = frozenset()
+
+    def __init__(self, domain: Domain, objects: Mapping[str, str], state: Iterable[Atom]) -> None:
+        self.domain = domain
+        self.objects = {**domain.vocabulary.constants, **objects}
+        self.state = set(state)
+        self.facts = Facts([*self.state, *domain.vocabulary.type_atoms(self.objects)])
+        self._types_stated = set(domain.vocabulary.types)
+        self._conditions: dict[tuple[int, int, int], tuple[Formula, Condition]] = {}
+        self._strata = _stratify(domain)
+        self._derive()
+
+    def moves(self, action: ActionDefinition, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
+        """The action's applicable groundings. The state must not change while they are read."""
+        for binding in self._condition(action.precondition, action.parameters, {}).solutions({}, budget, shuffle):
+            yield Move(action, tuple([binding[parameter] for parameter in action.parameters]))
+
+    def holds(self, formula: Formula, binding: Mapping[str, str]) -> bool:
+        return self._condition(formula, {}, binding).holds(binding)
+
+    def failed_conjunct(self, formula: Formula, binding: Mapping[str, str]) -> Formula | None:
+        if self.holds(formula, binding):
+            return None
+        return next(part for part in conjuncts(formula) if not self.holds(part, binding))
+
+    def effects(self, move: Move) -> tuple[set[Atom], set[Atom]]:
+        """The atoms that the move adds and deletes, with every condition read in the present state."""
+        binding = move.binding
+        added: set[Atom] = set()
+        deleted: set[Atom] = set()
+        for effect in move.action.effects:
+            atom, positive = effect.literal
+            target = added if positive else deleted
+            if effect.is_plain:
+                target.add(substitute(atom, binding))
+            else:
+                found = self._condition(effect.condition, effect.variables, binding).solutions(binding)
+                target.update(substitute(atom, inner) for inner in found)
+        return added, deleted
+
+    def difference(self, move: Move) -> Difference:
+        added, deleted = self.effects(move)
+        return Difference(frozenset(added - self.state), frozenset((deleted - added) & self.state))
+
+    def take(self, move: Move) -> tuple[Move, Difference]:
+        difference = self.difference(move)
+        self.apply(difference)
+        return move, difference
+
+    def apply(self, difference: Difference) -> None:
+        for atom in difference.deleted:
+            self.facts.remove(atom)
+        for atom in difference.added:
+            self.facts.add(atom)
+        self.state -= difference.deleted
+        self.state |= difference.added
+        self._derive()
+
+    def jump_to(self, state: frozenset[Atom]) -> None:
+        self.apply(Difference(state - self.state, frozenset(self.state - state)))
+
+    def may_have_type(self, name: str, type_name: str) -> bool:
+        return name in self.objects and self.domain.vocabulary.is_a(self.objects[name], type_name)
+
+    def all_objects(self) -> Iterator[str]:
+        return iter(sorted(self.objects))
+
+    def _condition(self, formula: Formula, variables: Variables, given: Mapping[str, str]) -> Condition:
+        key = (id(formula), id(variables) if variables else 0, hash(tuple(given)))
+        if key not in self._conditions:
+            _visit_types(formula, variables, self._state_type)
+            # The formula is kept too, so that its id cannot pass to another.
+            self._conditions[key] = formula, Condition(formula, variables, list(given), self.facts)
+        return self._conditions[key][1]
+
+    def _state_type(self, kind: str) -> None:
+        """Add the atoms of `object` or of a union, which no object is declared with."""
+        if kind not in self._types_stated:
+            self._types_stated.add(kind)
+            for name, own in self.objects.items():
+                if ROOT_TYPE in alternatives(kind) or self.domain.vocabulary.is_a(own, kind):
+                    self.facts.add(type_atom(kind, name))
+
+    def _derive(self) -> None:
+        for predicate in self.domain.vocabulary.derived:
+            for atom in list(self.facts.of(predicate)):
+                self.facts.remove(atom)
+        for axioms, is_recursive in self._strata:
+            while self._derive_once(axioms) and is_recursive:
+                pass
+
+    def _derive_once(self, axioms: list[Axiom]) -> bool:
+        size = len(self.facts.atoms)
+        for axiom in axioms:
+            head = (axiom.predicate, *axiom.parameters)
+            found = self._condition(axiom.body, axiom.parameters, {}).solutions({})
+            for atom in {substitute(head, binding) for binding in found} - self.facts.atoms:
+                self.facts.add(atom)
+        return len(self.facts.atoms) > size
+
+
+def _visit_types(formula: Formula, variables: Variables, visit: Callable[[str], None]) -> None:
+    for kind in variables.values():
+        visit(kind)
+    if isinstance(formula, Quantified):
+        _visit_types(formula.body, formula.variables, visit)
+    elif isinstance(formula, Junction):
+        for part in formula.parts:
+            _visit_types(part, {}, visit)
+
+
+def _stratify(domain: Domain) -> list[tuple[list[Axiom], bool]]:
+    """Groups of axioms, each after all that it negates, and whether each depends on itself."""
+    level = dict.fromkeys(domain.vocabulary.derived, 0)
+    needs = {
+        (axiom.predicate, literal.atom[0], not literal.positive)
+        for axiom in domain.axioms
+        for literal in literals(axiom.body)
+        if literal.atom[0] in level
+    }
+    while late := [(head, level[used] + step) for head, used, step in needs if level[head] < level[used] + step]:
+        for head, wanted in late:
+            level[head] = max(level[head], wanted)
+        if max(level.values()) > len(level):
+            raise OaruError("a derived predicate depends on its own negation", Place(domain.source))
+    return [
+        (
+            [axiom for axiom in domain.axioms if level[axiom.predicate] == stratum],
+            any(level[head] == level[used] == stratum for head, used, _ in needs),
+        )
+        for stratum in sorted(set(level.values()))
+    ]

@@ -1,0 +1,68 @@
+"""Parses normalised actions with tarski, and turns its syntax trees into ours."""
+
+from typing import Any
+
+from tarski.errors import TarskiError
+from tarski.fstrips import AddEffect, UniversalEffect
+from tarski.io import FstripsReader
+from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
+
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.pddl.model import TRUE, ActionDefinition, Effect, Formula, Junction, Literal, Quantified, negate
+from oaru_cli.pddl.normalize import Normalizer
+
+
+class ActionParser:
+    def __init__(self) -> None:
+        self._reader = FstripsReader(raise_on_error=True)
+        # Aliases make the many look-alike actions of a grounded domain the same text.
+        self._parsed: dict[str, Any] = {}
+
+    def parse(self, name: str, text: str, aliases: Normalizer, place: Place) -> ActionDefinition:
+        if text not in self._parsed:
+            language = self._reader.problem.language
+            for predicate, arity in aliases.arities.items():
+                if not language.has_predicate(predicate):
+                    language.predicate(predicate, *["object"] * arity)
+            for constant in aliases.constants:
+                if not language.has_constant(constant):
+                    language.constant(constant, "object")
+            try:
+                self._reader.parse_string(text, "actionDef")
+            except (TarskiError, RecursionError) as error:
+                raise OaruError(f"'{name}' could not be parsed: {error}", place) from None
+            self._parsed[text] = self._reader.problem.actions.pop("a")
+        action = self._parsed[text]
+        effects = [effect for parsed in action.effects for effect in _effects(parsed, [], aliases)]
+        precondition = _formula(action.precondition, aliases)
+        return ActionDefinition(name, _variables(action.parameters, aliases), precondition, tuple(effects))
+
+
+def _variables(variables: Any, aliases: Normalizer) -> dict[str, str]:
+    return {aliases.names[variable.symbol]: aliases.types[variable.symbol] for variable in variables}
+
+
+def _literal(atom: Any, positive: bool, aliases: Normalizer) -> Literal:
+    symbols = [atom.predicate.symbol, *(term.symbol for term in atom.subterms)]
+    return Literal(tuple(aliases.names[symbol] for symbol in symbols), positive)
+
+
+def _formula(parsed: Any, aliases: Normalizer) -> Formula:
+    if isinstance(parsed, Tautology):
+        return TRUE
+    if isinstance(parsed, CompoundFormula):
+        parts = tuple(_formula(part, aliases) for part in parsed.subformulas)
+        if parsed.connective == Connective.Not:
+            return negate(parts[0])
+        return Junction(parsed.connective == Connective.And, parts)
+    if isinstance(parsed, QuantifiedFormula):
+        variables = _variables(parsed.variables, aliases)
+        return Quantified(parsed.quantifier == Quantifier.Forall, variables, _formula(parsed.formula, aliases))
+    return _literal(parsed, True, aliases)
+
+
+def _effects(parsed: Any, variables: list[Any], aliases: Normalizer) -> list[Effect]:
+    if isinstance(parsed, UniversalEffect):
+        return [effect for inner in parsed.effects for effect in _effects(inner, parsed.variables, aliases)]
+    literal = _literal(parsed.atom, isinstance(parsed, AddEffect), aliases)
+    return [Effect(literal, _variables(variables, aliases), _formula(parsed.condition, aliases))]

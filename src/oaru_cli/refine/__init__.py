@@ -1,0 +1,1 @@
+"""From a library and its evidence to actions that a planner can use."""

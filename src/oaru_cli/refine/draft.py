@@ -1,0 +1,105 @@
+"""A rule in the making: effects, the conditions found so far, and the witnesses of its cases."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, terms_of
+from oaru_cli.refine.effects import Effects, Group
+from oaru_cli.refine.tables import Table, coverage, ground, keep, lifted_atoms, restrict, satisfy, telling_first
+from oaru_cli.refine.worlds import Corpus
+
+# A state with more unknown atoms than this does not vouch for them.
+_FEW_UNKNOWN = 12
+
+
+@dataclass(frozen=True)
+class Draft:
+    effects: Effects
+    table: Table
+    pre: tuple[Atom, ...] = ()
+    forbidden: tuple[Atom, ...] = ()
+    reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
+
+    @cached_property
+    def cases(self) -> int:
+        return coverage(self.table)
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """The objects of the effects, then those that only the conditions name."""
+        return list(dict.fromkeys([*self.effects.variables, *filter(is_variable, terms_of(self.pre))]))
+
+    def requiring(self, atoms: Iterable[Atom], positive: bool, reason: str) -> "Draft":
+        """With more conditions, and only the cases that meet them."""
+        added = tuple(atom for atom in atoms if atom not in self.pre)
+        reasons = {**self.reasons, **{(atom, positive): reason for atom in added}}
+        if positive:
+            return replace(self, table=satisfy(self.table, added), pre=self.pre + added, reasons=reasons)
+        table = self.table
+        for atom in added:
+            table = keep(table, atom, False)
+        return replace(self, table=table, forbidden=self.forbidden + added, reasons=reasons)
+
+    def narrowed(self, cases: int) -> "Draft":
+        return replace(self, table=restrict(self.table, cases))
+
+    def closed(self, corpus: Corpus) -> "Draft":
+        """With every atom on its variables that held in all of its cases."""
+        table, found = close(self.table, self.variables, self.variables, self.pre, corpus)
+        return replace(self, table=table, pre=(*self.pre, *found))
+
+
+def first_draft(group: Group, corpus: Corpus) -> Draft:
+    return Draft(group.effects, group.table()).closed(corpus)
+
+
+def common_candidates(table: Table, variables: Collection[str], corpus: Corpus) -> set[Atom]:
+    """The atoms that hold for some witness of the first case."""
+    offset, _, _, mask = table[0]
+    found: set[Atom] = set()
+    for row in table:
+        if row[0] != offset or row[3] != mask:
+            break
+        found |= lifted_atoms(row, variables, corpus)
+    return found
+
+
+def close(
+    table: Table, variables: Collection[str], touching: Collection[str], known: Collection[Atom], corpus: Corpus
+) -> tuple[Table, list[Atom]]:
+    """Greedily add the atoms that every case has a witness for. Each one may leave fewer witnesses."""
+    cases = coverage(table)
+    candidates = common_candidates(table, variables, corpus).difference(known)
+    if len(touching) < len(variables):
+        candidates = {atom for atom in candidates if atom[0] != EQUALS and any(term in touching for term in atom)}
+    found = []
+    for atom in sorted(candidates, key=telling_first):
+        if holds_throughout(table, atom, cases) and _is_attested(table, atom):
+            table = keep(table, atom)
+            found.append(atom)
+    return table, found
+
+
+def holds_throughout(table: Table, atom: Atom, cases: int) -> bool:
+    if len(table) == cases.bit_count() and atom[0] != EQUALS:
+        # One witness each, so the first failure settles it. Far cases differ most from the first.
+        return all(
+            mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0)
+            for _, world, binding, mask in reversed(table)
+        )
+    return coverage(keep(table, atom)) == cases
+
+
+def _is_attested(table: Table, atom: Atom) -> bool:
+    """Whether there is more to say for the atom than that nothing is known of it."""
+    if atom[0] == EQUALS:
+        return True
+    for _, world, binding, mask in table:
+        fact = ground(atom, binding)
+        if world.sure.get(fact, 0) & mask:
+            return True
+        unknown = world.cases[mask.bit_length() - 1].unknown
+        if fact in unknown and (len(unknown) <= _FEW_UNKNOWN or is_type_atom(atom)):
+            return True
+    return False

@@ -1,0 +1,117 @@
+"""Decides online which steps are kept as evidence, so that memory stays bounded.
+
+An action's steps are all kept until there are enough. Its rules are then learned and sealed. From
+there on, a step that a sealed rule allows is only counted, and one that none allows is kept. When
+enough of those have gathered, the rules are learned and sealed again, and the evidence is thinned.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+from oaru_cli.core.atoms import ROOT_TYPE
+from oaru_cli.core.errors import warn
+from oaru_cli.core.settings import Settings
+from oaru_cli.core.step import Step
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.refine.evidence import Evidence, Example, Snapshot, take_snapshot
+from oaru_cli.refine.rule import Rule
+
+# Steps with unknown atoms may never be explained, and must not cause sealing without end.
+_MOST_SEALS_FOR_UNCERTAIN_STEPS = 4
+
+
+class Keeper:
+    def __init__(self, evidence: Evidence, settings: Settings) -> None:
+        self._settings = settings
+        self.has_unsealed = False
+        self.adopt(evidence)
+
+    def adopt(self, evidence: Evidence) -> None:
+        self.evidence = evidence
+        self._by_snapshot = {example.snapshot: example for example in evidence.examples}
+        self._kept = Counter(example.origin for example in evidence.examples)
+        self._sealed: dict[str, list[Rule]] = {}
+        for rule in evidence.sealed:
+            for origin in rule.origins:
+                self._sealed.setdefault(origin, []).append(rule)
+
+    def judge(self, step: Step, origin: str) -> Rule | Snapshot | None:
+        """The sealed rule that stands for the step, or else the step to keep, if it is to be kept."""
+        seals = self.evidence.seals.get(origin, 0)
+        if seals:
+            label = step.label if self._settings.labels else None
+            for rule in self._sealed.get(origin, ()):
+                if rule.allows(step.before, step.delta, label, self._settings.match_budget):
+                    return rule
+            if seals >= _MOST_SEALS_FOR_UNCERTAIN_STEPS and (step.before.unknown or step.delta.unknown_after):
+                return None
+        return take_snapshot(step, self.evidence.backdrops, self._settings.labels and step.possible)
+
+    def record(self, verdict: Rule | Snapshot | None, step: Step, origin: str, number: int, episode: str) -> None:
+        if isinstance(verdict, Rule):
+            verdict.support += 1
+        elif verdict is None:
+            return
+        elif step.possible and verdict in self._by_snapshot:
+            self._by_snapshot[verdict].count += 1
+        elif step.possible or all(verdict != known.snapshot for known in self.evidence.negatives):
+            example = Example(verdict, origin, number, episode, place=step.place)
+            if verdict.backdrop not in self.evidence.backdrops:
+                self.evidence.backdrops.append(verdict.backdrop)
+            if step.possible:
+                self.evidence.examples.append(example)
+                self._by_snapshot[verdict] = example
+                self._kept[origin] += 1
+            else:
+                self.evidence.negatives.append(example)
+                self._unseal(step)
+
+    def _unseal(self, impossible: Step) -> None:
+        """Give up the sealed rules that allow a negative example."""
+        sealed = [rule for rule in self.evidence.sealed if not rule.allows(impossible.before, impossible.delta, None, -1)]
+        if len(sealed) < len(self.evidence.sealed):
+            warn(
+                "a negative example narrowed an action after some of its steps had been let go, so the domain may "
+                "not allow all of those; give negative examples before long traces"
+            )
+            self.has_unsealed = True
+            self.adopt(replace(self.evidence, sealed=sealed))
+
+    def is_full(self, origin: str) -> bool:
+        room = self._settings.evidence_per_action
+        return self._kept[origin] >= (room + max(room // 3, 1) if origin in self.evidence.seals else room)
+
+    def sealed_evidence(self, origin: str, declared: Vocabulary, complete: Vocabulary) -> Evidence:
+        """The evidence after sealing one action. The present evidence is left as it is."""
+        from oaru_cli.refine.negatives import check_contradictions
+        from oaru_cli.refine.refiner import drop_redundant, find_groups, rules_from
+        from oaru_cli.refine.worlds import build_corpus
+
+        evidence, budget = self.evidence, self._settings.match_budget
+        corpus = build_corpus(evidence, complete)
+        check_contradictions(corpus, budget)
+        groups = [g for g in find_groups(corpus, 1) if any(c.example.origin == origin for c in g.members)]
+        rules = [_uncounted(rule, declared) for rule in rules_from(corpus, groups)]
+        sealed = drop_redundant(rules, evidence.sealed, declared, budget)
+
+        own = [case for case in corpus.cases if case.example.origin == origin]
+        room = self._settings.evidence_per_action
+        staying = {own[number * len(own) // room] for number in range(room)}
+        gone = set()
+        for case in own:
+            if case not in staying:
+                rule = next((rule for rule in sealed if rule.allows(case, case.delta, case.label, -1)), None)
+                if rule:
+                    rule.support += case.example.count
+                gone.add(case.example.snapshot)
+        examples = [example for example in evidence.examples if example.snapshot not in gone]
+        seals = evidence.seals | {origin: evidence.seals.get(origin, 0) + 1}
+        in_use = {example.snapshot.backdrop for example in examples + evidence.negatives}
+        backdrops = [backdrop for backdrop in evidence.backdrops if backdrop in in_use]
+        return Evidence(backdrops, examples, evidence.negatives, sealed, seals)
+
+
+def _uncounted(rule: Rule, declared: Vocabulary) -> Rule:
+    """A sealed rule counts only the steps that are not kept. Inferred types may yet change, so it has none."""
+    types = {term: kind if kind in declared.types else ROOT_TYPE for term, kind in rule.operator.parameters.items()}
+    return replace(rule, operator=replace(rule.operator, parameters=types), support=0, maybe_add=(), maybe_delete=())

@@ -1,0 +1,148 @@
+"""Merges groups that are one action seen in different circumstances.
+
+An effect is invisible when its atom already has that value, and two parameters may name one
+object. Either makes one action look like several.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, islice, permutations, product
+
+from oaru_cli.core.atoms import Atom, Binding, extend, substitute
+from oaru_cli.core.events import Label
+from oaru_cli.refine.draft import first_draft
+from oaru_cli.refine.effects import Effects, Group
+from oaru_cli.refine.moves import RULE_BITS, Moves
+from oaru_cli.refine.worlds import Corpus
+
+_MOST_ALIGNMENTS = 12
+_MOST_EFFECTS_ALIGNED = 24
+# Groups are compared in pairs. Those beyond the commonest stay as they are.
+_MOST_GROUPS = 80
+
+
+def merge_groups(groups: list[Group], corpus: Corpus, min_support: int) -> list[Group]:
+    """Merge the pair that saves the most bits, for as long as one saves any."""
+    ranked = sorted(groups, key=lambda group: -len(group.members))
+    active, rest = ranked[:_MOST_GROUPS], ranked[_MOST_GROUPS:]
+    merger = _Merger(corpus, min_support)
+    offers = [offer for pair in combinations(active, 2) if (offer := merger.offer(*pair))]
+    while offers:
+        _, merged, pair = max(offers, key=lambda offer: offer[0])
+        active = [group for group in active if group not in pair]
+        offers = [offer for offer in offers if not set(offer[2]) & set(pair)]
+        offers += [offer for group in active if (offer := merger.offer(merged, group))]
+        active.append(merged)
+    return sorted(active + rest, key=lambda group: min(case.example.step for case in group.members))
+
+
+class _Merger:
+    def __init__(self, corpus: Corpus, min_support: int) -> None:
+        self._corpus = corpus
+        self._min_support = min_support
+        self._counts: dict[Group, float] = {}
+
+    def offer(self, first: Group, second: Group) -> tuple[float, Group, tuple[Group, Group]] | None:
+        ours, theirs = first.effects, second.effects
+        if _head(ours) != _head(theirs) or not _share_a_predicate(ours, theirs):
+            return None
+        best = None
+        for effects in self._generalisations(first, second):
+            merged = _regroup(effects, first, second)
+            if merged is not None:
+                ratio = self._moves(merged) / (self._moves(first) + self._moves(second))
+                saving = RULE_BITS - len(merged.members) * math.log2(ratio)
+                # The user's word that they are one action outweighs the count.
+                if (saving > 0 or ours.label) and (best is None or saving > best[0]):
+                    best = saving, merged, (first, second)
+                if effects in (ours, theirs):
+                    break
+        return best
+
+    def _moves(self, group: Group) -> float:
+        if group not in self._counts:
+            moves = Moves(first_draft(group, self._corpus), self._corpus)
+            self._counts[group] = moves.count(moves.all)
+        return self._counts[group]
+
+    def _generalisations(self, first: Group, second: Group) -> Iterator[Effects]:
+        # What may be a glitch can join an action, but must not change its effects.
+        trusted = [group for group in (first, second) if group.support >= self._min_support] or [first, second]
+        yield from sorted((group.effects for group in trusted), key=lambda e: (-e.size, -len(e.variables)))
+        ours, theirs = first.effects, second.effects
+        if len(trusted) == 2 and max(ours.size, theirs.size) <= _MOST_EFFECTS_ALIGNED:
+            yield from islice(_unaliased(ours, theirs, self._corpus), _MOST_ALIGNMENTS)
+            yield from islice(_unions(ours, theirs, self._corpus), _MOST_ALIGNMENTS)
+
+
+def _head(effects: Effects) -> tuple[str, int] | None:
+    label = effects.label
+    return label and (label.name, -1 if label.args is None else len(label.args))
+
+
+def _share_a_predicate(ours: Effects, theirs: Effects) -> bool:
+    pairs = ((ours.add, theirs.add), (ours.delete, theirs.delete))
+    return any({atom[0] for atom in left} & {atom[0] for atom in right} for left, right in pairs)
+
+
+def _regroup(effects: Effects, first: Group, second: Group) -> Group | None:
+    merged = Group(effects, unsure_support=first.unsure_support + second.unsure_support)
+    for group in sorted((first, second), key=lambda group: len(group.members)):
+        for case, bindings in group.members.items():
+            merged.members[case] = bindings if group.effects is effects else effects.bindings(case)
+            if not merged.members[case]:
+                return None
+    merged.members = dict(sorted(merged.members.items(), key=lambda item: item[0].example.step))
+    return merged
+
+
+def _unaliased(ours: Effects, theirs: Effects, corpus: Corpus) -> Iterator[Effects]:
+    """The same effects on both sides, with a variable for each pair of terms that stand in one place."""
+    if [a[0] for a in ours.add] != [a[0] for a in theirs.add]:
+        return
+    if [a[0] for a in ours.delete] != [a[0] for a in theirs.delete]:
+        return
+    runs = [
+        list(islice(permutations([atom for atom in atoms if atom[0] == predicate]), _MOST_ALIGNMENTS))
+        for atoms in (theirs.add, theirs.delete)
+        for predicate in dict.fromkeys(atom[0] for atom in atoms)
+    ]
+    for choice in product(*runs):
+        names: dict[tuple[str, str], str] = {}
+        label = ours.label
+        if label and label.args and theirs.label and theirs.label.args:
+            label = Label(label.name, _paired(("", *label.args), ("", *theirs.label.args), names)[1:])
+        aligned = [atom for run in choice for atom in run]
+        atoms = [_paired(own, other, names) for own, other in zip(ours.add + ours.delete, aligned, strict=True)]
+        yield Effects(atoms[: len(ours.add)], atoms[len(ours.add) :], label, corpus.vocabulary)
+
+
+def _paired(own: Atom, other: Atom, names: dict[tuple[str, str], str]) -> Atom:
+    return (own[0], *[names.setdefault(pair, f"?v{len(names)}") for pair in zip(own[1:], other[1:], strict=True)])
+
+
+def _unions(ours: Effects, theirs: Effects, corpus: Corpus) -> Iterator[Effects]:
+    """Our effects and theirs together, laid over each other from each pair of alike atoms."""
+    pairs = [
+        (other, own)
+        for left, right in ((ours.add, theirs.add), (ours.delete, theirs.delete))
+        for own, other in product(left, right)
+        if own[0] == other[0]
+    ]
+    start: Binding | None = {}
+    if ours.label and ours.label.args and theirs.label and theirs.label.args:
+        start = extend({}, ("", *theirs.label.args), ("", *ours.label.args))
+    seen = []
+    for first in pairs if start is not None else ():
+        names = dict(start or {})
+        for other, own in [first, *pairs]:
+            grown = extend(names, other, own)
+            if grown is not None and len(set(grown.values())) == len(grown):
+                names = grown
+        if names not in seen:
+            seen.append(dict(names))
+            for variable in theirs.variables:
+                names.setdefault(variable, f"?v{len(ours.variables) + len(names)}u{len(ours.add + ours.delete)}")
+            add = [*ours.add, *(substitute(atom, names) for atom in theirs.add)]
+            delete = [*ours.delete, *(substitute(atom, names) for atom in theirs.delete)]
+            yield Effects(add, delete, ours.label, corpus.vocabulary)

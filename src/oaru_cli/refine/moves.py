@@ -1,0 +1,147 @@
+"""The one measure behind refinement: how many bits it takes to say which moves were made.
+
+A rule allows M moves in the states of the evidence, and n of them were made. Pointing those out
+takes n * log2(M) bits. A condition is worth having if it saves more bits, by ruling out moves that
+were never made, than it takes to write down.
+"""
+
+import math
+from random import Random
+
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
+from oaru_cli.refine.draft import Draft
+from oaru_cli.refine.effects import Effects
+from oaru_cli.refine.tables import Table, coverage, ground, keep, sampled_join, satisfy
+from oaru_cli.refine.worlds import WORLD_WIDTH, Corpus
+
+# What it takes to write each kind of thing down, in bits. Rarer in real domains means dearer.
+VARIABLE_BITS = 3.0
+ATOM_BITS = 2.0
+NEGATION_BITS = 8.0
+INEQUALITY_BITS = 4.0
+RULE_BITS = 6.0
+# Allowing a negative example costs more than anything that could be written.
+IMPOSSIBLE_BITS = 1e6
+
+_MOST_ROWS_JOINED = 1200
+_MOST_MOVES_KEPT = 250
+
+
+class Moves:
+    """A uniform sample of the moves that a draft allows and that were not made, and all its negative examples."""
+
+    def __init__(self, draft: Draft, corpus: Corpus) -> None:
+        self.made = draft.cases.bit_count()
+        self.table, self._weight = _sample(draft, corpus)
+        self._sampled = coverage(self.table)
+        first_free = (max((row[0] for row in self.table), default=0)) + WORLD_WIDTH
+        impossible = _impossible(draft, corpus, first_free)
+        self.impossible = coverage(impossible)
+        self.table += impossible
+        self.all = self._sampled | self.impossible
+
+    def count(self, allowed: int) -> float:
+        return self.made + self._weight * (allowed & self._sampled).bit_count()
+
+    def bits(self, allowed: int) -> float:
+        return self.made * math.log2(self.count(allowed)) + IMPOSSIBLE_BITS * (allowed & self.impossible).bit_count()
+
+    def saving(self, allowed: int) -> float:
+        """The bits saved by allowing only these moves."""
+        return self.bits(self.all) - self.bits(allowed)
+
+    def describe(self, allowed: int) -> str:
+        if self.impossible & ~allowed:
+            return "it rules out a negative example"
+        share = 1 - self.count(allowed) / self.count(self.all)
+        return f"it rules out {share:.0%} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
+
+
+def allowed_negatives(draft: Draft, corpus: Corpus) -> list[int]:
+    """The negative examples that the draft allows, by their positions in the corpus."""
+    return sorted({row[0] // WORLD_WIDTH for row in _impossible(draft, corpus, 0)})
+
+
+def _impossible(draft: Draft, corpus: Corpus, first_offset: int) -> Table:
+    if not corpus.negatives:
+        return []
+    own = set(draft.effects.variables)
+    near = [atom for atom in draft.pre if own.issuperset(filter(is_variable, atom[1:]))]
+    table = [
+        (first_offset + number * WORLD_WIDTH, case.world, binding, case.bit)
+        for number, case in enumerate(corpus.negatives)
+        for binding in draft.effects.bindings(case, near)
+    ]
+    table = satisfy(table, draft.pre)
+    for atom in draft.forbidden:
+        table = keep(table, atom, False)
+    return table
+
+
+def _sample(draft: Draft, corpus: Corpus) -> tuple[Table, float]:
+    random = Random(0)
+    table: Table = [(0, world, {}, world.everywhere) for world in corpus.worlds]
+    weight = 1.0
+    for atom in _join_order(draft, corpus):
+        if atom[0] == EQUALS:
+            table = keep(table, atom)
+        else:
+            table, thinned = sampled_join(table, atom, _MOST_ROWS_JOINED, random)
+            weight *= thinned
+    for atom in draft.forbidden:
+        table = keep(table, atom, False)
+
+    variables = draft.effects.variables
+    made: dict[tuple[object, ...], int] = {}
+    for _, world, binding, mask in draft.table:
+        key = (world, *map(binding.get, variables))
+        made[key] = made.get(key, 0) | mask
+    witnesses: dict[tuple[object, ...], Table] = {}
+    for row in table:
+        witnesses.setdefault((row[1], *map(row[2].get, variables)), []).append(row)
+    keys = list(witnesses)
+    if len(keys) > _MOST_MOVES_KEPT:
+        weight *= len(keys) / _MOST_MOVES_KEPT
+        keys = random.sample(keys, _MOST_MOVES_KEPT)
+    sample: Table = []
+    for number, key in enumerate(keys):
+        wanted = _changes_something(draft.effects, witnesses[key]) & ~made.get(key, 0)
+        sample += [(number * WORLD_WIDTH, w, b, mask & wanted) for _, w, b, mask in witnesses[key] if mask & wanted]
+    return sample, weight
+
+
+def _changes_something(effects: Effects, witnesses: Table) -> int:
+    """The states in which the move is not idle."""
+    _, world, binding, _ = witnesses[0]
+    added = [ground(atom, binding) for atom in effects.add]
+    mask = 0
+    for atom in added:
+        mask |= ~world.possible.get(atom, 0)
+    for effect in effects.delete:
+        if (atom := ground(effect, binding)) not in added:
+            mask |= world.possible.get(atom, 0)
+    return mask
+
+
+def _join_order(draft: Draft, corpus: Corpus) -> list[Atom]:
+    """Filters as soon as they can run, and otherwise the join that yields the fewest rows."""
+    facts = max(corpus.worlds, key=lambda world: len(world.possible)).facts
+    waiting = [*draft.pre, *(type_atom(kind, variable) for variable, kind in draft.effects.types.items())]
+    bound: set[str] = set()
+
+    def rows(atom: Atom) -> float:
+        known = tuple(at for at, term in enumerate(atom) if not at or term in bound or not is_variable(term))
+        if len(known) == len(atom):
+            return -1.0
+        return math.inf if atom[0] == EQUALS else facts.fanout((atom[0], known))
+
+    order: list[Atom] = []
+    waiting = list(dict.fromkeys(waiting))
+    while waiting:
+        costs = [rows(atom) for atom in waiting]
+        ready = [atom for atom, cost in zip(waiting, costs, strict=True) if cost < 0]
+        ready = ready or [waiting[costs.index(min(costs))]]
+        order += ready
+        bound.update(*ready)
+        waiting = [atom for atom in waiting if atom not in ready]
+    return order

@@ -1,0 +1,96 @@
+"""Refinement from end to end: from evidence to rules."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, type_named_by
+from oaru_cli.core.operator import Operator
+from oaru_cli.core.settings import Settings
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.refine.draft import Draft
+from oaru_cli.refine.effects import Group, exact_groups
+from oaru_cli.refine.evidence import Evidence
+from oaru_cli.refine.hidden import doubtful_effects, resolve_hidden
+from oaru_cli.refine.labelled import adopt, complete_groups
+from oaru_cli.refine.merging import merge_groups
+from oaru_cli.refine.negatives import check_contradictions, respects_negatives
+from oaru_cli.refine.rule import Rule
+from oaru_cli.refine.search import learn_conditions
+from oaru_cli.refine.worlds import Case, Corpus, build_corpus
+
+
+def refine(evidence: Evidence, vocabulary: Vocabulary, settings: Settings) -> list[Rule]:
+    """Rules that allow every fully observed step, kept or not, and no negative example."""
+    corpus = build_corpus(evidence, vocabulary)
+    check_contradictions(corpus, settings.match_budget)
+    rules = rules_from(corpus, find_groups(corpus, settings.min_support))
+    return drop_redundant(rules, evidence.sealed, vocabulary, settings.match_budget)
+
+
+def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
+    """Fully labelled steps are grouped first, then those with a bare name, then the rest."""
+    groups, rest = complete_groups(corpus.cases, corpus)
+    rest = [case for case in rest if case.delta.added or case.delta.deleted]
+    for has_label in (True, False):
+        cases = adopt(groups, [case for case in rest if bool(case.label) == has_label], corpus)
+        groups += merge_groups(resolve_hidden(exact_groups(cases, corpus.vocabulary)), corpus, min_support)
+    return sorted(groups, key=lambda group: min(case.example.step for case in group.members))
+
+
+def rules_from(corpus: Corpus, groups: Sequence[Group]) -> list[Rule]:
+    rules = []
+    for group in groups:
+        unsure = group.unsure_support
+        for draft in learn_conditions(group, corpus):
+            if respects_negatives(draft, corpus):
+                rules.append(_rule(draft, group, corpus.cases_in(draft.cases), corpus.vocabulary))
+                rules[-1].support += unsure
+                unsure = 0
+    return rules
+
+
+def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vocabulary, budget: int) -> list[Rule]:
+    """Leave out each sealed rule that another covers, and each rule that a sealed one covers."""
+    kept = [replace(rule) for rule in rules]
+    for old in sealed:
+        wider = next((rule for rule in kept if rule.subsumes(old, vocabulary, budget)), None)
+        if wider is None:
+            narrower = [rule for rule in kept if old.subsumes(rule, vocabulary, budget)]
+            position = kept.index(narrower[0]) if narrower else len(kept)
+            wider = replace(old, support=sum(rule.support for rule in narrower))
+            kept = [rule for rule in [*kept[:position], wider, *kept[position:]] if rule is wider or rule not in narrower]
+        wider.support += old.support
+        wider.origins = tuple(dict.fromkeys(wider.origins + old.origins))
+    return kept
+
+
+def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary) -> Rule:
+    effects = draft.effects
+    arguments = (effects.label and effects.label.args) or ()
+    # An equality is written by naming the same term twice, unless the user's arguments must stay apart.
+    same: dict[str, str] = {}
+    for atom in draft.pre:
+        if atom[0] == EQUALS and atom[1] not in arguments:
+            same.setdefault(atom[1], same.get(atom[2], atom[2]))
+
+    def final(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
+        renamed = {substitute(atom, same) for atom in atoms if not is_type_atom(atom)}
+        return tuple(sorted(atom for atom in renamed if atom[0] != EQUALS or atom[1] != atom[2]))
+
+    types: dict[str, list[str]] = {variable: [] for variable in draft.variables}
+    for atom in draft.pre:
+        if is_type_atom(atom) and is_variable(atom[1]):
+            types[atom[1]].append(type_named_by(atom))
+    parameters = {variable: vocabulary.narrowest(kinds) for variable, kinds in types.items() if variable not in same}
+    operator = Operator("", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete))
+    cases = sorted(cases, key=lambda case: case.example.step)
+    maybe_add, maybe_delete = doubtful_effects({case: group.members[case] for case in cases}, effects.variables)
+    return Rule(
+        operator,
+        effects.label,
+        origins=tuple(dict.fromkeys(case.example.origin for case in cases if case.example.origin)),
+        support=sum(case.example.count for case in cases),
+        reasons={(substitute(atom, same), sign): why for (atom, sign), why in draft.reasons.items() if not is_type_atom(atom)},
+        maybe_add=final(sorted(maybe_add - set(effects.add))),
+        maybe_delete=final(sorted(maybe_delete - set(effects.delete))),
+    )

@@ -1,0 +1,122 @@
+"""Tables of bindings, and the joins and filters that apply a condition to them.
+
+A row is a binding in a world, with the mask of the states in which it satisfies the condition so
+far. Rows that share an offset are witnesses for one thing: an observed step, or a move.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import accumulate, product
+from operator import itemgetter
+from random import Random
+
+from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_type_atom, is_variable
+from oaru_cli.refine.worlds import Corpus, World
+
+Row = tuple[int, World, Binding, int]
+Table = list[Row]
+
+
+def ground(atom: Atom, binding: Binding) -> Atom:
+    return tuple(map(binding.get, atom, atom))
+
+
+def coverage(table: Table) -> int:
+    """The things that have a witness, as one set of bits."""
+    covered = 0
+    for offset, _, _, mask in table:
+        covered |= mask << offset
+    return covered
+
+
+def restrict(table: Table, flags: int) -> Table:
+    return [row for row in table if (flags >> row[0]) & row[3]]
+
+
+def keep(table: Table, atom: Atom, positive: bool = True) -> Table:
+    """The rows in which a literal may hold."""
+    if atom[0] == EQUALS:
+        _, left, right = atom
+        return [row for row in table if (row[2].get(left, left) == row[2].get(right, right)) == positive]
+    if positive:
+        return [
+            (offset, world, binding, left_over)
+            for offset, world, binding, mask in table
+            if (left_over := mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0))
+        ]
+    return [
+        (offset, world, binding, left_over)
+        for offset, world, binding, mask in table
+        if (left_over := mask & ~world.sure.get(tuple(map(binding.get, atom, atom)), 0))
+    ]
+
+
+def join(table: Table, atom: Atom) -> Table:
+    """The rows, extended in every way that makes the atom hold."""
+    return sampled_join(table, atom, None, None)[0]
+
+
+def sampled_join(table: Table, atom: Atom, most: int | None, random: Random | None) -> tuple[Table, float]:
+    """A join of at most `most` rows, and how many rows of the whole join each stands for."""
+    if not table:
+        return table, 1.0
+    fresh = {term: at for at, term in enumerate(atom) if at and is_variable(term) and term not in table[0][2]}
+    if not fresh:
+        return keep(table, atom), 1.0
+    positions = tuple(at for at, term in enumerate(atom) if not at or term not in fresh)
+    shape, key_of = (atom[0], positions), itemgetter(*positions)
+    buckets = [row[1].facts.lookup(shape, key_of(tuple(map(row[2].get, atom, atom)))) for row in table]
+    weight = 1.0
+    if most is not None and random and (total := sum(map(len, buckets))) > most:
+        buckets, weight = _thin(buckets, sorted(random.sample(range(total), most))), total / most
+    joined = []
+    for (offset, world, binding, mask), bucket in zip(table, buckets, strict=True):
+        possible = world.possible
+        for fact in bucket:
+            if left_over := mask & possible[fact]:
+                grown = binding.copy()
+                for term, at in fresh.items():
+                    grown[term] = fact[at]
+                joined.append((offset, world, grown, left_over))
+    has_repeat = len(fresh) + len(positions) < len(atom)
+    return keep(joined, atom) if has_repeat else joined, weight
+
+
+def satisfy(table: Table, atoms: Iterable[Atom]) -> Table:
+    for atom in atoms:
+        table = keep(table, atom) if atom[0] == EQUALS else join(table, atom)
+    return table
+
+
+def lifted_atoms(row: Row, variables: Collection[str], corpus: Corpus) -> set[Atom]:
+    """The atoms over these variables and the constants that hold in some state of the row."""
+    _, world, binding, mask = row
+    terms: dict[str, list[str]] = {name: [name] for name in corpus.vocabulary.constants}
+    for variable in variables:
+        terms.setdefault(binding[variable], []).append(variable)
+    possible, within = world.possible, set(terms).issuperset
+    found = {atom for atom in world.nullary if possible[atom] & mask}
+    for name in terms:
+        for atom in world.by_first.get(name, ()):
+            if possible[atom] & mask and within(atom[2:]):
+                found.update(product(atom[:1], *map(terms.__getitem__, atom[1:])))
+    if corpus.vocabulary.constants:
+        found = {a for a in found if len(a) == 1 or a[0] in corpus.fluents or any(map(is_variable, a[1:]))}
+    for names in terms.values():
+        found.update((EQUALS, later, first) for at, first in enumerate(names) for later in names[at + 1 :])
+    return found
+
+
+def telling_first(atom: Atom) -> tuple[bool, int, Atom]:
+    """An order in which relations come before properties, and those before types."""
+    return is_type_atom(atom) or atom[0] == EQUALS, -len(atom), atom
+
+
+def _thin(buckets: Sequence[Sequence[Atom]], picks: list[int]) -> list[Sequence[Atom]]:
+    thinned: list[list[Atom]] = [[] for _ in buckets]
+    starts = [0, *accumulate(map(len, buckets))]
+    number = 0
+    for pick in picks:
+        while pick >= starts[number + 1]:
+            number += 1
+        thinned[number].append(buckets[number][pick - starts[number]])
+    return list(thinned)

@@ -1,0 +1,1 @@
+"""Traces: the native format, other tools' formats, and making traces from PDDL."""

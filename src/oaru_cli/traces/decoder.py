@@ -1,0 +1,167 @@
+"""Turns the records of the native format into events. Other formats are translated to it first."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from oaru_cli.core.atoms import Atom, fold, terms_of
+from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
+from oaru_cli.core.events import Change, Episode, Event, Label, State, Transition
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.traces.atom_table import AtomTable
+from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
+from oaru_cli.traces.spelling import parse_atom
+from oaru_cli.traces.states import Record, StateTracker
+
+_HEADER = frozenset({"format", "domain"})
+_EPISODE = frozenset({"episode", "objects"})
+_STATE = frozenset({"state", "unknown", "false", "action"})
+_CHANGE = frozenset({"add", "del", "unknown", "action"})
+_TRANSITION = frozenset({"before", "after", "possible", "action"})
+_KEYS = _HEADER | _EPISODE | _STATE | _CHANGE | _TRANSITION
+
+
+class Decoder:
+    def __init__(self, vocabulary: Vocabulary, arities: dict[str, int]) -> None:
+        """Declarations are added to the `vocabulary`, and undeclared predicates to the `arities`."""
+        self.vocabulary = vocabulary
+        self._table = AtomTable(vocabulary, arities)
+        self._labels: dict[str, Label] = {}
+        # Asked as each episode begins, for the types that the trace itself does not give.
+        self.outside_objects: Callable[[], Mapping[str, str]] = dict
+        self._episode = Episode(None, {})
+        self._states: StateTracker | None = None
+        self._is_continuation = False
+
+    def declare(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary.merge(vocabulary)
+        self._table.declarations_changed()
+
+    def end_episode(self) -> None:
+        self._episode, self._states, self._is_continuation = Episode(None, {}), None, False
+
+    def break_episode(self) -> None:
+        """Go on with the same objects, but with no transition from the last state."""
+        self._is_continuation |= self._states is not None
+        self._states = None
+
+    def foresee(self, atoms: Iterable[Atom]) -> list[Event]:
+        """Learn of atoms that come later in the episode, so that open-world states leave them unknown."""
+        events = self._begin()
+        if events and self._states:
+            self._states.universe.mention(atom for atom in atoms if self._admits(atom))
+        return events
+
+    def decode(self, record: object, place: Place) -> list[Event]:
+        try:
+            return self._decode(record, place)
+        except OaruError as error:
+            error.place = error.place or place
+            raise
+
+    def _decode(self, record: object, place: Place) -> list[Event]:
+        if not isinstance(record, dict):
+            raise OaruError(f'expected a record such as {{"state": [...]}}, but found {excerpt(repr(record))}')
+        if not record.keys() <= _KEYS or None in record.values():
+            record = _tidied(record)
+        if "format" in record or "domain" in record or "episode" in record or "objects" in record:
+            record = self._read_headings(record)
+            if not record:
+                return []
+        keys = record.keys()
+        is_first = self._states is None
+        events = self._begin() if is_first else []
+        states = self._states
+        assert states is not None
+        event: Change | Transition
+        if "state" in keys and keys <= _STATE:
+            event = states.full_state(record, place)
+        elif ("add" in keys or "del" in keys) and keys <= _CHANGE:
+            event = states.changed_state(record, place)
+        elif "before" in keys and "after" in keys and keys <= _TRANSITION:
+            event = _transition(states, record, place)
+        else:
+            found = f"the keys {listing(keys)}" if keys else "no keys"
+            raise OaruError(f"expected 'state', or 'add' and 'del', or 'before' and 'after', but found {found}")
+        if "action" in keys:
+            event.label = self._label(record["action"])
+        if is_first and isinstance(event, Change):
+            self._warn_of_strangers(event)
+        events.append(event)
+        return events
+
+    def _read_headings(self, record: Record) -> Record:
+        """Take in a header or the start of an episode, and return the rest of the record."""
+        if "format" in record:
+            check_format(record["format"], TRACE_FORMAT)
+        if "domain" in record:
+            self.declare(vocabulary_from_json(record["domain"]))
+        self.end_episode()
+        name = record.get("episode")
+        if isinstance(name, list | dict):
+            raise OaruError(f"expected 'episode' to be a name, but found {excerpt(repr(name))}")
+        objects = objects_from_json(record.get("objects", {}), "objects")
+        is_typed = isinstance(record.get("objects"), Mapping)
+        self._episode = Episode(None if name is None else str(name), objects if is_typed else {})
+        self._table.expect_names([*objects, *self.vocabulary.constants, *self.vocabulary.predicates])
+        return {key: value for key, value in record.items() if key not in _HEADER and key not in _EPISODE}
+
+    def _begin(self) -> list[Event]:
+        if self._states is not None:
+            return []
+        if not self._is_continuation:
+            self._episode = Episode(self._episode.name, {**self.outside_objects(), **self._episode.objects})
+        for kind in self._episode.objects.values():
+            self.vocabulary.declare_type(kind)
+        self._states = StateTracker(self._table, self.vocabulary, self._episode.objects)
+        return [self._episode]
+
+    def _admits(self, atom: Atom) -> bool:
+        """A faulty atom is reported when its own line is reached."""
+        try:
+            return bool(self._table[atom])
+        except OaruError:
+            return False
+
+    def _label(self, written: object) -> Label | None:
+        if isinstance(written, str):
+            if written in self._labels:
+                return self._labels[written]
+            if not written.strip():
+                return None
+        try:
+            name, *args = parse_atom(written, self._table.spaced_names)
+        except OaruError:
+            raise OaruError(
+                f"expected 'action' to be \"(name a b)\" or \"name\", but found {excerpt(repr(written))}"
+            ) from None
+        is_bare = isinstance(written, str) and "(" not in written and not args
+        label = Label(name, None if is_bare else tuple(args))
+        if isinstance(written, str) and len(self._labels) < 10_000 and not self._table.spaced_names:
+            self._labels[written] = label
+        return label
+
+    def _warn_of_strangers(self, first: Change) -> None:
+        objects = self._episode.objects
+        strangers = set(terms_of(first.on)) - objects.keys() - self.vocabulary.constants.keys()
+        if objects and strangers:
+            warn(
+                f"{first.place}: no type is given for {listing(sorted(strangers))}; "
+                "do the episode's objects, or its problem, belong with this trace?"
+            )
+
+
+def _tidied(record: Record) -> Record:
+    tidy = {fold(key): value for key, value in record.items()}
+    if "format" in tidy:
+        check_format(tidy["format"], TRACE_FORMAT)
+    for key in tidy:
+        if key not in _KEYS:
+            raise OaruError(f"unknown key '{excerpt(key)}' in a record; {suggest(key, _KEYS)}")
+    return {key: value for key, value in tidy.items() if value is not None or key == "episode"}
+
+
+def _transition(states: StateTracker, record: Record, place: Place) -> Transition:
+    possible = record.get("possible", True)
+    if not isinstance(possible, bool):
+        raise OaruError(f"expected 'possible' to be true or false, but found {excerpt(repr(possible))}")
+    before, after = (State(states.needed(states.atoms(record, key))) for key in ("before", "after"))
+    return Transition(before, after, possible, None, place)

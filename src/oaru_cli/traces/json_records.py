@@ -1,0 +1,122 @@
+"""Reads JSON Lines and JSON arrays one record at a time."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.files.text import MAX_LINE, LongLineError, TextFile
+
+COMMENT_MARKS = ("#", "//", ";")
+
+# A line that cannot be read is yielded as its error, so that the reader may go on after it.
+Records = Iterator[tuple[object, Place]]
+
+_BETWEEN_RECORDS = re.compile(r"[\s,]*")
+_CHUNK = 2**16
+_decode = json.JSONDecoder().raw_decode
+
+
+def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
+    """With `one_a_line`, a broken line is never taken for the start of a longer record."""
+    if first_text.startswith("[") and not (one_a_line and not re.match(r"\[\s*(\{|$)", first_text)):
+        yield from _Spread(file, "").records(until_line_end=False)
+        return
+    while True:
+        try:
+            line = file.next_line()
+        except LongLineError as error:
+            yield error, file.place
+            file.skip_line()
+            continue
+        if not line:
+            return
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            text = line.strip().strip("\x1a")
+            if not text or text.startswith(COMMENT_MARKS):
+                continue
+            is_spread = isinstance(error, json.JSONDecodeError) and (
+                error.pos >= len(line.rstrip()) or error.msg == "Extra data"
+            )
+            if is_spread and not one_a_line:
+                yield from _Spread(file, line).records(until_line_end=True)
+            else:
+                yield _not_json(error, file.place), file.place
+        else:
+            yield record, file.place
+
+
+class _Spread:
+    """Records that do not keep to one line each, as in an array or the output of a pretty-printer."""
+
+    def __init__(self, file: TextFile, start: str) -> None:
+        self._file = file
+        self._text = start
+        self._at = 0
+        self._line = file.line + (not start)
+
+    def records(self, until_line_end: bool) -> Records:
+        opened: Place | None = None
+        while True:
+            self._move_to(_BETWEEN_RECORDS.match(self._text, self._at).end())  # type: ignore[union-attr]
+            place = Place(self._file.name, self._line)
+            if self._at == len(self._text):
+                if (until_line_end and not opened) or not self._read_more():
+                    break
+            elif self._text[self._at] == ("]" if opened else "["):
+                opened = None if opened else place
+                self._at += 1
+            else:
+                yield self._record(place), place
+        if opened:
+            raise OaruError(f"the file is cut off: the array from line {opened.line} has no ']'", self._file.place)
+
+    def _record(self, place: Place) -> object:
+        while True:
+            try:
+                record, end = _decode(self._text, self._at)
+            except json.JSONDecodeError as error:
+                # A fault before the last line break cannot be mended by what follows.
+                may_go_on = "\n" not in self._text[error.pos :].rstrip("\n") and not error.msg.startswith("Invalid c")
+                may_go_on &= not (self._text.endswith("\n") and self._text[error.pos :].strip())
+                if len(self._text) - self._at > MAX_LINE:
+                    raise OaruError(f"the record is longer than the limit of {MAX_LINE >> 20} MB", place) from None
+                if not may_go_on or not self._read_more(until="}"):
+                    line = self._line + self._text.count("\n", self._at, min(error.pos, len(self._text) - 1))
+                    began = f" in the record that begins on line {place.line}" if line != place.line else ""
+                    raise _not_json(error, Place(place.source, line), began) from None
+            except (ValueError, RecursionError) as error:
+                raise _not_json(error, place) from None
+            else:
+                self._move_to(end)
+                return record
+
+    def _move_to(self, position: int) -> None:
+        self._line += self._text.count("\n", self._at, position)
+        self._at = position
+
+    def _read_more(self, until: str = "") -> bool:
+        pieces = [self._text[self._at :]]
+        size = len(pieces[0])
+        # Growing pieces keep the retries on one very long record few.
+        while size <= MAX_LINE and (piece := self._file.piece(max(_CHUNK, size))):
+            pieces.append(piece)
+            size += len(piece)
+            if until in piece:
+                break
+        if len(pieces) > 1:
+            self._text, self._at = "".join(pieces), 0
+        return len(pieces) > 1
+
+
+def _not_json(error: Exception, place: Place, context: str = "") -> OaruError:
+    if isinstance(error, RecursionError):
+        return OaruError("the JSON nests far deeper than the limit of a few hundred levels", place)
+    if not isinstance(error, json.JSONDecodeError):
+        return OaruError(f"this is not valid JSON: {error}", place)
+    if not error.doc[error.pos :].strip() or error.msg.startswith(("Unterminated", "Invalid control")):
+        return OaruError(f"the JSON is cut off{context}; complete the record or remove it", place)
+    found = error.doc[error.pos : error.pos + 20].split("\n")[0]
+    return OaruError(f"this is not valid JSON{context}: {error.msg.lower()}, at '{found}'", place)

@@ -1,0 +1,140 @@
+"""Reads traces of any known format from files, folders and standard input."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from oaru_cli.core.errors import OaruError, Place, counted, warn
+from oaru_cli.core.events import Event
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.files.paths import expand_folders, natural_key
+from oaru_cli.files.text import STDIN, TextFile, open_text
+from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.json_records import COMMENT_MARKS, json_records
+
+_TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
+_PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
+_TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.csv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
+_OTHER_NAME = re.compile(r"\.(pddl|plan|soln|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
+
+
+class EmptyInputError(OaruError):
+    """A file or standard input held nothing at all."""
+
+
+def find_traces(paths: Sequence[str]) -> list[str]:
+    """The paths, with each folder replaced by the traces in it. No path means standard input."""
+    return expand_folders(paths or [STDIN], _is_trace, "trace")
+
+
+def holds_pddl(file: TextFile) -> bool:
+    return _PDDL.match(file.first_text(COMMENT_MARKS)) is not None
+
+
+def read_traces(
+    paths: Sequence[str],
+    decoder: Decoder,
+    problems: Sequence[str] = (),
+    on_bad_record: Callable[[OaruError], None] | None = None,
+) -> Iterator[Event]:
+    """`problems` give their objects' types to the traces. With `on_bad_record`, bad JSON lines are skipped."""
+    traces = find_traces(paths)
+    pairing = _ProblemPairing(traces, problems, decoder) if problems else None
+    for path in traces:
+        if pairing:
+            decoder.outside_objects = pairing.objects_for(path)
+        with open_text(path) as file:
+            yield from file_events(file, decoder, on_bad_record)
+    if pairing:
+        pairing.check_all_used()
+
+
+def file_events(
+    file: TextFile, decoder: Decoder, on_bad_record: Callable[[OaruError], None] | None = None
+) -> Iterator[Event]:
+    start = file.first_text(COMMENT_MARKS)
+    if not start:
+        raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
+    decoder.end_episode()
+    if not start.startswith(("{", "[")):
+        from oaru_cli.traces.macq import is_macq_header, macq_events
+        from oaru_cli.traces.trajectories import trajectory_events
+
+        name = None if file.name.startswith("<") else Path(file.name).name
+        if start.startswith("(") and (not on_bad_record or _TRAJECTORY.match(start) or _PDDL.match(start)):
+            yield from trajectory_events(file.rest(), file.name, name, decoder)
+            return
+        if not on_bad_record or is_macq_header(start):
+            yield from macq_events(file, name, decoder)
+            return
+    for record, place in json_records(file, start, one_a_line=on_bad_record is not None):
+        try:
+            if isinstance(record, OaruError):
+                raise record
+            events = decoder.decode(record, place)
+        except OaruError as error:
+            if on_bad_record is None:
+                raise
+            on_bad_record(error)
+            decoder.break_episode()
+        else:
+            yield from events
+
+
+class _ProblemPairing:
+    """One problem serves all traces. More are paired with as many files, or with one file's episodes."""
+
+    def __init__(self, traces: Sequence[str], paths: Sequence[str], decoder: Decoder) -> None:
+        from oaru_cli.pddl.reader import find_problems
+        from oaru_cli.pddl.signature import read_problem_objects
+
+        ordered = sorted(find_problems(paths), key=natural_key)
+        self._problems = [read_problem_objects(path, decoder.vocabulary) for path in ordered]
+        self._traces = sorted(traces, key=natural_key)
+        self._by_episode = len(traces) == 1 and len(ordered) > 1
+        self._used = 0
+        if not self._by_episode and len(ordered) not in (1, len(traces)):
+            raise self._mismatch(counted(len(traces), "trace"))
+        if decoder.vocabulary.name is None:
+            decoder.declare(Vocabulary(self._problems[0].domain))
+
+    def objects_for(self, trace: str) -> Callable[[], Mapping[str, str]]:
+        if self._by_episode:
+            return self._next_objects
+        problem = self._problems[self._traces.index(trace) if len(self._problems) > 1 else 0]
+        return lambda: problem.objects
+
+    def check_all_used(self) -> None:
+        if self._by_episode and self._used < len(self._problems):
+            raise self._mismatch(f"one trace of {counted(self._used, 'episode')}")
+
+    def _next_objects(self) -> Mapping[str, str]:
+        if self._used == len(self._problems):
+            raise self._mismatch("one trace of more episodes than that")
+        self._used += 1
+        return self._problems[self._used - 1].objects
+
+    def _mismatch(self, traces: str) -> OaruError:
+        return OaruError(
+            f"--problems gives {counted(len(self._problems), 'problem')} for {traces}; "
+            "give one problem for each, or one for all"
+        )
+
+
+def _is_trace(path: Path) -> bool:
+    from oaru_cli.traces.macq import is_macq_header
+
+    try:
+        with open_text(str(path)) as file:
+            start = file.first_text(COMMENT_MARKS)
+    except OaruError:
+        start = ""
+    if "oaru-library/" in start[:100]:
+        return False
+    if start.startswith(("{", "[{")) or _TRAJECTORY.match(start) or is_macq_header(start) or start == "[":
+        return True
+    if _TRACE_NAME.search(path.name):
+        return True
+    if not _OTHER_NAME.search(path.name):
+        warn(f"{path} does not look like a trace, so it was passed over")
+    return False

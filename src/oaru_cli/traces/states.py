@@ -1,0 +1,117 @@
+"""Follows the states of one episode, and gives each as a change to the last."""
+
+from collections.abc import Hashable, Mapping
+from collections.abc import Set as AbstractSet
+from typing import Any
+
+from oaru_cli.core.atoms import Atom, format_atom
+from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.core.events import Change
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.traces.atom_table import AtomTable
+from oaru_cli.traces.open_world import Universe
+
+Record = Mapping[str, Any]
+
+_NOTHING: frozenset[Atom] = frozenset()
+
+
+class StateTracker:
+    def __init__(self, table: AtomTable, vocabulary: Vocabulary, objects: Mapping[str, str]) -> None:
+        self._table = table
+        self._vocabulary = vocabulary
+        self._objects = objects
+        self.universe = Universe(vocabulary, objects)
+        self.has_state = False
+        self._true: set[Atom] = set()
+        self._unknown = _NOTHING
+        # The last state as it was written, if each atom was written once: comparing text is quickest.
+        self._texts: set[Hashable] | None = None
+        self._open_world: frozenset[Atom] | None = None
+
+    def atoms(self, record: Record, key: str) -> frozenset[Atom]:
+        return frozenset(map(self._table.__getitem__, _texts(record, key))) if key in record else _NOTHING
+
+    def needed(self, atoms: frozenset[Atom]) -> frozenset[Atom]:
+        """The atoms without those that only repeat what is declared."""
+        if not self._table.has_type_facts and not self._vocabulary.derived:
+            return atoms
+        return frozenset(atom for atom in atoms if not self._table.is_redundant(atom, self._objects))
+
+    def full_state(self, record: Record, place: Place) -> Change:
+        texts = _texts(record, "state")
+        on, off = self._compare(texts)
+        unknown = self.atoms(record, "unknown")
+        if "false" in record:
+            true, false = (self._true - off) | on, self.atoms(record, "false")
+            _check_apart(true, false, "true and false")
+            _check_apart(false, unknown, "false and unknown")
+            _check_apart(true, unknown, "true and unknown")
+            self.universe.mention([*self._true, *true, *false, *unknown])
+            unknown |= self.universe.atoms(self._table.arities) - true - false
+        elif unknown:
+            _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
+        change = self._advance(on, off, unknown, place)
+        self._texts = texts if len(texts) == len(self._true) else None
+        self._open_world = self.universe.atoms(self._table.arities) if "false" in record else None
+        return change
+
+    def changed_state(self, record: Record, place: Place) -> Change:
+        if not self.has_state:
+            raise OaruError("a change record needs a state before it; begin the episode with a 'state' record")
+        added, deleted, hidden = (self.atoms(record, key) for key in ("add", "del", "unknown"))
+        _check_apart(added, deleted, "added and deleted")
+        _check_apart(added, hidden, "true and unknown")
+        _check_apart(deleted, hidden, "deleted and unknown")
+        unknown = self._unknown | hidden
+        if self._open_world is not None:
+            self.universe.mention([*added, *deleted, *hidden])
+            unknown |= self.universe.atoms(self._table.arities) - self._open_world
+        off = {atom for atom in deleted | hidden if atom in self._true}
+        change = self._advance(added - self._true, off, unknown - added - deleted, place)
+        self._texts = None
+        if self._open_world is not None:
+            self._open_world = self.universe.atoms(self._table.arities)
+        return change
+
+    def _compare(self, texts: set[Hashable]) -> tuple[set[Atom], set[Atom]]:
+        lookup, true = self._table.__getitem__, self._true
+        if self._texts is not None:
+            on, off = set(map(lookup, texts - self._texts)), set(map(lookup, self._texts - texts))
+            if len(true) + len(on) - len(off) == len(texts) and true.isdisjoint(on):
+                return on, off
+        state = set(map(lookup, texts))
+        return state - true, true - state
+
+    def _advance(
+        self, on: AbstractSet[Atom], off: AbstractSet[Atom], unknown: frozenset[Atom], place: Place
+    ) -> Change:
+        were_unknown = _NOTHING
+        if self._open_world is not None:
+            self.universe.mention(on)
+            were_unknown = self.universe.atoms(self._table.arities) - self._open_world - self._true
+        self._true -= off
+        self._true |= on
+        self._unknown, self.has_state = unknown, True
+        if self._table.has_type_facts or self._vocabulary.derived:
+            on, off, unknown = self.needed(frozenset(on)), self.needed(frozenset(off)), self.needed(unknown)
+        return Change(on, off, unknown, None, place, were_unknown)
+
+
+def _texts(record: Record, key: str) -> set[Hashable]:
+    written = record[key]
+    if not isinstance(written, list):
+        raise OaruError(f"expected '{key}' to be a list of atoms, but found {excerpt(repr(written))}")
+    try:
+        return set(written)
+    except TypeError:
+        pass
+    try:
+        return {tuple(atom) if isinstance(atom, list) else atom for atom in written}
+    except TypeError:
+        raise OaruError(f"expected '{key}' to list atoms such as \"(at a b)\", but it holds nested data") from None
+
+
+def _check_apart(these: AbstractSet[Atom], those: AbstractSet[Atom], meanings: str) -> None:
+    if not these.isdisjoint(those):
+        raise OaruError(f"{format_atom(min(these & those))} is both {meanings}; list it once")

@@ -1,0 +1,90 @@
+"""Reads the parenthesised trajectories of AMLGym, SAM, Filuta, FAMA and OffLAM."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from oaru_cli.core.atoms import EQUALS, Atom
+from oaru_cli.core.errors import OaruError, warn
+from oaru_cli.core.events import Event
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.files.sexpr import Node, parse_sexpr
+from oaru_cli.pddl.sections import typed_objects
+from oaru_cli.traces.decoder import Decoder
+
+_CLOSED_WORLD = (":trajectory", "trajectory", "")
+_OPEN_WORLD = (":observation", "observation")
+_STATES = (":state", ":init")
+_ACTIONS = (":action", "operator:", ":operator")
+_EXPECTED = "(:state ...), (:init ...), (:action ...), (operator: ...) or (:objects ...)"
+
+
+def trajectory_events(text: str, source: str, episode: str | None, decoder: Decoder) -> Iterator[Event]:
+    top = parse_sexpr(text, source)
+    for item in top:
+        node = top.child(item, "a trajectory in parentheses")
+        if node.head == "define":
+            raise node.error("expected a trace, but this is PDDL; make a trace from it with: oaru trace")
+        if node.head not in _CLOSED_WORLD + _OPEN_WORLD or not node:
+            raise node.unexpected("a trajectory, such as (:trajectory (:state ...) ...)")
+        yield from _episode_events(node, episode, decoder)
+
+
+def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[Event]:
+    entries = [node.child(item, _EXPECTED) for item in (node[1:] if node.head else node)]
+    for entry in entries:
+        if entry.head not in (*_STATES, *_ACTIONS, ":objects", ":goal"):
+            raise entry.unexpected(_EXPECTED)
+    objects = typed_objects([entry for entry in entries if entry.head == ":objects"], Vocabulary())
+    decoder.decode({"episode": name, "objects": objects}, node.place)
+    steps = [entry for entry in entries if entry.head in _STATES + _ACTIONS]
+    states = sum(entry.head in _STATES for entry in steps)
+    if not states:
+        raise OaruError("the trajectory holds no state", node.place)
+    is_open = node.head in _OPEN_WORLD
+    # A file of nothing but states is a log without action names, unless it is only a start and an end.
+    is_unlabelled = states == len(steps) and (states > 2 or node.head in (":trajectory", ""))
+    literals = [_literals(entry) for entry in steps if entry.head in _STATES]
+    mentioned = sorted({atom for true, false in literals for atom in true + false}) if is_open else []
+
+    actions: list[Node] = []
+    upcoming = iter(literals)
+    for number, entry in enumerate(steps):
+        if entry.head in _ACTIONS:
+            actions.append(entry)
+            continue
+        true, false = next(upcoming)
+        record: dict[str, Any] = {"state": true, "false": false} if is_open else {"state": true}
+        if len(actions) == 1:
+            record["action"] = _label(actions[0])
+        elif number and not is_unlabelled:
+            warn("steps across a gap in a trajectory were skipped: two states or two actions came in a row")
+            decoder.break_episode()
+        if is_open:
+            yield from decoder.foresee(mentioned)
+        yield from decoder.decode(record, entry.place)
+        actions = []
+
+
+def _literals(state: Node) -> tuple[list[Atom], list[Atom]]:
+    true: list[Atom] = []
+    false: list[Atom] = []
+    for item in state[1:]:
+        literal = state.child(item, "an atom in parentheses")
+        if literal.head == EQUALS:
+            warn("numeric values in a trajectory were skipped: oaru learns from true and false atoms only")
+        elif literal.head == "not" and len(literal) == 2 and isinstance(literal[1], Node):
+            false.append(literal[1].names("an atom such as (at a b)"))
+        else:
+            true.append(literal.names("an atom such as (at a b)"))
+    if both := set(false).intersection(true):
+        raise state.error(f"({' '.join(min(both))}) is both true and false; list it once")
+    return true, false
+
+
+def _label(action: Node) -> Atom | None:
+    call: Node | list[Node | str] = action[1:]
+    if len(call) == 1 and isinstance(call[0], Node):
+        call = call[0]
+    if any(isinstance(item, Node) for item in call):
+        raise action.unexpected("one action, such as (:action (go a))")
+    return tuple(map(str, call)) or None
