@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, substitute
 from oaru_cli.core.errors import counted
@@ -14,11 +15,21 @@ from oaru_cli.core.vocabulary import Vocabulary
 FEW_OBSERVATIONS = 5
 
 
+class Sighting(NamedTuple):
+    """An observation, by its number and episode, with its certain changes."""
+
+    step: int
+    episode: str
+    added: tuple[Atom, ...]
+    deleted: tuple[Atom, ...]
+
+
 @dataclass(frozen=True)
 class LearnedAction:
     operator: Operator
     support: int
     origins: tuple[str, ...]  # the library actions that it comes from
+    example: Sighting
     maybe_add: tuple[Atom, ...] = ()
     maybe_delete: tuple[Atom, ...] = ()
     unconfirmed: tuple[Atom, ...] = ()  # preconditions that were unknown in every observation

@@ -4,18 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from oaru_cli.core.action import Action, Part
-from oaru_cli.core.atoms import Atom
+from oaru_cli.core.learned import Sighting
 from oaru_cli.engine.broad_phase import certain_effects, possible_effects
 from oaru_cli.engine.embedding import Embedder
-
-
-class Sighting(NamedTuple):
-    """An observation, by its number and episode, with its certain changes."""
-
-    step: int
-    episode: str
-    added: tuple[Atom, ...]
-    deleted: tuple[Atom, ...]
 
 
 class Merge(NamedTuple):

@@ -17,6 +17,7 @@ from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.planner import NoPlanError, find_plan
 from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.traces.header import TRACE_FORMAT
 
 VALID, FALSE, MISSING = "valid", "false", "missing"
 _MOST_PLANNERS_AT_ONCE = 4
@@ -70,6 +71,7 @@ def count_verdicts(outcomes: Sequence[PlanOutcome]) -> dict[str, int]:
 
 def negative_examples(outcomes: Sequence[PlanOutcome]) -> Iterator[dict[str, Any]]:
     """Trace records that forbid the first impossible step of each false plan."""
+    yield {"format": TRACE_FORMAT}
     for outcome in outcomes:
         if outcome.impossible:
             before, after = outcome.impossible

@@ -40,10 +40,6 @@ def suite_folders(suite: str) -> list[Path]:
     return sorted(folders, key=natural_key)
 
 
-def has_tests(folder: Path) -> bool:
-    return (folder / _TESTS).is_dir()
-
-
 def load_benchmark(folder: Path) -> Benchmark:
     truth = read_domain(str(folder / _DOMAIN))
 

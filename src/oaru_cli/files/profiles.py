@@ -13,14 +13,18 @@ PROFILES = ("default", "paper")
 
 def load_settings(config: str | None = None) -> Settings:
     """The defaults, overridden by a profile's name or a YAML file."""
-    defaults = Settings(**_profile("default"))
+    return Settings(**_profile("default")).overridden(stated_settings(config))
+
+
+def stated_settings(config: str | None) -> dict[str, Any]:
+    """The keys that a profile or a file sets itself."""
     if config is None:
-        return defaults
+        return {}
     if config in PROFILES:
-        return defaults.overridden(_profile(config))
+        return _profile(config)
     if not Path(config).exists():
         raise OaruError(f"'{config}' is neither a profile nor a file; {suggest(config, PROFILES)}")
-    return defaults.overridden(_read(config))
+    return _read(config)
 
 
 def shipped_file(name: str) -> Path:

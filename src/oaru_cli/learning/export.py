@@ -59,7 +59,7 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
 
     parameters = {names[term]: vocabulary.narrowest(kinds) for term, kinds in types.items()}
     operator = Operator(entry.name, parameters, lifted(action.pre), (), *(lifted(action.certain(r)) for r in (ADD, DEL)))
-    return LearnedAction(operator, entry.support, (entry.name,), uncertain(ADD), uncertain(DEL), uncertain(PRE))
+    return LearnedAction(operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE))
 
 
 def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAction]:
@@ -77,7 +77,7 @@ def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAct
             name = family if keeps_name else fresh_name(family + _mark(rule, members), taken)
             operator = replace(rule.operator, name=name, parameters=_used_parameters(rule))
             actions.append(
-                LearnedAction(operator, rule.support, rule.origins, rule.maybe_add, rule.maybe_delete, (), rule.reasons)
+                LearnedAction(operator, rule.support, rule.origins, rule.example, rule.maybe_add, rule.maybe_delete, (), rule.reasons)
             )
     return actions
 

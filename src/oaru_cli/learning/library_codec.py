@@ -6,8 +6,9 @@ from typing import Any
 from oaru_cli.core.action import ROLES, Action, Part
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms, split_atom
 from oaru_cli.core.events import Label, State
+from oaru_cli.core.learned import Sighting
 from oaru_cli.core.operator import Operator
-from oaru_cli.engine.library import Entry, Merge, Schema, Sighting
+from oaru_cli.engine.library import Entry, Merge, Schema
 from oaru_cli.refine.evidence import Backdrop, Evidence, Example, Snapshot
 from oaru_cli.refine.rule import Rule
 
@@ -120,7 +121,7 @@ def _example(data: Json, backdrops: Sequence[Backdrop]) -> Example:
 
 def _rule_to_json(rule: Rule) -> Json:
     return (
-        {"label": rule.label, "actions": rule.origins, "support": rule.support}
+        {"label": rule.label, "actions": rule.origins, "support": rule.support, "example": _sighting_to_json(rule.example)}
         | {"parameters": list(rule.operator.parameters.items())}
         | {key: format_atoms(getattr(rule.operator, key)) for key in _OPERATOR_SETS}
         | {"reasons": [[format_atom(atom), sign, why] for (atom, sign), why in sorted(rule.reasons.items())]}
@@ -130,4 +131,4 @@ def _rule_to_json(rule: Rule) -> Json:
 def _rule(data: Json) -> Rule:
     operator = Operator("", dict(data["parameters"]), *(_atoms(data[key]) for key in _OPERATOR_SETS))
     reasons = {(split_atom(text), sign): why for text, sign, why in data["reasons"]}
-    return Rule(operator, _label(data["label"]), tuple(data["actions"]), data["support"], reasons)
+    return Rule(operator, _label(data["label"]), tuple(data["actions"]), data["support"], _sighting(data["example"]), reasons)

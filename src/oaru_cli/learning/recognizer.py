@@ -6,7 +6,6 @@ from typing import Any
 
 from oaru_cli.core.action import Action
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.engine.unify import Unification
 from oaru_cli.engine.unify import unify as unify_within
@@ -34,9 +33,7 @@ class Recognizer:
         """Go on from a saved library, with the settings that it was learned with."""
         from oaru_cli.learning.library_file import load_memory
 
-        recognizer = cls()
-        recognizer._learner = Learner(load_memory(path))
-        return recognizer
+        return recognizer_for(load_memory(path))
 
     def save(self, path: PathLike) -> None:
         """Write the library, atomically. It is refused while a command is writing that file."""
@@ -99,10 +96,7 @@ class Recognizer:
     def to_pddl(self) -> str:
         from oaru_cli.pddl.writer import write_domain
 
-        return write_domain(self._domain())
-
-    def _domain(self) -> LearnedDomain:
-        return learned_domain(self._learner.memory)
+        return write_domain(learned_domain(self._learner.memory))
 
     def _record(self, record: dict[str, Any]) -> Recognition | None:
         self._calls += 1
@@ -117,6 +111,17 @@ def unify(left: Action, right: Action, config: PathLike = "default") -> Unificat
         return unify_within(left, right, load_settings(os.fspath(config)))
     except OutOfBudgetError:
         raise OaruError("the budgets ran out before any unification was found; raise them in the config") from None
+
+
+def recognizer_for(memory: Memory) -> Recognizer:
+    recognizer = Recognizer()
+    recognizer._learner = Learner(memory)
+    return recognizer
+
+
+def learner_of(recognizer: Recognizer) -> Learner:
+    """The inside of a recogniser, for this package's own reports and checkpoints."""
+    return recognizer._learner
 
 
 def _listed(atoms: Iterable[WrittenAtom]) -> object:

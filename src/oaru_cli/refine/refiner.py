@@ -90,6 +90,7 @@ def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary)
         effects.label,
         origins=tuple(dict.fromkeys(case.example.origin for case in cases if case.example.origin)),
         support=sum(case.example.count for case in cases),
+        example=cases[0].sighting(),
         reasons={(substitute(atom, same), sign): why for (atom, sign), why in draft.reasons.items() if not is_type_atom(atom)},
         maybe_add=final(sorted(maybe_add - set(effects.add))),
         maybe_delete=final(sorted(maybe_delete - set(effects.delete))),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from oaru_cli.core.atoms import EQUALS, Atom, Binding
 from oaru_cli.core.events import Label
 from oaru_cli.core.facts import FewFacts
+from oaru_cli.core.learned import Sighting
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError, Query
 from oaru_cli.core.step import Delta, Scene
@@ -19,6 +20,7 @@ class Rule:
     label: Label | None  # the user's name for it, with the parameters that its arguments stand for
     origins: tuple[str, ...]
     support: int
+    example: Sighting
     reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
     maybe_add: tuple[Atom, ...] = ()
     maybe_delete: tuple[Atom, ...] = ()

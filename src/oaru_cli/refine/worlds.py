@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_atom
 from oaru_cli.core.facts import Facts, Shape
+from oaru_cli.core.learned import Sighting
 from oaru_cli.core.step import Delta
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.evidence import Backdrop, Evidence, Example
@@ -102,6 +103,9 @@ class Case:
     def flag(self) -> int:
         """Its bit in a set of cases."""
         return self.bit << self.world.offset
+
+    def sighting(self) -> Sighting:
+        return Sighting(self.example.step, self.example.episode, tuple(self.delta.added), tuple(self.delta.deleted))
 
     def may_have_type(self, name: str, type_name: str) -> bool:
         return type_atom(type_name, name) in self.world.possible

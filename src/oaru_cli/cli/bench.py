@@ -1,0 +1,63 @@
+"""oaru bench"""
+
+from time import perf_counter
+
+import click
+
+from oaru_cli.cli import options
+from oaru_cli.cli.console import say, show, with_progress, write_json, write_output
+from oaru_cli.core.errors import counted
+
+
+@click.command("bench")
+@click.argument("suite", type=options.PATH)
+@options.config
+@options.hide("Atoms hidden in each state. The default is 0-5 for the paper's experiments, and none for planning.")
+@options.labels
+@click.option("--seeds", metavar="N", type=click.IntRange(min=1), default=5, help="Runs with hidden atoms (5).")
+@click.option(
+    "--convergence",
+    metavar="N",
+    type=click.IntRange(min=0),
+    default=10_000,
+    help="Observations in the convergence experiment (10000); 0 leaves it out.",
+)
+@options.as_json
+@options.report
+def bench_command(
+    suite: str,
+    config: str | None,
+    hide: tuple[int, int] | None,
+    labels: bool,
+    seeds: int,
+    convergence: int,
+    as_json: bool,
+    report: str | None,
+) -> None:
+    """Run a benchmark suite.
+
+    SUITE holds a folder for each domain, with domain.pddl, problems and their plans. A domain with
+    unseen problems in test/ is scored by planning; any other gets the paper's experiments.
+
+    \b
+    Example:
+      oaru bench data/suites/paper --config paper --report bench.html
+    """
+    from oaru_cli.evaluate.bench import BenchRun
+    from oaru_cli.evaluate.suite import suite_folders
+    from oaru_cli.report.page import bench_page
+    from oaru_cli.report.sheets import bench_sheets
+    from oaru_cli.report.terminal import sheet_tables
+
+    options.check_outputs([report], [config])
+    start, folders = perf_counter(), suite_folders(suite)
+    run = BenchRun(options.settings_from(config, labels), hide, seeds, convergence)
+    for _ in with_progress(run.run(folders), "domains", len(folders)):
+        pass
+    if report:
+        write_output(report, [bench_page(suite, run)])
+    if as_json:
+        write_json(run.to_json())
+    else:
+        show(sheet_tables(bench_sheets(run)))
+    say(f"Ran {counted(len(folders), 'domain')} in {perf_counter() - start:.0f} s.")

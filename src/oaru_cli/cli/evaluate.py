@@ -1,0 +1,166 @@
+"""oaru eval"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import click
+
+from oaru_cli.cli import options
+from oaru_cli.cli.console import discard_output, refuse_waiting_on_terminal, say, show, with_progress, write_json, write_output
+from oaru_cli.cli.summary import require_observations
+from oaru_cli.core.errors import OaruError, Place, counted
+from oaru_cli.core.settings import Settings
+from oaru_cli.files.text import open_text
+from oaru_cli.learning.export import learned_domain
+from oaru_cli.learning.memory import Memory
+from oaru_cli.learning.recognizer import learner_of, recognizer_for
+from oaru_cli.traces.reader import file_events, find_traces, holds_pddl, read_traces
+
+if TYPE_CHECKING:
+    from oaru_cli.evaluate.evaluation import Evaluation
+    from oaru_cli.evaluate.online import OnlineScore
+    from oaru_cli.pddl.model import Domain
+
+THRESHOLD_MISSED = 1
+_FRACTION = click.FloatRange(0, 1)
+
+
+@click.command("eval")
+@click.argument("inputs", metavar="[INPUT]...", type=options.PATH, nargs=-1)
+@click.option("--gt", metavar="DOMAIN", type=options.PATH, required=True, help="The true PDDL domain.")
+@options.config
+@click.option(
+    "--problems",
+    metavar="PATH",
+    type=options.PATH,
+    multiple=True,
+    help="PDDL problems, or a folder of them, on which to compare next states.",
+)
+@click.option("--solve", is_flag=True, help="Plan for --problems with the learned domain, and check each plan.")
+@click.option(
+    "--negatives",
+    metavar="FILE",
+    type=options.PATH,
+    help="With --solve, write each false plan's first impossible step as a negative example.",
+)
+@click.option("--seed", metavar="N", type=int, default=0, help="The seed for sampling states.")
+@options.signature
+@options.labels
+@options.min_support
+@click.option("--min-precision", metavar="X", type=_FRACTION, help="Exit with status 1 below this fraction.")
+@click.option("--min-recall", metavar="X", type=_FRACTION, help="Exit with status 1 below this fraction.")
+@options.as_json
+@options.report
+def eval_command(
+    inputs: tuple[str, ...],
+    gt: str,
+    config: str | None,
+    problems: tuple[str, ...],
+    solve: bool,
+    negatives: str | None,
+    seed: int,
+    signature: str | None,
+    labels: bool,
+    min_support: int | None,
+    min_precision: float | None,
+    min_recall: float | None,
+    as_json: bool,
+    report: str | None,
+) -> None:
+    """Score traces or a learned domain against the true domain.
+
+    Traces are recognised online, and each recognised action is compared with the true one. A
+    learned PDDL domain is compared schema by schema. The default INPUT is standard input.
+
+    \b
+    Example:
+      oaru learn trace.json | oaru eval --gt domain.pddl --min-recall 0.9
+    """
+    from oaru_cli.evaluate.adoption import adopt_declarations
+    from oaru_cli.evaluate.evaluation import Evaluation
+    from oaru_cli.evaluate.next_states import sample_states, score_next_states
+    from oaru_cli.evaluate.plans import negative_examples, try_plans
+    from oaru_cli.evaluate.schemas import score_schemas
+    from oaru_cli.pddl.model import Domain
+    from oaru_cli.pddl.planner import planner_script
+    from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
+    from oaru_cli.report.page import comparison_page, learning_page
+    from oaru_cli.report.sheets import alignment_sheet, score_sheet
+    from oaru_cli.traces.making import json_lines
+
+    if (solve and not problems) or (negatives and not solve):
+        raise click.UsageError("--solve needs --problems" if solve else "--negatives needs --solve")
+    if solve:
+        planner_script()
+    refuse_waiting_on_terminal(inputs, "a trace or a learned domain")
+    options.check_outputs([report, negatives], [*inputs, gt, signature, *problems, config])
+    settings, truth = options.settings_from(config, labels, min_support), read_domain(gt)
+    tests = [read_problem(path, truth) for path in find_problems(problems)]
+
+    found = _read_input(inputs, truth, settings, signature, uses_learning=bool(signature or labels or min_support))
+    if isinstance(found, Domain):
+        learned, online = found, None
+    else:
+        memory, online = found
+        domain = learned_domain(memory)
+        learned = Domain.from_learned(domain)
+    learned = adopt_declarations(learned, truth)
+    schemas = score_schemas(learned, truth, settings)
+    evaluation = Evaluation(truth.vocabulary.name or gt, len(learned.actions), len(truth.actions), schemas, online)
+    if tests:
+        probes = with_progress(sample_states(truth, tests, settings.eval_states, seed), "states")
+        evaluation.next_states = score_next_states(learned, truth, probes)
+    if solve:
+        evaluation.plans = list(with_progress(try_plans(learned, truth, tests, settings), "problems", len(tests)))
+    if negatives:
+        write_output(negatives, json_lines(negative_examples(evaluation.plans or [])))
+        say(f"Wrote {counted(sum(bool(p.impossible) for p in evaluation.plans or []), 'negative example')}.")
+    if report:
+        page = learning_page(memory.library, domain, online.curves, evaluation) if online else comparison_page(evaluation)
+        write_output(report, [page])
+    is_missed = _report_thresholds(evaluation, min_precision, min_recall)
+    try:
+        if as_json:
+            write_json(evaluation.to_json())
+        else:
+            from oaru_cli.report.terminal import sheet_tables
+
+            show(sheet_tables([alignment_sheet(evaluation), score_sheet(evaluation)]))
+    except BrokenPipeError:
+        # A reader that stops early must not turn a failed check into a pass.
+        discard_output()
+    if is_missed:
+        raise SystemExit(THRESHOLD_MISSED)
+
+
+def _read_input(
+    inputs: Sequence[str], truth: "Domain", settings: Settings, signature: str | None, uses_learning: bool
+) -> "Domain | tuple[Memory, OnlineScore]":
+    from oaru_cli.evaluate.online import OnlineScore, score_online
+    from oaru_cli.pddl.reader import parse_domain
+
+    first, *rest = find_traces(inputs)
+    with open_text(first) as file:
+        if holds_pddl(file):
+            if rest or uses_learning:
+                message = "a learned domain comes alone: without traces, --signature, --labels or --min-support"
+                raise OaruError(message, Place(file.name))
+            return parse_domain(file.rest(), file.name)
+        recognizer, score = recognizer_for(Memory(settings)), OnlineScore()
+        if signature:
+            recognizer.use_signature(signature)
+        learner = learner_of(recognizer)
+        events = chain(file_events(file, learner.decoder), read_traces(rest, learner.decoder) if rest else ())
+        for _ in with_progress(score_online(learner, events, truth, score), "observations"):
+            pass
+    require_observations(learner.memory)
+    return learner.memory, score
+
+
+def _report_thresholds(evaluation: "Evaluation", min_precision: float | None, min_recall: float | None) -> bool:
+    checks = (("precision", evaluation.precision, min_precision), ("recall", evaluation.recall, min_recall))
+    missed = [(name, value, least) for name, value, least in checks if least is not None and not value >= least - 1e-12]
+    for name, value, least in missed:
+        say(f"The {name} is {value:.4f}, below --min-{name} {least:g}.")
+    return bool(missed)

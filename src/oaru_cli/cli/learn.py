@@ -1,0 +1,80 @@
+"""oaru learn"""
+
+import os
+import stat
+import sys
+from time import perf_counter
+
+import click
+
+from oaru_cli.cli import options
+from oaru_cli.cli.console import refuse_waiting_on_terminal, with_progress, write_output
+from oaru_cli.cli.session import open_session
+from oaru_cli.cli.summary import require_observations, summarise_learning
+from oaru_cli.evaluate.series import Curve
+from oaru_cli.learning.export import learned_domain
+from oaru_cli.pddl.writer import write_domain
+
+
+@click.command("learn")
+@click.argument("traces", metavar="[TRACE]...", type=options.PATH, nargs=-1)
+@options.config
+@options.signature
+@options.typing_problems
+@options.labels
+@options.min_support
+@options.library
+@options.report
+@options.output
+def learn_command(
+    traces: tuple[str, ...],
+    config: str | None,
+    signature: str | None,
+    problems: tuple[str, ...],
+    labels: bool,
+    min_support: int | None,
+    library: str | None,
+    report: str | None,
+    output: str | None,
+) -> None:
+    """Learn a PDDL domain from traces.
+
+    A TRACE is a file or a folder, in any format that oaru reads; the default is standard input.
+    With --library and no new observations, the library's domain is written.
+
+    \b
+    Example:
+      oaru learn trace.json -o learned.pddl --report report.html
+    """
+    options.check_outputs([library, report, output], [*traces, signature, *problems, config])
+    has_input = bool(traces) or not _is_device(sys.stdin)
+    only_writes = not has_input and library is not None and os.path.exists(library)
+    if not only_writes:
+        refuse_waiting_on_terminal(traces, "a trace")
+    start, times = perf_counter(), Curve()
+    flags = options.flag_settings(labels, min_support)
+    with open_session(library, config, flags, only_reads=only_writes and not signature) as session:
+        if signature:
+            session.recognizer.use_signature(signature)
+        before = perf_counter()
+        for recognition in with_progress(() if only_writes else session.read(traces, problems), "observations"):
+            if report:
+                times.add(recognition.step, 1000 * (perf_counter() - before))
+                before = perf_counter()
+        if library is None:
+            require_observations(session.memory)
+        domain = learned_domain(session.memory)
+    if report:
+        from oaru_cli.report.page import learning_page
+
+        write_output(report, [learning_page(session.memory.library, domain, {"time": times})])
+    write_output(output, [write_domain(domain)])
+    summarise_learning(session.memory, domain, perf_counter() - start)
+
+
+def _is_device(stream: object) -> bool:
+    """A terminal or /dev/null, from which no trace is coming."""
+    try:
+        return stat.S_ISCHR(os.fstat(stream.fileno()).st_mode)  # type: ignore[attr-defined]
+    except (OSError, ValueError, AttributeError):
+        return False

@@ -1,0 +1,76 @@
+"""Options that several commands share."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.settings import Settings
+from oaru_cli.files.profiles import load_settings
+from oaru_cli.files.text import STDIN
+
+# Files are checked where they are opened, so that all messages about them have one form.
+PATH = click.Path(readable=False, allow_dash=True)
+
+
+def _parse_range(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", text.strip())
+    if not found or int(found[1]) > int(found[2] or found[1]):
+        raise click.BadParameter(f"expected MIN-MAX such as 0-5, or one number, but found '{text}'")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def hide(help_text: str) -> Any:
+    return click.option("--hide", metavar="MIN-MAX", callback=_parse_range, help=help_text)
+
+
+config = click.option("--config", metavar="NAME|FILE", help="A profile (default, paper) or a YAML file of settings.")
+output = click.option("-o", "--output", metavar="FILE", type=PATH, help="Write here, and not to standard output.")
+report = click.option("--report", metavar="FILE.html", type=PATH, help="Also write a self-contained HTML report.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Write one JSON object instead of tables.")
+labels = click.option("--labels", is_flag=True, help="Use action names and arguments where the trace has them.")
+library = click.option(
+    "--library", metavar="FILE", type=PATH, help="Go on from this library, and save it. It is created if missing."
+)
+signature = click.option(
+    "--signature", metavar="DOMAIN", type=PATH, help="Take the name, types, constants and predicates from this PDDL."
+)
+typing_problems = click.option(
+    "--problems",
+    metavar="PATH",
+    type=PATH,
+    multiple=True,
+    help="PDDL problems, or a folder of them, that give objects their types. Paired with the traces in natural order.",
+)
+min_support = click.option(
+    "--min-support", metavar="N", type=click.IntRange(min=1), help="Leave out actions seen fewer than N times."
+)
+
+
+def flag_settings(labels: bool = False, min_support: int | None = None) -> dict[str, bool | int]:
+    """The settings that flags give. A flag that was left out overrides nothing."""
+    return {key: value for key, value in {"labels": labels, "min_support": min_support}.items() if value}
+
+
+def settings_from(config: str | None, labels: bool = False, min_support: int | None = None) -> Settings:
+    return load_settings(config).overridden(flag_settings(labels, min_support))
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse before any work is done, and never write over a file that is also read or written."""
+    in_use = {os.path.realpath(path) for path in inputs if path and path != STDIN}
+    for path in outputs:
+        if path is None or path == STDIN or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))):
+            continue
+        if Path(path).is_dir() or not Path(path).parent.is_dir():
+            cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
+            raise OaruError(f"cannot be written: {cause}", Place(path))
+        if os.path.realpath(path) in in_use:
+            raise OaruError("this file is given twice, and writing it would destroy the other; name a new file", Place(path))
+        in_use.add(os.path.realpath(path))

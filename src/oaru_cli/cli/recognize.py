@@ -1,0 +1,92 @@
+"""oaru recognize"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+import click
+
+from oaru_cli.cli import options
+from oaru_cli.cli.console import refuse_waiting_on_terminal, say, write_json
+from oaru_cli.cli.session import open_session
+from oaru_cli.core.errors import OaruError, counted
+from oaru_cli.files.text import open_text
+from oaru_cli.learning.recognition import Recognition
+from oaru_cli.traces.reader import holds_pddl
+
+
+@click.command("recognize")
+@click.argument("traces", metavar="[TRACE]...", type=options.PATH, nargs=-1)
+@options.config
+@options.library
+@click.option("--frozen", is_flag=True, help="Do not learn. --library may then be a PDDL domain.")
+@click.option("--skip-bad", is_flag=True, help="Report a malformed line, start a new episode and go on.")
+@options.signature
+@options.typing_problems
+@options.labels
+def recognize_command(
+    traces: tuple[str, ...],
+    config: str | None,
+    library: str | None,
+    frozen: bool,
+    skip_bad: bool,
+    signature: str | None,
+    problems: tuple[str, ...],
+    labels: bool,
+) -> None:
+    """Recognise each step as it arrives.
+
+    Writes one JSON line for each observation, as soon as it has been read. Its status is new,
+    generalized, known, no-change or, with --frozen, unexplained.
+
+    \b
+    Example:
+      monitor | oaru recognize --library robot.oaru --skip-bad
+    """
+    if frozen and (library is None or signature or labels):
+        raise click.UsageError("--frozen needs --library, and takes neither --signature nor --labels")
+    refuse_waiting_on_terminal(traces, "a trace")
+    counts: Counter[str] = Counter()
+
+    def skip(error: OaruError) -> None:
+        counts["bad lines skipped"] += 1
+        say(f"{error} (skipped; a new episode starts)", "warning")
+
+    def emit(recognitions: Iterable[Recognition]) -> int:
+        steps = 0
+        for recognition in recognitions:
+            write_json(recognition.to_json(), indent=None)
+            steps += 1
+            counts.update([recognition.status, *["not proven optimal"] * (not recognition.optimal)])
+        return steps
+
+    on_bad_record = skip if skip_bad else None
+    if frozen and library:
+        steps = emit(_frozen(library, config, traces, problems, on_bad_record))
+    else:
+        options.check_outputs([library], [*traces, signature, *problems, config])
+        # Without a library to save it in, evidence for refinement would serve no one.
+        flags = options.flag_settings(labels) | ({} if library else {"refine": False})
+        with open_session(library, config, flags, saves_on_bad_input=True) as session:
+            if signature:
+                session.recognizer.use_signature(signature)
+            session.save()
+            steps = emit(session.read(traces, problems, on_bad_record))
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in sorted(counts.items()))
+    say(f"Recognised {counted(steps, 'observation')}" + (f": {kinds}." if kinds else "."))
+
+
+def _frozen(
+    path: str,
+    config: str | None,
+    traces: Sequence[str],
+    problems: Sequence[str],
+    on_bad_record: Callable[[OaruError], None] | None,
+) -> Iterable[Recognition]:
+    from oaru_cli.learning.frozen import FrozenRecognizer
+    from oaru_cli.pddl.reader import parse_domain
+
+    with open_text(path) as file:
+        if holds_pddl(file):
+            return FrozenRecognizer(parse_domain(file.rest(), file.name)).read(traces, problems, on_bad_record)
+    with open_session(path, config, {}, only_reads=True) as session:
+        return FrozenRecognizer.from_library(session.memory).read(traces, problems, on_bad_record)

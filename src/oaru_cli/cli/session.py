@@ -1,0 +1,168 @@
+"""A run of learning that may be tied to a library file: resuming, checkpoints and signals."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from time import monotonic
+
+from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.settings import LEARNING_KEYS
+from oaru_cli.files.profiles import load_settings, stated_settings
+from oaru_cli.learning.memory import Memory
+from oaru_cli.learning.recognition import Recognition
+from oaru_cli.learning.recognizer import learner_of, recognizer_for
+from oaru_cli.traces.reader import EmptyInputError
+
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+class Stopped(KeyboardInterrupt):
+    """A signal asked the command to end."""
+
+    def __init__(self, number: int) -> None:
+        self.status = 128 + number
+
+
+def raise_stopped(number: int, _frame: object) -> None:
+    raise Stopped(number)
+
+
+class Session:
+    def __init__(self, memory: Memory, path: str | None, is_resumed: bool) -> None:
+        self.memory = memory
+        self.recognizer = recognizer_for(memory)
+        self.is_resumed = is_resumed
+        self._path = path
+        self._learner = learner_of(self.recognizer)
+        self._is_saving = False
+        self._pending_signal: int | None = None
+        self._is_due = False
+        self._saved_at = monotonic()
+        self._saved_version = self._version() if is_resumed else None
+
+    def read(
+        self, traces: Sequence[str], problems: Sequence[str], on_bad_record: Callable[[OaruError], None] | None = None
+    ) -> Iterator[Recognition]:
+        recognitions = self.recognizer.read(*traces, problems=problems, on_bad_record=on_bad_record)
+        try:
+            yield from self._with_checkpoints(recognitions) if self._path else recognitions
+        except EmptyInputError:
+            if traces or not self.is_resumed:
+                raise
+
+    def save(self) -> None:
+        """Write the library, if there is one and it has changed."""
+        if self._path is None or self._is_saving:
+            return
+        from oaru_cli.learning.library_file import save_memory
+
+        self._is_saving = True
+        try:
+            if (version := self._version()) != self._saved_version:
+                save_memory(self.memory, self._path)
+                self._saved_version = version
+        finally:
+            self._is_saving = self._is_due = False
+            self._saved_at = monotonic()
+
+    def stop_if_asked(self) -> None:
+        if self._pending_signal is not None:
+            raise Stopped(self._pending_signal)
+
+    @contextmanager
+    def handling_signals(self) -> Iterator[None]:
+        """Hold signals back while the library is half updated, and keep saving while the input is idle."""
+        with ExitStack() as stack:
+            if threading.current_thread() is threading.main_thread():
+                for number in _STOP_SIGNALS:
+                    if signal.getsignal(number) != signal.SIG_IGN:
+                        stack.callback(signal.signal, number, signal.signal(number, self._on_stop))
+                if hasattr(signal, "setitimer"):
+                    stack.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, self._on_tick))
+                    stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+                    tick = max(self.memory.settings.checkpoint_seconds / 2, 0.005)
+                    signal.setitimer(signal.ITIMER_REAL, tick, tick)
+            yield
+
+    def _with_checkpoints(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
+        interval = self.memory.settings.checkpoint_seconds
+        for recognition in recognitions:
+            yield recognition
+            if self._is_due or monotonic() - self._saved_at > interval:
+                self.save()
+            self.stop_if_asked()
+
+    def _on_stop(self, number: int, _frame: object) -> None:
+        self._pending_signal = number
+        if self._learner.is_consistent and not self._is_saving:
+            raise Stopped(number)
+
+    def _on_tick(self, _number: int, _frame: object) -> None:
+        """The first tick asks the loop to save. If the next finds it not done, the loop is waiting for input."""
+        if self._learner.is_consistent and not self._is_saving:
+            if self._is_due:
+                self.save()
+            else:
+                self._is_due = True
+            self.stop_if_asked()
+
+    def _version(self) -> object:
+        memory = self.memory
+        seals = sum(memory.evidence.seals.values())
+        return replace(memory.library.tally), len(memory.evidence.negatives), seals, memory.declared.copy()
+
+
+@contextmanager
+def open_session(
+    path: str | None,
+    config: str | None,
+    flags: Mapping[str, bool | int],
+    *,
+    only_reads: bool = False,
+    saves_on_bad_input: bool = False,
+) -> Iterator[Session]:
+    """The library is saved when the block ends, is interrupted, or finds its output pipe closed."""
+    stated = {**stated_settings(config), **flags}
+    if path is None or only_reads:
+        memory, is_resumed = _resume(path, stated)
+        yield Session(memory, None, is_resumed)
+        return
+    from oaru_cli.files.lock import sole_writer
+
+    with sole_writer(path):
+        memory, is_resumed = _resume(path, stated)
+        session = Session(memory, path, is_resumed)
+        with session.handling_signals():
+            try:
+                yield session
+            except (KeyboardInterrupt, BrokenPipeError):
+                session.save()
+                raise
+            except OaruError:
+                if saves_on_bad_input:
+                    session.save()
+                raise
+            session.save()
+            session.stop_if_asked()
+
+
+def _resume(path: str | None, stated: Mapping[str, object]) -> tuple[Memory, bool]:
+    asked = load_settings().overridden(stated)
+    if path is None or not os.path.exists(path):
+        return Memory(asked), False
+    from oaru_cli.learning.library_file import load_memory
+
+    memory = load_memory(path)
+    kept = {key: getattr(memory.settings, key) for key in LEARNING_KEYS}
+    for key, value in kept.items():
+        if key in stated and getattr(asked, key) != value:
+            raise OaruError(
+                f"this library was learned with {key}: {str(value).lower()}, but this run asks for "
+                f"{str(getattr(asked, key)).lower()}; leave out --config and --labels, or start a new library",
+                Place(path),
+            )
+    memory.settings = asked.overridden(kept)
+    return memory, True

@@ -1,0 +1,45 @@
+"""The closing lines of a run that learned something."""
+
+from collections.abc import Sequence
+
+from oaru_cli.cli.console import say
+from oaru_cli.core.errors import OaruError, counted, listing
+from oaru_cli.core.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
+from oaru_cli.learning.memory import Memory
+
+
+def require_observations(memory: Memory) -> None:
+    if not memory.library.tally.observations:
+        raise OaruError("the input holds no step to learn from; a step needs two states in one episode")
+
+
+def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) -> None:
+    tally, updates = memory.library.tally, memory.library.update_steps()
+    last = f", the last at observation {updates[-1]:,}" if updates else ""
+    say(
+        f"Learned {counted(len(domain.actions), 'action')} from {counted(tally.observations, 'observation')} "
+        f"in {seconds:.1f} s ({counted(len(updates), 'update')}{last})."
+    )
+    summarise_limits(memory)
+    if thin := [action for action in domain.actions if action.is_thin]:
+        say(f"Seen fewer than {FEW_OBSERVATIONS} times, so treat with care: {_names(thin)}.")
+    if domain.left_out:
+        say(f"Left out, as seen fewer than {memory.settings.min_support} times: {_names(domain.left_out)}.")
+
+
+def summarise_limits(memory: Memory) -> None:
+    tally = memory.library.tally
+    if tally.unproven:
+        say(f"{counted(tally.unproven, 'step')} ran out of budget: valid, but not proven optimal.")
+    if tally.narrowed:
+        say(
+            f"{tally.narrowed:,} of {counted(tally.observations, 'step')} were mostly unknown, and little could be "
+            f"learned from them; {tally.unchanged:,} showed no certain change.",
+            "warning",
+        )
+    elif tally.unchanged:
+        say(f"{counted(tally.unchanged, 'step')} changed nothing.")
+
+
+def _names(actions: Sequence[LearnedAction]) -> str:
+    return listing((f"{action.operator.name} ({action.support})" for action in actions), 8)

@@ -1,0 +1,133 @@
+"""The parts that the HTML reports are made of."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+from oaru_cli.core.errors import counted, listing
+from oaru_cli.evaluate.schemas import Comparison, Line
+from oaru_cli.evaluate.series import Curve
+from oaru_cli.report.charts import line_chart, updates_chart
+from oaru_cli.report.history import Story, describe_changes, describe_sighting, merge_details
+from oaru_cli.report.markup import Markup, joined, tag
+from oaru_cli.report.sheets import Sheet
+
+Item = TypeVar("Item")
+
+# A page stays small whatever was learned. `oaru explain` has the rest.
+_MOST_CARDS, _MOST_MERGES, _MERGES_OPEN, _MOST_ATOMS, _MOST_LINES = 60, 40, 4, 12, 60
+
+
+def tiles(figures: Mapping[str, str]) -> Markup:
+    return tag("div", (tag("div", tag("b", value), name, class_="tile") for name, value in figures.items()), class_="tiles")
+
+
+def sheet_section(sheet: Sheet) -> Markup:
+    rows = [tag("tr", (tag("td", cell) for cell in row)) for row in sheet.rows]
+    head = tag("tr", (tag("th", header) for header in sheet.headers))
+    table = tag("table", head, rows, class_="numeric" if sheet.is_numeric else "")
+    return joined(tag("h2", sheet.title), tag("div", table, class_="scroll"), tag("p", sheet.note, class_="note"))
+
+
+def curves(update_steps: Sequence[int], steps: int, measured: Mapping[str, Curve]) -> Markup:
+    charts = [updates_chart(update_steps, steps)]
+    if "time" in measured and measured["time"].runs:
+        charts.append(line_chart("Milliseconds for a step", {"time": measured["time"].points()}, steps))
+    if "precision" in measured:
+        shares = {key: [(n, 100 * value) for n, value in measured[key].points()] for key in ("precision", "recall")}
+        charts.append(line_chart("Per cent", dict(shares), steps, top=100))
+    return tag("div", charts, class_="charts")
+
+
+def action_cards(story: Story) -> Markup:
+    return _cards("Actions", story["actions"], _action_card)
+
+
+def hierarchy_cards(story: Story) -> Markup:
+    note = (
+        "Each action began as one observed step, and was unified with every later step that it did not yet cover. "
+        "A distance's whole part counts the atoms lost on both sides; its fraction, the objects lifted to parameters."
+    )
+    return _cards("Hierarchy of merges", story["hierarchy"], _hierarchy_card, note)
+
+
+def comparison_cards(comparisons: Sequence[Comparison]) -> Markup:
+    return _cards("Learned and true actions", comparisons, _comparison_card)
+
+
+def _cards(title: str, items: Sequence[Item], card: Callable[[Item], Markup], note: str = "") -> Markup:
+    if len(items) > _MOST_CARDS:
+        note += f" These are the first {_MOST_CARDS} of {len(items):,}."
+    cards = tag("div", (tag("article", card(item), class_="card") for item in items[:_MOST_CARDS]), class_="cards")
+    return joined(tag("h2", title), tag("p", note, class_="note") if note else "", cards)
+
+
+def _lines(title: str, items: Sequence[Markup]) -> Markup:
+    more = [tag("li", f"and {len(items) - _MOST_LINES:,} more", class_="note")] * (len(items) > _MOST_LINES)
+    return joined(tag("h4", title), tag("ul", items[:_MOST_LINES], more)) if items else Markup()
+
+
+def _code_items(texts: Sequence[str], style: str = "") -> list[Markup]:
+    return [tag("li", tag("code", text), class_=style) for text in texts]
+
+
+def _action_card(action: Story) -> Markup:
+    badges = [tag("span", f"seen {counted(action['support'], 'time')}", class_="badge")]
+    for flag, text in (("few_observations", "few observations"), ("left_out", "left out")):
+        badges += [" ", tag("span", text, class_="badge caution")] * action[flag]  # type: ignore[list-item]
+    conditions = []
+    for condition in action["pre"]:
+        # That a precondition always held goes without saying here.
+        why = condition["why"].partition("; ")[2]
+        conditions.append(tag("li", tag("code", condition["literal"]), tag("small", why) if why else ""))
+    return joined(
+        tag("h3", action["name"], " ", badges),
+        tag("code", " ".join(f"{name}\xa0-\xa0{kind}" for name, kind in action["parameters"].items()), class_="note"),
+        _lines("Preconditions", conditions),
+        _lines("Effects", _code_items(describe_changes(action))),
+        _lines("Uncertain preconditions", _code_items(action["uncertain"]["pre"], "caution")),
+        _lines("Uncertain effects", _code_items(action["uncertain"]["effect"], "caution")),
+        _example(action["example"]),
+    )
+
+
+def _example(sighting: Story) -> Markup:
+    changes = tag("code", listing(describe_changes(sighting), _MOST_ATOMS))
+    return joined(tag("h4", "Example"), tag("div", f"{describe_sighting(sighting)}: ", changes))
+
+
+def _hierarchy_card(entry: Story) -> Markup:
+    first = tag("li", tag("b", "first seen"), f" at {describe_sighting(entry['first'])}")
+    merges = [_merge_item(merge) for merge in entry["merges"][:_MOST_MERGES]]
+    merges += [tag("li", f"{len(entry['merges']) - _MOST_MERGES:,} more")] * (len(entry["merges"]) > _MOST_MERGES)
+    later = tag("ol", merges[_MERGES_OPEN:], class_="merges")
+    count = len(entry["merges"]) - _MERGES_OPEN
+    return joined(
+        tag("h3", entry["name"], " ", tag("span", counted(len(entry["merges"]), "merge"), class_="badge")),
+        tag("ol", first, merges[:_MERGES_OPEN], class_="merges"),
+        tag("details", tag("summary", counted(count, "later merge")), later) if count > 0 else "",
+    )
+
+
+def _merge_item(merge: Story) -> Markup:
+    unproven = "" if merge["optimal"] else ", not proven optimal"
+    details = [
+        tag("div", tag("span", verb, class_=verb), " ", tag("code", listing(items, _MOST_ATOMS)))
+        for verb, items in merge_details(merge)
+    ]
+    return tag("li", tag("b", f"distance {merge['distance']:.2f}"), f" at {describe_sighting(merge)}{unproven}", details)
+
+
+def _comparison_card(pair: Comparison) -> Markup:
+    def side(title: str, name: str | None, own: list[Line], style: str) -> Markup:
+        lists = [
+            _lines(heading, _code_items(_texts(pair.shared, part)) + _code_items(_texts(own, part), style))
+            for part, heading in (("pre", "Preconditions"), ("effect", "Effects"))
+        ]
+        return tag("div", tag("div", title, class_="note"), tag("h3", name or "none"), lists)
+
+    sides = side("learned", pair.learned, pair.extra, "extra"), side("true", pair.true, pair.missing, "missing")
+    return tag("div", sides, class_="sides")
+
+
+def _texts(lines: list[Line], part: str) -> list[str]:
+    return [text for own, text in lines if own == part]
