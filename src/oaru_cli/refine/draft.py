@@ -6,7 +6,7 @@ from functools import cached_property
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, terms_of
 from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.tables import Table, coverage, ground, keep, lifted_atoms, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import Table, coverage, first_rows, ground, keep, lifted_atoms, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
 
 # A state with more unknown atoms than this does not vouch for them.
@@ -20,6 +20,7 @@ class Draft:
     pre: tuple[Atom, ...] = ()
     forbidden: tuple[Atom, ...] = ()
     reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
+    rivals: Table = field(default_factory=list)  # its moves in steps that had a further effect
 
     @cached_property
     def cases(self) -> int:
@@ -56,13 +57,7 @@ def first_draft(group: Group, corpus: Corpus) -> Draft:
 
 def common_candidates(table: Table, variables: Collection[str], corpus: Corpus) -> set[Atom]:
     """The atoms that hold for some witness of the first case."""
-    offset, _, _, mask = table[0]
-    found: set[Atom] = set()
-    for row in table:
-        if row[0] != offset or row[3] != mask:
-            break
-        found |= lifted_atoms(row, variables, corpus)
-    return found
+    return {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}
 
 
 def close(
@@ -82,13 +77,17 @@ def close(
 
 
 def holds_throughout(table: Table, atom: Atom, cases: int) -> bool:
-    if len(table) == cases.bit_count() and atom[0] != EQUALS:
-        # One witness each, so the first failure settles it. Far cases differ most from the first.
-        return all(
-            mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0)
-            for _, world, binding, mask in reversed(table)
-        )
-    return coverage(keep(table, atom)) == cases
+    if atom[0] == EQUALS:
+        return coverage(keep(table, atom)) == cases
+    # A case's rows stand together, so the first case without a witness settles it. Far cases differ most.
+    case, is_met = 0, True
+    for offset, world, binding, mask in reversed(table):
+        if mask << offset != case:
+            if not is_met:
+                return False
+            case, is_met = mask << offset, False
+        is_met = is_met or bool(mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0))
+    return is_met
 
 
 def _is_attested(table: Table, atom: Atom) -> bool:

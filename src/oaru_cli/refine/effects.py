@@ -35,6 +35,10 @@ class Effects:
         self._operator = Operator("", self.types, add=self.add, delete=self.delete)
 
     @property
+    def predicates(self) -> tuple[list[str], list[str]]:
+        return [atom[0] for atom in self.add], [atom[0] for atom in self.delete]
+
+    @property
     def size(self) -> int:
         return len(self.add) + len(self.delete)
 

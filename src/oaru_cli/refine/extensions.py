@@ -1,22 +1,24 @@
 """Finds conditions on objects that no effect names, such as where a lift stands.
 
-A link is an atom that brings in new variables. An extension is a chain of links, each from the
-variables of the last, with the atoms that then tie the new variables to the rest.
+An extension is some links, with the atoms that then tie their variables to each other and to the
+rule. Candidates come from a few cases, are ranked on a few moves, and only the best are checked in full.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, type_named_by
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
+from oaru_cli.refine.costs import ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, taste_bits
 from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
-from oaru_cli.refine.moves import VARIABLE_BITS, Moves
+from oaru_cli.refine.links import Scaffold, linked, with_determined
+from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.tables import Table, coverage, join, keep, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
 
-_PROBES = 8
-_MOST_WITNESSES = 8  # on average, for each case
-_MOST_LINKS = 3
-_MOST_CHAINS = 150
+_PROBES = 10
+_LEVELS = 2  # of determined objects; one more link may follow them
+_MOST_NEW_VARIABLES = 4
+_MOST_CHECKED = 10
 
 
 @dataclass(frozen=True)
@@ -26,126 +28,143 @@ class Extension:
     bits: float
 
 
-@dataclass
-class Chain:
+@dataclass(frozen=True)
+class _Candidate:
     links: tuple[Atom, ...]
-    variables: list[str]  # the draft's, then the chain's
-    newest: list[str]
-    probes: Table  # witnesses for a few cases, on which most chains fail cheaply
-    is_functional: bool  # each link had one witness
+    ties: tuple[Atom, ...]
+    chosen: frozenset[str]
 
 
-def find_extensions(draft: Draft, moves: Moves, corpus: Corpus) -> Iterator[Extension]:
-    """The extensions that hold in all of the draft's cases and that could pay for themselves."""
-    cases = corpus.cases_in(draft.cases)
-    probed = sum(case.flag for case in cases[:: -(-len(cases) // _PROBES)])
-    root = Chain((), draft.variables, draft.variables, restrict(draft.table, probed), True)
-    joined = _Joined(draft.table, moves.table)
-    most_saved = moves.saving(0)
-    chains, seen = [root], set()
-    for depth in range(1, _MOST_LINKS + 1):
-        if most_saved <= depth * VARIABLE_BITS:
-            return
-        grown = (longer for chain in chains for longer in grow(chain, draft, corpus))
-        chains = [chain for chain in grown if coverage(chain.probes) == probed][:_MOST_CHAINS]
-        for chain in chains:
-            for seed in _seeds(chain, corpus, dangling=depth == 1 or bool(moves.impossible)):
-                table = satisfy(joined.cases(chain.links), seed)
-                if coverage(table) != draft.cases:
-                    continue
-                fresh = chain.variables[len(draft.variables) :]
-                _, ties = close(table, chain.variables, fresh, [*chain.links, *seed], corpus)
-                atoms = (*chain.links, *seed, *ties)
-                if frozenset(atoms) not in seen:
-                    seen.add(frozenset(atoms))
-                    allowed = coverage(satisfy(joined.moves(chain.links), [*seed, *ties]))
-                    yield Extension(atoms, allowed, VARIABLE_BITS * len(fresh))
-        chains = [chain for chain in chains if depth == 1 or chain.is_functional]
+def best_extension(draft: Draft, moves: Moves, corpus: Corpus) -> Extension | None:
+    """The extension that holds in all of the draft's cases and saves the most bits, if one saves any."""
+    if moves.saving(0) <= DETERMINED_BITS:
+        return None
+    few = moves.few()
+    joins: dict[tuple[Atom, ...], Table] = {(): few.table}
+    hopes = []
+    for candidate in dict.fromkeys(_candidates(draft, corpus)):
+        bits = extension_bits(candidate.links, candidate.ties, candidate.chosen, draft, corpus)
+        if bits < moves.saving(0):
+            allowed = coverage(satisfy(_joined(joins, candidate.links), candidate.ties))
+            if allowed != few.all and (hope := few.saving(allowed) - bits) > -bits / 2:
+                hopes.append((hope, candidate))
+    best, best_gain = None, 0.0
+    hopes.sort(key=lambda pair: -pair[0])
+    for hope, candidate in hopes[: None if moves.impossible else _MOST_CHECKED]:
+        if best and hope < 0.8 * best_gain:
+            break
+        extension = _checked(candidate, draft, moves, corpus)
+        if extension and moves.saving(extension.allowed) - extension.bits > best_gain:
+            best, best_gain = extension, moves.saving(extension.allowed) - extension.bits
+    return best
 
 
-def grow(chain: Chain, draft: Draft, corpus: Corpus) -> Iterator[Chain]:
-    """The chain with each link that the first of its cases allows."""
-    witnessed = coverage(chain.probes).bit_count()
-    for link in _links(chain, corpus):
-        newest = [term for term in link[1:] if is_variable(term) and term not in chain.variables]
-        probes = join(chain.probes, link)
-        # An atom that the rule has already is a witness that says nothing new.
-        for known in (*draft.pre, *chain.links):
-            if known[0] == link[0] and all(a == b or b in newest for a, b in zip(known, link, strict=True)):
-                probes = [row for row in probes if any(row[2].get(a, a) != row[2][b] for a, b in _gaps(known, link, newest))]
-        if probes and len(probes) <= _MOST_WITNESSES * witnessed:
-            is_functional = chain.is_functional and len(probes) <= len(chain.probes)
-            yield Chain((*chain.links, link), chain.variables + newest, newest, probes, is_functional)
+def extension_bits(
+    links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[str], draft: Draft, corpus: Corpus
+) -> float:
+    """Most real conditions say that two ways of reaching an object agree. One that dangles must beat taste too."""
+    atoms = [atom for atom in (*links, *ties) if not is_type_atom(atom)]
+    terms = terms_of(atoms)
+    fresh = {term for term in terms if is_variable(term) and term not in draft.variables}
+    landmarks = [atom for atom in atoms if atom[0] in corpus.unique]
+    fixed = terms_of(atom for atom in landmarks if atom[0] not in corpus.fluents)
+    bits = sum(CHOSEN_BITS if term in chosen else DETERMINED_BITS for term in fresh.difference(fixed))
+    anchors = len(terms) - len(fresh)
+    if anchors + len(landmarks) >= 2 and (anchors or not draft.variables):
+        return max(bits, DETERMINED_BITS)
+    if not draft.variables and landmarks:
+        return max(bits, DETERMINED_BITS)
+    is_adrift = not anchors and bool(draft.variables)
+    return bits + ATOM_BITS * (len(atoms) - 1) + (1 + is_adrift) * taste_bits(draft.cases.bit_count())
 
 
-def ties(chain: Chain, corpus: Corpus) -> list[Atom]:
-    """Atoms of the first case that say something more about the newest variables."""
-    link = chain.links[-1]
-    places = dict(zip(link[1:], corpus.vocabulary.predicates.get(link[0], ()), strict=False))
+def ties_of(scaffold: Scaffold, fresh: Sequence[str], corpus: Corpus) -> list[Atom]:
+    """Atoms of the first case that say something more about these variables than their links do."""
 
     def is_telling(atom: Atom) -> bool:
-        if atom[0] == EQUALS or atom == link or not any(term in chain.newest for term in atom[1:]):
+        if atom[0] == EQUALS or not any(term in fresh for term in atom[1:]):
             return False
-        return not is_type_atom(atom) or not corpus.vocabulary.is_a(places[atom[1]], type_named_by(atom))
+        if not is_type_atom(atom):
+            return atom not in scaffold.origins.values()
+        link = scaffold.origins[atom[1]]
+        declared = corpus.vocabulary.predicates[link[0]][link.index(atom[1], 1) - 1]
+        return not corpus.vocabulary.is_a(declared, type_named_by(atom))
 
-    return sorted(filter(is_telling, common_candidates(chain.probes, chain.variables, corpus)), key=telling_first)
-
-
-def _gaps(known: Atom, link: Atom, newest: Sequence[str]) -> Iterator[tuple[str, str]]:
-    return ((old, new) for old, new in zip(known, link, strict=True) if new in newest)
-
-
-def _seeds(chain: Chain, corpus: Corpus, dangling: bool) -> list[tuple[Atom, ...]]:
-    """Where to start tying a chain down. One tie can exclude another, so each gets its turn."""
-    probed = coverage(chain.probes)
-    usable = [atom for atom in ties(chain, corpus) if holds_throughout(chain.probes, atom, probed)]
-    if not usable:
-        return [()] if dangling else []
-    choosy = [atom for atom in usable if len(keep(chain.probes, atom)) < len(chain.probes)]
-    return [(), *((atom,) for atom in choosy[1:4])]
+    return sorted(filter(is_telling, common_candidates(scaffold.table, scaffold.variables, corpus)), key=telling_first)
 
 
-def _links(chain: Chain, corpus: Corpus) -> list[Atom]:
-    """Atoms of the first case that touch the newest variables, or that are nearly the only one of their kind."""
-    offset, world, _, mask = chain.probes[0]
-    links: set[Atom] = set()
-    for _, _, binding, _ in (row for row in chain.probes if row[0] == offset and row[3] == mask):
-        terms = {binding[variable]: variable for variable in chain.variables}
-        for variable in chain.newest:
-            for fact in world.touching(binding[variable]):
-                if world.possible[fact] & mask:
-                    links.update(_lift(fact, terms, {binding[variable]: variable}, len(chain.variables)))
-    if not chain.links:
-        for predicate, types in corpus.vocabulary.predicates.items():
-            if types and 0 < sum(bool(world.possible[f] & mask) for f in world.facts.of(predicate)) <= _MOST_WITNESSES:
-                links.add((predicate, *[f"?x{len(chain.variables) + at}" for at in range(len(types))]))
-    return sorted(links)
+def _candidates(draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
+    cases = corpus.cases_in(draft.cases)
+    probed = sum(case.flag for case in cases[:: -(-len(cases) // _PROBES)])
+    root = Scaffold(restrict(draft.table, probed), tuple(draft.variables), {})
+    scaffold = with_determined(root, (), draft.pre, corpus)
+    done = 0
+    for _ in range(_LEVELS):
+        anchors, done = scaffold.variables[done:], len(scaffold.variables)
+        scaffold = with_determined(scaffold, anchors, draft.pre, corpus) if anchors else scaffold
+    yield from _tied(scaffold, list(scaffold.origins), draft, corpus)
+    for anchors in ((), root.variables) if root.variables else ((),):
+        for longer in linked(scaffold, anchors, draft.pre, corpus):
+            fresh = longer.variables[len(scaffold.variables) :]
+            if len(longer.table) > len(scaffold.table) and coverage(longer.table) == probed:
+                longer = with_determined(longer, fresh, draft.pre, corpus)
+                yield from _tied(longer, longer.variables[len(scaffold.variables) :], draft, corpus)
 
 
-def _lift(fact: Atom, terms: dict[str, str], anchor: dict[str, str], count: int) -> Iterator[Atom]:
-    """The fact from its anchor alone, and from every object in it that has a variable already."""
-    for known in (anchor, terms | anchor) if len(fact) > 3 else (anchor,):
-        for skipped in (None, *(at for at in range(1, len(fact)) if fact[at] in known)):
-            new = [at for at in range(1, len(fact)) if fact[at] not in known or at == skipped]
-            link = (fact[0], *[f"?x{count + new.index(at)}" if at in new else known[fact[at]] for at in range(1, len(fact))])
-            if 0 < len(new) <= 2 and any(variable in link for variable in anchor.values()):
-                yield link
+def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
+    """For each tie, the links that it needs and the other ties among their variables."""
+    if not fresh:
+        return
+    probed = coverage(scaffold.table)
+    ties = [atom for atom in ties_of(scaffold, fresh, corpus) if holds_throughout(scaffold.table, atom, probed)]
+    first_links = [link for link in map(scaffold.origins.__getitem__, fresh) if len(scaffold.links_behind(link)) == 1]
+    seen = set()
+    for seed in dict.fromkeys(ties + first_links):
+        links = scaffold.links_behind(seed)
+        within = {*draft.variables, *terms_of(links)}
+        if len(within) - len(draft.variables) > _MOST_NEW_VARIABLES:
+            continue
+        table, kept = scaffold.table, []
+        # With several witnesses, one tie can exclude another, so each gets its turn to go first.
+        for tie in dict.fromkeys([seed, *ties]):
+            if tie not in links and within.issuperset(filter(is_variable, tie[1:])):
+                narrower = keep(table, tie) if scaffold.chosen else table
+                if len(narrower) == len(table) or coverage(narrower) == probed:
+                    table = narrower
+                    kept.append(tie)
+        if (links, frozenset(kept)) not in seen:
+            seen.add((links, frozenset(kept)))
+            yield _renumbered(links, kept, scaffold.chosen, draft)
 
 
-class _Joined:
-    """Joins of a chain with all cases and with the moves, shared among the chains that begin alike."""
+def _renumbered(links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[str], draft: Draft) -> _Candidate:
+    fresh = [term for term in terms_of(links) if is_variable(term) and term not in draft.variables]
+    names = {term: f"?x{number}" for number, term in enumerate(fresh, len(draft.variables))}
+    return _Candidate(
+        tuple(substitute(link, names) for link in links),
+        tuple(substitute(tie, names) for tie in ties),
+        frozenset(names[term] for term in fresh if term in chosen),
+    )
 
-    def __init__(self, cases: Table, moves: Table) -> None:
-        self._cases: dict[tuple[Atom, ...], Table] = {(): cases}
-        self._moves: dict[tuple[Atom, ...], Table] = {(): moves}
 
-    def cases(self, links: tuple[Atom, ...]) -> Table:
-        return self._get(self._cases, links)
+def _joined(joins: dict[tuple[Atom, ...], Table], links: tuple[Atom, ...]) -> Table:
+    """Candidates that begin alike share their joins."""
+    if links not in joins:
+        joins[links] = join(_joined(joins, links[:-1]), links[-1])
+    return joins[links]
 
-    def moves(self, links: tuple[Atom, ...]) -> Table:
-        return self._get(self._moves, links)
 
-    def _get(self, tables: dict[tuple[Atom, ...], Table], links: tuple[Atom, ...]) -> Table:
-        if links not in tables:
-            tables[links] = join(self._get(tables, links[:-1]), links[-1])
-        return tables[links]
+def _checked(candidate: _Candidate, draft: Draft, moves: Moves, corpus: Corpus) -> Extension | None:
+    table = satisfy(draft.table, candidate.links)
+    if coverage(table) != draft.cases:
+        return None
+    ties = []
+    for tie in candidate.ties:
+        if holds_throughout(table, tie, draft.cases):
+            table = keep(table, tie)
+            ties.append(tie)
+    fresh = [term for term in terms_of(candidate.links) if is_variable(term) and term not in draft.variables]
+    ties += close(table, draft.variables + fresh, fresh, [*candidate.links, *ties], corpus)[1]
+    atoms = (*candidate.links, *ties)
+    bits = extension_bits(candidate.links, ties, candidate.chosen, draft, corpus)
+    return Extension(atoms, coverage(satisfy(moves.table, atoms)), bits)

@@ -90,8 +90,7 @@ class Keeper:
         evidence, budget = self.evidence, self._settings.match_budget
         corpus = build_corpus(evidence, complete)
         check_contradictions(corpus, budget)
-        groups = [g for g in find_groups(corpus, 1) if any(c.example.origin == origin for c in g.members)]
-        rules = [_uncounted(rule, declared) for rule in rules_from(corpus, groups)]
+        rules = [_uncounted(rule, declared) for rule in rules_from(corpus, find_groups(corpus, 1), origin)]
         sealed = drop_redundant(rules, evidence.sealed, declared, budget)
 
         own = [case for case in corpus.cases if case.example.origin == origin]

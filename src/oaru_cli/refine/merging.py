@@ -10,9 +10,10 @@ from itertools import combinations, islice, permutations, product
 
 from oaru_cli.core.atoms import Atom, Binding, extend, substitute
 from oaru_cli.core.events import Label
+from oaru_cli.refine.costs import ATOM_BITS, RULE_BITS
 from oaru_cli.refine.draft import first_draft
 from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.moves import RULE_BITS, Moves
+from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.worlds import Corpus
 
 _MOST_ALIGNMENTS = 12
@@ -44,16 +45,18 @@ class _Merger:
 
     def offer(self, first: Group, second: Group) -> tuple[float, Group, tuple[Group, Group]] | None:
         ours, theirs = first.effects, second.effects
-        if _head(ours) != _head(theirs) or not _share_a_predicate(ours, theirs):
+        if ours is theirs or _head(ours) != _head(theirs) or not _share_a_predicate(ours, theirs):
             return None
         best = None
         for effects in self._generalisations(first, second):
             merged = _regroup(effects, first, second)
             if merged is not None:
                 ratio = self._moves(merged) / (self._moves(first) + self._moves(second))
-                saving = RULE_BITS - len(merged.members) * math.log2(ratio)
-                # The user's word that they are one action outweighs the count.
-                if (saving > 0 or ours.label) and (best is None or saving > best[0]):
+                is_aliasing = effects.predicates == theirs.predicates == ours.predicates
+                saving = RULE_BITS + is_aliasing * ATOM_BITS * 2 * effects.size - len(merged.members) * math.log2(ratio)
+                # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
+                is_due = ours.label or (is_aliasing and effects in (ours, theirs))
+                if (saving > 0 or is_due) and (best is None or saving > best[0]):
                     best = saving, merged, (first, second)
                 if effects in (ours, theirs):
                     break
@@ -61,7 +64,7 @@ class _Merger:
 
     def _moves(self, group: Group) -> float:
         if group not in self._counts:
-            moves = Moves(first_draft(group, self._corpus), self._corpus)
+            moves = Moves.of(first_draft(group, self._corpus), self._corpus)
             self._counts[group] = moves.count(moves.all)
         return self._counts[group]
 
@@ -98,9 +101,7 @@ def _regroup(effects: Effects, first: Group, second: Group) -> Group | None:
 
 def _unaliased(ours: Effects, theirs: Effects, corpus: Corpus) -> Iterator[Effects]:
     """The same effects on both sides, with a variable for each pair of terms that stand in one place."""
-    if [a[0] for a in ours.add] != [a[0] for a in theirs.add]:
-        return
-    if [a[0] for a in ours.delete] != [a[0] for a in theirs.delete]:
+    if ours.predicates != theirs.predicates:
         return
     runs = [
         list(islice(permutations([atom for atom in atoms if atom[0] == predicate]), _MOST_ALIGNMENTS))

@@ -6,53 +6,76 @@ were never made, than it takes to write down.
 """
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
+from oaru_cli.refine.costs import IMPOSSIBLE_BITS, RIVAL_BITS
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.tables import Table, coverage, ground, keep, sampled_join, satisfy
 from oaru_cli.refine.worlds import WORLD_WIDTH, Corpus
 
-# What it takes to write each kind of thing down, in bits. Rarer in real domains means dearer.
-VARIABLE_BITS = 3.0
-ATOM_BITS = 2.0
-NEGATION_BITS = 8.0
-INEQUALITY_BITS = 4.0
-RULE_BITS = 6.0
-# Allowing a negative example costs more than anything that could be written.
-IMPOSSIBLE_BITS = 1e6
-
-_MOST_ROWS_JOINED = 1200
-_MOST_MOVES_KEPT = 250
+_MOST_ROWS_JOINED = 700
+_MOST_MOVES_KEPT = 200
+_FEW_MOVES = 40
+_MOST_RIVALS = 60
 
 
+@dataclass(frozen=True)
 class Moves:
-    """A uniform sample of the moves that a draft allows and that were not made, and all its negative examples."""
+    """The moves that a draft allows and that were not made. Sets of them are sets of bits."""
 
-    def __init__(self, draft: Draft, corpus: Corpus) -> None:
-        self.made = draft.cases.bit_count()
-        self.table, self._weight = _sample(draft, corpus)
-        self._sampled = coverage(self.table)
-        first_free = (max((row[0] for row in self.table), default=0)) + WORLD_WIDTH
-        impossible = _impossible(draft, corpus, first_free)
-        self.impossible = coverage(impossible)
-        self.table += impossible
-        self.all = self._sampled | self.impossible
+    made: int
+    table: Table
+    sampled: int  # a uniform sample of the ordinary ones
+    weight: float  # how many moves each of those stands for
+    rivals: int
+    impossible: int
+
+    @classmethod
+    def of(cls, draft: Draft, corpus: Corpus) -> "Moves":
+        sample, weight = _sample(draft, corpus)
+        first = _MOST_MOVES_KEPT * WORLD_WIDTH
+        rivals = [(first + n * WORLD_WIDTH, *row[1:]) for n, row in enumerate(draft.rivals[:_MOST_RIVALS])]
+        rivals = _still_allowed(rivals, draft)
+        impossible = _impossible(draft, corpus, first + _MOST_RIVALS * WORLD_WIDTH)
+        table = sample + rivals + impossible
+        return cls(draft.cases.bit_count(), table, coverage(sample), weight, coverage(rivals), coverage(impossible))
+
+    @cached_property
+    def unwanted(self) -> int:
+        return self.rivals | self.impossible
+
+    @cached_property
+    def all(self) -> int:
+        return self.sampled | self.unwanted
+
+    def few(self) -> "Moves":
+        """A smaller sample, for a first look."""
+        table = [row for row in self.table if not _FEW_MOVES <= row[0] // WORLD_WIDTH < _MOST_MOVES_KEPT]
+        sampled = coverage(table) & self.sampled
+        weight = self.weight * self.sampled.bit_count() / max(sampled.bit_count(), 1)
+        return Moves(self.made, table, sampled, weight, self.rivals, self.impossible) if sampled else self
 
     def count(self, allowed: int) -> float:
-        return self.made + self._weight * (allowed & self._sampled).bit_count()
+        return self.made + self.weight * (allowed & self.sampled).bit_count()
 
-    def bits(self, allowed: int) -> float:
-        return self.made * math.log2(self.count(allowed)) + IMPOSSIBLE_BITS * (allowed & self.impossible).bit_count()
+    def penalty(self, allowed: int) -> float:
+        rivals, impossible = (allowed & self.rivals).bit_count(), (allowed & self.impossible).bit_count()
+        return RIVAL_BITS * rivals + IMPOSSIBLE_BITS * impossible
 
     def saving(self, allowed: int) -> float:
         """The bits saved by allowing only these moves."""
-        return self.bits(self.all) - self.bits(allowed)
+        choice = self.made * math.log2(self.count(self.all) / self.count(allowed))
+        return choice + self.penalty(self.all & ~allowed)
 
     def describe(self, allowed: int) -> str:
         if self.impossible & ~allowed:
             return "it rules out a negative example"
+        if self.rivals & ~allowed:
+            return "it rules out steps that were seen to have a further effect"
         share = 1 - self.count(allowed) / self.count(self.all)
         return f"it rules out {share:.0%} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
 
@@ -72,6 +95,10 @@ def _impossible(draft: Draft, corpus: Corpus, first_offset: int) -> Table:
         for number, case in enumerate(corpus.negatives)
         for binding in draft.effects.bindings(case, near)
     ]
+    return _still_allowed(table, draft)
+
+
+def _still_allowed(table: Table, draft: Draft) -> Table:
     table = satisfy(table, draft.pre)
     for atom in draft.forbidden:
         table = keep(table, atom, False)
@@ -99,10 +126,8 @@ def _sample(draft: Draft, corpus: Corpus) -> tuple[Table, float]:
     witnesses: dict[tuple[object, ...], Table] = {}
     for row in table:
         witnesses.setdefault((row[1], *map(row[2].get, variables)), []).append(row)
-    keys = list(witnesses)
-    if len(keys) > _MOST_MOVES_KEPT:
-        weight *= len(keys) / _MOST_MOVES_KEPT
-        keys = random.sample(keys, _MOST_MOVES_KEPT)
+    keys = random.sample(list(witnesses), min(len(witnesses), _MOST_MOVES_KEPT))
+    weight *= len(witnesses) / max(len(keys), 1)
     sample: Table = []
     for number, key in enumerate(keys):
         wanted = _changes_something(draft.effects, witnesses[key]) & ~made.get(key, 0)

@@ -14,6 +14,7 @@ from oaru_cli.refine.hidden import doubtful_effects, resolve_hidden
 from oaru_cli.refine.labelled import adopt, complete_groups
 from oaru_cli.refine.merging import merge_groups
 from oaru_cli.refine.negatives import check_contradictions, respects_negatives
+from oaru_cli.refine.rivals import set_apart_ambiguous
 from oaru_cli.refine.rule import Rule
 from oaru_cli.refine.search import learn_conditions
 from oaru_cli.refine.worlds import Case, Corpus, build_corpus
@@ -33,15 +34,19 @@ def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
     rest = [case for case in rest if case.delta.added or case.delta.deleted]
     for has_label in (True, False):
         cases = adopt(groups, [case for case in rest if bool(case.label) == has_label], corpus)
-        groups += merge_groups(resolve_hidden(exact_groups(cases, corpus.vocabulary)), corpus, min_support)
+        exact = resolve_hidden(exact_groups(cases, corpus.vocabulary))
+        groups += merge_groups(set_apart_ambiguous(exact), corpus, min_support)
     return sorted(groups, key=lambda group: min(case.example.step for case in group.members))
 
 
-def rules_from(corpus: Corpus, groups: Sequence[Group]) -> list[Rule]:
+def rules_from(corpus: Corpus, groups: Sequence[Group], origin: str | None = None) -> list[Rule]:
+    """With an `origin`, only the rules for the steps that were recognised as that library action."""
     rules = []
     for group in groups:
+        if origin and all(case.example.origin != origin for case in group.members):
+            continue
         unsure = group.unsure_support
-        for draft in learn_conditions(group, corpus):
+        for draft in learn_conditions(group, groups, corpus):
             if respects_negatives(draft, corpus):
                 rules.append(_rule(draft, group, corpus.cases_in(draft.cases), corpus.vocabulary))
                 rules[-1].support += unsure

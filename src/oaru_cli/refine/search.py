@@ -1,24 +1,33 @@
 """Learns the preconditions of one group: add whatever saves the most bits, until nothing does."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from oaru_cli.refine.costs import RULE_BITS
 from oaru_cli.refine.draft import Draft, first_draft
 from oaru_cli.refine.effects import Group
-from oaru_cli.refine.extensions import find_extensions
+from oaru_cli.refine.extensions import best_extension
+from oaru_cli.refine.features import Feature, link_features, literal_features
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.splits import Split, find_split, literal_features
+from oaru_cli.refine.rivals import rival_moves
+from oaru_cli.refine.splits import Split, best_split
 from oaru_cli.refine.worlds import Corpus
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 6
 _MOST_SPLIT_DEPTH = 2
 
 
-def learn_conditions(group: Group, corpus: Corpus) -> list[Draft]:
+def learn_conditions(group: Group, groups: Sequence[Group], corpus: Corpus) -> list[Draft]:
     """Drafts that between them allow every case of the group."""
-    all_labelled = all(case.label for case in group.members)
-    search = _Search(corpus, may_extend=not group.is_complete, may_split=not (group.is_complete and all_labelled))
-    return search.improve(first_draft(group, corpus), 0)
+    is_one_action = group.is_complete and all(case.label for case in group.members)
+    draft = first_draft(group, corpus)
+    draft = draft if is_one_action else replace(draft, rivals=rival_moves(group, groups))
+    return _Search(corpus, may_extend=not group.is_complete, may_split=not is_one_action).improve(draft, 0)
 
 
 class _Search:
+    """What a full label forbids, extending and splitting, is still done to escape a negative example."""
+
     def __init__(self, corpus: Corpus, may_extend: bool, may_split: bool) -> None:
         self._corpus = corpus
         self._may_extend = may_extend
@@ -26,40 +35,44 @@ class _Search:
 
     def improve(self, draft: Draft, depth: int) -> list[Draft]:
         rounds = 0
-        while True:
-            moves = Moves(draft, self._corpus)
-            if not moves.all or (rounds >= _MOST_ROUNDS and not moves.impossible):
-                return [draft]
+        while (moves := Moves.of(draft, self._corpus)).all and (rounds < _MOST_ROUNDS or moves.impossible):
             rounds += 1
-            choice = self._best_step(draft, moves, depth)
-            if choice is None:
-                return [draft]
-            if isinstance(choice, Split):
-                parts = self._branches(draft, choice, moves)
-                return [improved for part in parts for improved in self.improve(part, depth + 1)]
-            draft = choice
+            literals = literal_features(draft, moves, self._corpus)
+            gain, stricter = self._best_condition(draft, moves, literals)
+            split = self._best_split(draft, moves, literals, gain, depth)
+            if split:
+                return [done for part in self._branches(draft, split, moves) for done in self.improve(part, depth + 1)]
+            if stricter is draft:
+                break
+            draft = stricter
+        return [draft]
 
-    def _best_step(self, draft: Draft, moves: Moves, depth: int) -> Draft | Split | None:
-        literals = literal_features(draft, moves, self._corpus)
-        options = [(f.atoms, f.positive, f.allowed, f.bits) for f in literals if f.cases == draft.cases and not f.positive]
-        best_gain = max((moves.saving(allowed) - bits for _, _, allowed, bits in options), default=0.0)
-        # A negative example outranks the user's list of arguments, but only as a last resort.
-        is_forced = bool(moves.impossible) and best_gain <= moves.saving(moves.impossible)
-        if self._may_extend or is_forced:
-            options += [(e.atoms, True, e.allowed, e.bits) for e in find_extensions(draft, moves, self._corpus)]
-        best = max(options, key=lambda option: moves.saving(option[2]) - option[3], default=None)
-        best_gain = max(0.0, moves.saving(best[2]) - best[3]) if best else 0.0
-        if (self._may_split and depth < _MOST_SPLIT_DEPTH) or is_forced:
-            split = find_split(draft, moves, literals, self._corpus)
-            if split and moves.saving(split.allowed) - split.bits > best_gain:
-                return split
-        if best is None or best_gain == 0:
+    def _best_condition(self, draft: Draft, moves: Moves, literals: list[Feature]) -> tuple[float, Draft]:
+        negations = [feature for feature in literals if feature.cases == draft.cases and not feature.positive]
+        gains = [(moves.saving(feature.allowed) - feature.bits, feature) for feature in negations]
+        gain, best = max(gains, key=lambda pair: pair[0], default=(0.0, None))
+        if self._may_extend or (moves.impossible and (best is None or not moves.impossible & ~best.allowed)):
+            extension = best_extension(draft, moves, self._corpus)
+            if extension and (own_gain := moves.saving(extension.allowed) - extension.bits) > gain:
+                return own_gain, draft.requiring(extension.atoms, True, moves.describe(extension.allowed))
+        if best is None or gain <= 0:
+            return 0.0, draft
+        return gain, draft.requiring(best.atoms, False, moves.describe(best.allowed))
+
+    def _best_split(self, draft: Draft, moves: Moves, literals: list[Feature], to_beat: float, depth: int) -> Split | None:
+        is_allowed = self._may_split and depth < _MOST_SPLIT_DEPTH
+        if not (is_allowed or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + RULE_BITS:
             return None
-        atoms, positive, allowed, _ = best
-        return draft.requiring(atoms, positive, moves.describe(allowed))
+        # Links are slow to try, so they wait until no single condition is left to add.
+        uses_links = not to_beat and (self._may_extend or moves.impossible)
+        features = literals + (link_features(draft, moves, self._corpus) if uses_links else [])
+        split = best_split(draft.cases, moves, features)
+        if split is None or not (is_allowed or moves.impossible & ~split.allowed):
+            return None
+        return split if moves.saving(split.allowed) - split.bits > to_beat else None
 
     def _branches(self, draft: Draft, split: Split, moves: Moves) -> list[Draft]:
-        reason = f"it marks one of {len(split.branches)} alternatives; together, {moves.describe(split.allowed)}"
+        reason = f"it marks one of {len(split.branches)} alternatives, and their union {moves.describe(split.allowed)[3:]}"
         parts = []
         for branch in split.branches:
             part = draft.narrowed(branch.cases)

@@ -1,31 +1,18 @@
 """Splits a rule whose steps are better explained by a few alternatives than by one condition."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import reduce
+from operator import or_
 
-from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.extensions import Chain, grow, ties
-from oaru_cli.refine.moves import ATOM_BITS, INEQUALITY_BITS, NEGATION_BITS, RULE_BITS, VARIABLE_BITS, Moves
-from oaru_cli.refine.tables import coverage, join, keep, lifted_atoms, restrict
-from oaru_cli.refine.worlds import Corpus
+from oaru_cli.refine.costs import RULE_BITS
+from oaru_cli.refine.features import Feature
+from oaru_cli.refine.moves import Moves
 
 _MOST_BRANCHES = 6
-_STARTS = 3
-_CASES_READ = 40
-_MOVES_READ = 60
-_CHAIN_SEEDS = 4
-
-
-class Feature(NamedTuple):
-    """A condition that some of a draft's cases meet: one literal, or a link and its tie."""
-
-    atoms: tuple[Atom, ...]
-    positive: bool
-    cases: int
-    allowed: int
-    bits: float
+_STARTS = 4
+_MOST_SEEDS_PAIRED = 10
 
 
 @dataclass(frozen=True)
@@ -38,6 +25,9 @@ class Branch:
     def bits(self) -> float:
         return sum(feature.bits for feature in self.features)
 
+    def also(self, feature: Feature) -> "Branch":
+        return Branch((*self.features, feature), self.cases & feature.cases, self.allowed & feature.allowed)
+
 
 @dataclass(frozen=True)
 class Split:
@@ -49,76 +39,52 @@ class Split:
         return RULE_BITS * (len(self.branches) - 1) + sum(branch.bits for branch in self.branches)
 
 
-def literal_features(draft: Draft, moves: Moves, corpus: Corpus) -> list[Feature]:
-    """Each atom on the draft's variables that occurs in its cases or its moves, with either sign."""
-    impossible = restrict(moves.table, moves.impossible)
-    rows = draft.table[:: -(-len(draft.table) // _CASES_READ)] + moves.table[:_MOVES_READ] + impossible
-    rows += draft.table if impossible else []
-    atoms = {atom for row in rows for atom in lifted_atoms(row, draft.variables, corpus)}.difference(draft.pre)
-    features = []
-    for atom in sorted(atoms):
-        negation = INEQUALITY_BITS if atom[0] == EQUALS else NEGATION_BITS
-        for positive, bits in ((True, ATOM_BITS), (False, negation)):
-            if (positive or atom[0][0] != ":") and (cases := coverage(keep(draft.table, atom, positive))):
-                allowed = coverage(keep(moves.table, atom, positive))
-                if allowed != moves.all:
-                    features.append(Feature((atom,), positive, cases, allowed, bits))
-    return features
-
-
-def find_split(draft: Draft, moves: Moves, literals: list[Feature], corpus: Corpus) -> Split | None:
-    if draft.cases.bit_count() < 2 or moves.saving(0) <= RULE_BITS + 2 * ATOM_BITS:
-        return None
-    partial = [feature for feature in literals if feature.cases != draft.cases]
-    seeds = partial + _link_features(draft, moves, corpus)
-    branches = [_tighten(Branch((seed,), seed.cases, seed.allowed), partial, moves) for seed in seeds]
-    branches.sort(key=lambda branch: -_worth(branch, draft.cases, moves))
-    splits = [_cover(first, branches, draft.cases, moves) for first in branches[:_STARTS]]
+def best_split(cases: int, moves: Moves, features: Sequence[Feature]) -> Split | None:
+    """The best of a few greedy covers of the cases by branches."""
+    partial = [feature for feature in features if feature.cases != cases]
+    literals = [feature for feature in partial if len(feature.atoms) == 1]
+    whole = Branch((), cases, moves.all)
+    branches = _ranked([_tighten(whole.also(seed), literals, moves) for seed in partial], cases, moves)
+    if moves.unwanted:
+        # What sets two outcomes apart is often a pair of atoms, of which neither says much alone.
+        pairs = (branch.also(other) for branch in branches[:_MOST_SEEDS_PAIRED] for other in literals)
+        branches = _ranked(branches + [pair for pair in pairs if pair.cases], cases, moves)
+    splits = [_cover(first, branches, cases, moves) for first in branches[:_STARTS]]
     return max(filter(None, splits), key=lambda split: moves.saving(split.allowed) - split.bits, default=None)
 
 
-def _link_features(draft: Draft, moves: Moves, corpus: Corpus) -> list[Feature]:
-    cases = corpus.cases_in(draft.cases)
-    wanted: dict[Atom, dict[tuple[Atom, ...], None]] = {}
-    for case in cases[:: -(-len(cases) // (len(cases) if moves.impossible else _CHAIN_SEEDS))]:
-        root = Chain((), draft.variables, draft.variables, restrict(draft.table, case.flag), True)
-        for chain in grow(root, draft, corpus):
-            wanted.setdefault(chain.links[0], {(): None}).update({(tie,): None for tie in ties(chain, corpus)})
-    features = []
-    for link, tails in wanted.items():
-        witnesses, linked_moves = join(draft.table, link), None
-        bits = VARIABLE_BITS * len({term for term in link[1:] if term not in draft.variables})
-        for tail in tails:
-            covered = coverage(keep(witnesses, *tail) if tail else witnesses)
-            if covered != draft.cases and (moves.impossible or covered.bit_count() * _MOST_BRANCHES >= len(cases)):
-                linked_moves = join(moves.table, link) if linked_moves is None else linked_moves
-                allowed = coverage(keep(linked_moves, *tail) if tail else linked_moves)
-                features.append(Feature((link, *tail), True, covered, allowed, bits + ATOM_BITS * len(tail)))
-    return features
+def _ranked(branches: list[Branch], cases: int, moves: Moves) -> list[Branch]:
+    """Best first, and one for each set of cases."""
+    best: dict[int, Branch] = {}
+    for branch in sorted(branches, key=lambda branch: -_worth(branch, cases, moves)):
+        best.setdefault(branch.cases, branch)
+    return list(best.values())
 
 
 def _worth(branch: Branch, wanted: int, moves: Moves) -> float:
     """Roughly the bits that the branch saves on the wanted cases."""
-    if branch.allowed & moves.impossible == moves.impossible != 0:
-        return -math.inf
-    made = branch.cases.bit_count()
-    ratio = moves.count(moves.all) / (moves.count(branch.allowed) - moves.made + made)
-    return (branch.cases & wanted).bit_count() * math.log2(ratio) - branch.bits
+    ratio = moves.count(moves.all) / _moves_in(branch.allowed, branch.cases, moves)
+    covered = (branch.cases & wanted).bit_count()
+    return covered * (1 + math.log2(ratio)) - branch.bits - moves.penalty(branch.allowed)
+
+
+def _moves_in(allowed: int, cases: int, moves: Moves) -> float:
+    return moves.count(allowed) - moves.made + cases.bit_count()
 
 
 def _tighten(branch: Branch, literals: list[Feature], moves: Moves) -> Branch:
     """Add the literals that all of the branch's cases share and that pay for themselves."""
-    made = branch.cases.bit_count()
+    cases = branch.cases
 
     def bits(allowed: int) -> float:
-        return moves.bits(allowed & moves.impossible) + made * math.log2(moves.count(allowed) - moves.made + made)
+        return moves.penalty(allowed) + cases.bit_count() * math.log2(_moves_in(allowed, cases, moves))
 
-    shared = [feature for feature in literals if not branch.cases & ~feature.cases]
+    shared = [feature for feature in literals if not cases & ~feature.cases]
     while shared:
         best = min(shared, key=lambda feature: bits(branch.allowed & feature.allowed) + feature.bits)
         if bits(branch.allowed & best.allowed) + best.bits >= bits(branch.allowed):
             break
-        branch = Branch((*branch.features, best), branch.cases, branch.allowed & best.allowed)
+        branch = branch.also(best)
     return branch
 
 
@@ -131,13 +97,11 @@ def _cover(first: Branch, branches: list[Branch], cases: int, moves: Moves) -> S
         chosen.append(max(useful, key=lambda branch: _worth(branch, left, moves)))
         left &= ~chosen[-1].cases
     for branch in list(chosen):
-        if not cases & ~_union([other.cases for other in chosen if other is not branch]):
-            chosen = [other for other in chosen if other is not branch]
-    return Split(chosen, _union([branch.allowed for branch in chosen]))
+        others = [other for other in chosen if other is not branch]
+        if _union(other.cases for other in others) == cases:
+            chosen = others
+    return Split(chosen, _union(branch.allowed for branch in chosen))
 
 
-def _union(sets: list[int]) -> int:
-    union = 0
-    for bits in sets:
-        union |= bits
-    return union
+def _union(sets: Iterable[int]) -> int:
+    return reduce(or_, sets, 0)

@@ -5,7 +5,7 @@ far. Rows that share an offset are witnesses for one thing: an observed step, or
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import accumulate, product
+from itertools import accumulate, product, takewhile
 from operator import itemgetter
 from random import Random
 
@@ -32,22 +32,45 @@ def restrict(table: Table, flags: int) -> Table:
     return [row for row in table if (flags >> row[0]) & row[3]]
 
 
+def first_rows(table: Table) -> Table:
+    """The witnesses of the first case."""
+    offset, _, _, mask = table[0]
+    return list(takewhile(lambda row: row[0] == offset and row[3] == mask, table))
+
+
 def keep(table: Table, atom: Atom, positive: bool = True) -> Table:
     """The rows in which a literal may hold."""
+    rows = zip(table, _facts(table, atom), strict=True)
     if atom[0] == EQUALS:
-        _, left, right = atom
-        return [row for row in table if (row[2].get(left, left) == row[2].get(right, right)) == positive]
+        return [row for row, fact in rows if (fact[1] == fact[2]) == positive]
     if positive:
-        return [
-            (offset, world, binding, left_over)
-            for offset, world, binding, mask in table
-            if (left_over := mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0))
-        ]
-    return [
-        (offset, world, binding, left_over)
-        for offset, world, binding, mask in table
-        if (left_over := mask & ~world.sure.get(tuple(map(binding.get, atom, atom)), 0))
-    ]
+        return [(o, w, b, left) for (o, w, b, mask), fact in rows if (left := mask & w.possible.get(fact, 0))]
+    return [(o, w, b, left) for (o, w, b, mask), fact in rows if (left := mask & ~w.sure.get(fact, 0))]
+
+
+def both_signs(table: Table, atom: Atom) -> tuple[int, int]:
+    """The coverage of the rows in which the atom may be true, and of those in which it may be false."""
+    if atom[0] == EQUALS:
+        return coverage(keep(table, atom)), coverage(keep(table, atom, False))
+    true = false = 0
+    for (offset, world, _, mask), fact in zip(table, _facts(table, atom), strict=True):
+        if possible := world.possible.get(fact, 0) & mask:
+            true |= possible << offset
+            mask &= ~world.sure.get(fact, 0)
+        if mask:
+            false |= mask << offset
+    return true, false
+
+
+def _facts(table: Table, atom: Atom) -> list[Atom]:
+    """The atom as each row grounds it. The common arities are spelt out, as this is the inner loop."""
+    if len(atom) == 2:
+        name, only = atom
+        return [(name, row[2].get(only, only)) for row in table]
+    if len(atom) == 3:
+        name, first, second = atom
+        return [(name, row[2].get(first, first), row[2].get(second, second)) for row in table]
+    return [tuple(map(row[2].get, atom, atom)) for row in table]
 
 
 def join(table: Table, atom: Atom) -> Table:
@@ -64,7 +87,7 @@ def sampled_join(table: Table, atom: Atom, most: int | None, random: Random | No
         return keep(table, atom), 1.0
     positions = tuple(at for at, term in enumerate(atom) if not at or term not in fresh)
     shape, key_of = (atom[0], positions), itemgetter(*positions)
-    buckets = [row[1].facts.lookup(shape, key_of(tuple(map(row[2].get, atom, atom)))) for row in table]
+    buckets = [row[1].facts.lookup(shape, key_of(fact)) for row, fact in zip(table, _facts(table, atom), strict=True)]
     weight = 1.0
     if most is not None and random and (total := sum(map(len, buckets))) > most:
         buckets, weight = _thin(buckets, sorted(random.sample(range(total), most))), total / most

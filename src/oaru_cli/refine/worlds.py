@@ -6,6 +6,7 @@ examples in whose first state it holds, so that one join answers a query for all
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_atom
 from oaru_cli.core.facts import Facts, Shape
@@ -121,6 +122,18 @@ class Corpus:
     worlds: list[World] = field(default_factory=list)
     cases: list[Case] = field(default_factory=list)
     negatives: list[Case] = field(default_factory=list)
+
+    @cached_property
+    def unique(self) -> set[str]:
+        """The predicates of which no state holds two atoms, such as the place of the one robot."""
+        unique = {name for name, types in self.vocabulary.predicates.items() if types}
+        for world in self.worlds:
+            taken: dict[str, int] = {}
+            for atom, mask in world.sure.items():
+                if taken.get(atom[0], 0) & mask:
+                    unique.discard(atom[0])
+                taken[atom[0]] = taken.get(atom[0], 0) | mask
+        return unique
 
     def cases_in(self, flags: int) -> list[Case]:
         found = []
