@@ -1,7 +1,6 @@
 """What it takes to write each kind of condition down, in bits. Rarer in real domains means dearer."""
 
 from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.core.learned import FEW_OBSERVATIONS
 
 ATOM_BITS = 2.0
 RULE_BITS = 6.0
@@ -10,9 +9,11 @@ INEQUALITY_BITS = 4.0
 # A new variable, if the known ones determine it, and if they only narrow it down.
 DETERMINED_BITS = 1.5
 CHOSEN_BITS = 4.0
+# A fact that never changes is in a domain for some precondition's sake, so the first use of one earns this.
+PURPOSE_BITS = 6.0
 # Agents have goals, so a taste for some moves explains this much of each step as well as a rule does.
 TASTE_BITS_PER_STEP, MOST_TASTE_BITS = 0.75, 24.0
-# Allowing a lesser outcome where a greater one was seen, and allowing a negative example.
+# Allowing one outcome where its rival was seen, and allowing a negative example.
 RIVAL_BITS = 20.0
 IMPOSSIBLE_BITS = 1e6
 
@@ -21,10 +22,5 @@ def taste_bits(steps: int) -> float:
     return min(TASTE_BITS_PER_STEP * steps, MOST_TASTE_BITS)
 
 
-def negation_bits(atom: Atom, steps: int) -> float:
-    """With few steps, a property that the objects never had is ruled out for free: the action may alter it unseen."""
-    if atom[0] == EQUALS:
-        return INEQUALITY_BITS
-    if len(atom) > 2:
-        return NEGATION_BITS
-    return min(max(steps - FEW_OBSERVATIONS, 0), NEGATION_BITS)
+def negation_bits(atom: Atom) -> float:
+    return INEQUALITY_BITS if atom[0] == EQUALS else NEGATION_BITS

@@ -20,7 +20,7 @@ class Draft:
     pre: tuple[Atom, ...] = ()
     forbidden: tuple[Atom, ...] = ()
     reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
-    rivals: Table = field(default_factory=list)  # its moves in steps that had a further effect
+    rivals: Table = field(default_factory=list)  # its moves in steps that had another outcome
 
     @cached_property
     def cases(self) -> int:

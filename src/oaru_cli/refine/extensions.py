@@ -12,11 +12,11 @@ from oaru_cli.refine.costs import ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, taste
 from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
 from oaru_cli.refine.links import Scaffold, linked, with_determined
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.tables import Table, coverage, join, keep, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import Joins, coverage, evenly, keep, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
 
 _PROBES = 10
-_LEVELS = 2  # of determined objects; one more link may follow them
+_LEVELS = 3  # of objects that determine one another
 _MOST_NEW_VARIABLES = 4
 _MOST_CHECKED = 10
 
@@ -40,12 +40,12 @@ def best_extension(draft: Draft, moves: Moves, corpus: Corpus) -> Extension | No
     if moves.saving(0) <= DETERMINED_BITS:
         return None
     few = moves.few()
-    joins: dict[tuple[Atom, ...], Table] = {(): few.table}
+    joins = Joins(few.table)
     hopes = []
     for candidate in dict.fromkeys(_candidates(draft, corpus)):
         bits = extension_bits(candidate.links, candidate.ties, candidate.chosen, draft, corpus)
         if bits < moves.saving(0):
-            allowed = coverage(satisfy(_joined(joins, candidate.links), candidate.ties))
+            allowed = coverage(joins.satisfying(candidate.links + candidate.ties))
             if allowed != few.all and (hope := few.saving(allowed) - bits) > -bits / 2:
                 hopes.append((hope, candidate))
     best, best_gain = None, 0.0
@@ -95,7 +95,7 @@ def ties_of(scaffold: Scaffold, fresh: Sequence[str], corpus: Corpus) -> list[At
 
 def _candidates(draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
     cases = corpus.cases_in(draft.cases)
-    probed = sum(case.flag for case in cases[:: -(-len(cases) // _PROBES)])
+    probed = sum(case.flag for case in evenly(cases, _PROBES))
     root = Scaffold(restrict(draft.table, probed), tuple(draft.variables), {})
     scaffold = with_determined(root, (), draft.pre, corpus)
     done = 0
@@ -147,13 +147,6 @@ def _renumbered(links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[s
     )
 
 
-def _joined(joins: dict[tuple[Atom, ...], Table], links: tuple[Atom, ...]) -> Table:
-    """Candidates that begin alike share their joins."""
-    if links not in joins:
-        joins[links] = join(_joined(joins, links[:-1]), links[-1])
-    return joins[links]
-
-
 def _checked(candidate: _Candidate, draft: Draft, moves: Moves, corpus: Corpus) -> Extension | None:
     table = satisfy(draft.table, candidate.links)
     if coverage(table) != draft.cases:
@@ -164,6 +157,8 @@ def _checked(candidate: _Candidate, draft: Draft, moves: Moves, corpus: Corpus) 
             table = keep(table, tie)
             ties.append(tie)
     fresh = [term for term in terms_of(candidate.links) if is_variable(term) and term not in draft.variables]
+    if any(all(row[2][new] == row[2][old] for row in table) for new in fresh for old in draft.variables):
+        return None  # the ties force a known object, so a shorter extension says the same
     ties += close(table, draft.variables + fresh, fresh, [*candidate.links, *ties], corpus)[1]
     atoms = (*candidate.links, *ties)
     bits = extension_bits(candidate.links, ties, candidate.chosen, draft, corpus)

@@ -85,6 +85,7 @@ class Keeper:
         """The evidence after sealing one action. The present evidence is left as it is."""
         from oaru_cli.refine.negatives import check_contradictions
         from oaru_cli.refine.refiner import drop_redundant, find_groups, rules_from
+        from oaru_cli.refine.tables import evenly
         from oaru_cli.refine.worlds import build_corpus
 
         evidence, budget = self.evidence, self._settings.match_budget
@@ -94,8 +95,7 @@ class Keeper:
         sealed = drop_redundant(rules, evidence.sealed, declared, budget)
 
         own = [case for case in corpus.cases if case.example.origin == origin]
-        room = self._settings.evidence_per_action
-        staying = {own[number * len(own) // room] for number in range(room)}
+        staying = set(evenly(own, self._settings.evidence_per_action))
         gone = set()
         for case in own:
             if case not in staying:

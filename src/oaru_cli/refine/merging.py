@@ -14,8 +14,10 @@ from oaru_cli.refine.costs import ATOM_BITS, RULE_BITS
 from oaru_cli.refine.draft import first_draft
 from oaru_cli.refine.effects import Effects, Group
 from oaru_cli.refine.moves import Moves
+from oaru_cli.refine.tables import evenly
 from oaru_cli.refine.worlds import Corpus
 
+_PROBES = 6
 _MOST_ALIGNMENTS = 12
 _MOST_EFFECTS_ALIGNED = 24
 # Groups are compared in pairs. Those beyond the commonest stay as they are.
@@ -49,18 +51,26 @@ class _Merger:
             return None
         best = None
         for effects in self._generalisations(first, second):
-            merged = _regroup(effects, first, second)
-            if merged is not None:
-                ratio = self._moves(merged) / (self._moves(first) + self._moves(second))
-                is_aliasing = effects.predicates == theirs.predicates == ours.predicates
-                saving = RULE_BITS + is_aliasing * ATOM_BITS * 2 * effects.size - len(merged.members) * math.log2(ratio)
-                # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
-                is_due = ours.label or (is_aliasing and effects in (ours, theirs))
-                if (saving > 0 or is_due) and (best is None or saving > best[0]):
-                    best = saving, merged, (first, second)
-                if effects in (ours, theirs):
+            is_aliasing = effects.predicates == ours.predicates == theirs.predicates
+            # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
+            is_due = ours.label or (is_aliasing and effects in (ours, theirs))
+            spared = RULE_BITS + is_aliasing * 2 * ATOM_BITS * effects.size
+            # A few cases allow no more moves than all do, so they can refuse a merge cheaply.
+            for most in (_PROBES, None):
+                merged = _regroup(effects, first, second, most)
+                saving = spared - self._bits_lost(merged, first, second) if merged and (most is None or not is_due) else 0
+                if merged is None or (saving <= 0 and not is_due):
                     break
+            else:
+                if merged and (best is None or saving > best[0]):
+                    best = saving, merged, (first, second)
+            if merged and effects in (ours, theirs):
+                break
         return best
+
+    def _bits_lost(self, merged: Group, first: Group, second: Group) -> float:
+        ratio = self._moves(merged) / (self._moves(first) + self._moves(second))
+        return (len(first.members) + len(second.members)) * math.log2(ratio)
 
     def _moves(self, group: Group) -> float:
         if group not in self._counts:
@@ -88,10 +98,10 @@ def _share_a_predicate(ours: Effects, theirs: Effects) -> bool:
     return any({atom[0] for atom in left} & {atom[0] for atom in right} for left, right in pairs)
 
 
-def _regroup(effects: Effects, first: Group, second: Group) -> Group | None:
+def _regroup(effects: Effects, first: Group, second: Group, most: int | None) -> Group | None:
     merged = Group(effects, unsure_support=first.unsure_support + second.unsure_support)
     for group in sorted((first, second), key=lambda group: len(group.members)):
-        for case, bindings in group.members.items():
+        for case, bindings in evenly(list(group.members.items()), most or len(group.members)):
             merged.members[case] = bindings if group.effects is effects else effects.bindings(case)
             if not merged.members[case]:
                 return None

@@ -75,7 +75,7 @@ class Moves:
         if self.impossible & ~allowed:
             return "it rules out a negative example"
         if self.rivals & ~allowed:
-            return "it rules out steps that were seen to have a further effect"
+            return "it rules out steps that were seen to have another outcome"
         share = 1 - self.count(allowed) / self.count(self.all)
         return f"it rules out {share:.0%} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
 

@@ -16,8 +16,8 @@ from oaru_cli.refine.merging import merge_groups
 from oaru_cli.refine.negatives import check_contradictions, respects_negatives
 from oaru_cli.refine.rivals import set_apart_ambiguous
 from oaru_cli.refine.rule import Rule
-from oaru_cli.refine.search import learn_conditions
-from oaru_cli.refine.worlds import Case, Corpus, build_corpus
+from oaru_cli.refine.search import idle_predicates, learn_conditions
+from oaru_cli.refine.worlds import Corpus, build_corpus
 
 
 def refine(evidence: Evidence, vocabulary: Vocabulary, settings: Settings) -> list[Rule]:
@@ -41,14 +41,14 @@ def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
 
 def rules_from(corpus: Corpus, groups: Sequence[Group], origin: str | None = None) -> list[Rule]:
     """With an `origin`, only the rules for the steps that were recognised as that library action."""
-    rules = []
+    rules, idle = [], idle_predicates(groups, corpus)
     for group in groups:
         if origin and all(case.example.origin != origin for case in group.members):
             continue
         unsure = group.unsure_support
-        for draft in learn_conditions(group, groups, corpus):
+        for draft in learn_conditions(group, groups, idle, corpus):
             if respects_negatives(draft, corpus):
-                rules.append(_rule(draft, group, corpus.cases_in(draft.cases), corpus.vocabulary))
+                rules.append(_rule(draft, group, corpus))
                 rules[-1].support += unsure
                 unsure = 0
     return rules
@@ -69,8 +69,8 @@ def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vo
     return kept
 
 
-def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary) -> Rule:
-    effects = draft.effects
+def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
+    effects, vocabulary = draft.effects, corpus.vocabulary
     arguments = (effects.label and effects.label.args) or ()
     # An equality is written by naming the same term twice, unless the user's arguments must stay apart.
     same: dict[str, str] = {}
@@ -80,7 +80,7 @@ def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary)
 
     def final(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
         renamed = {substitute(atom, same) for atom in atoms if not is_type_atom(atom)}
-        return tuple(sorted(atom for atom in renamed if atom[0] != EQUALS or atom[1] != atom[2]))
+        return tuple(sorted(atom for atom in renamed if not _goes_without_saying(atom, corpus)))
 
     types: dict[str, list[str]] = {variable: [] for variable in draft.variables}
     for atom in draft.pre:
@@ -88,7 +88,7 @@ def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary)
             types[atom[1]].append(type_named_by(atom))
     parameters = {variable: vocabulary.narrowest(kinds) for variable, kinds in types.items() if variable not in same}
     operator = Operator("", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete))
-    cases = sorted(cases, key=lambda case: case.example.step)
+    cases = sorted(corpus.cases_in(draft.cases), key=lambda case: case.example.step)
     maybe_add, maybe_delete = doubtful_effects({case: group.members[case] for case in cases}, effects.variables)
     return Rule(
         operator,
@@ -100,3 +100,10 @@ def _rule(draft: Draft, group: Group, cases: list[Case], vocabulary: Vocabulary)
         maybe_add=final(sorted(maybe_add - set(effects.add))),
         maybe_delete=final(sorted(maybe_delete - set(effects.delete))),
     )
+
+
+def _goes_without_saying(atom: Atom, corpus: Corpus) -> bool:
+    """An equality of a term with itself, or a fixed fact about constants alone."""
+    if atom[0] == EQUALS and atom[1] == atom[2]:
+        return True
+    return len(atom) > 1 and atom[0] not in corpus.fluents and not any(map(is_variable, atom[1:]))

@@ -1,7 +1,7 @@
 """Actions that differ only by an extra effect on the same objects.
 
-Such rivals are usually one deed with two outcomes, so the lesser should not be allowed where the
-greater was seen. A step of the lesser may also be the greater, with its extra effect invisible.
+Such rivals are usually one deed with two outcomes, so neither should be allowed where the other was
+seen. A step of the lesser may also be the greater, with its extra effect invisible.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,18 +11,22 @@ from oaru_cli.core.atoms import Binding
 from oaru_cli.core.facts import FewFacts
 from oaru_cli.core.query import Query
 from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.tables import Table
+from oaru_cli.refine.tables import Table, evenly
 from oaru_cli.refine.worlds import Case
 
 _MOST_EFFECTS_COMPARED = 16
+_MOST_STEPS_OF_A_RIVAL = 30
 
 
 def rival_moves(group: Group, groups: Sequence[Group]) -> Table:
-    """The group's moves in those steps of its greater rivals that its own effects do not explain."""
+    """The group's moves in those steps of its rivals that its own effects do not explain."""
+    rivals = list(_greater_rivals(group, groups))
+    for lesser in groups:
+        rivals += [(lesser, {own: theirs for theirs, own in names.items()}) for _, names in _greater_rivals(lesser, [group])]
     return [
         (0, case.world, {own: bindings[0][theirs] for own, theirs in names.items()}, case.bit)
-        for rival, names in _greater_rivals(group, groups)
-        for case, bindings in rival.members.items()
+        for rival, names in rivals
+        for case, bindings in evenly(list(rival.members.items()), _MOST_STEPS_OF_A_RIVAL)
         if not group.effects.bindings(case)
     ]
 

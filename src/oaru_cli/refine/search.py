@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oaru_cli.refine.costs import RULE_BITS
+from oaru_cli.refine.caution import with_caution
+from oaru_cli.refine.costs import ATOM_BITS
 from oaru_cli.refine.draft import Draft, first_draft
 from oaru_cli.refine.effects import Group
 from oaru_cli.refine.extensions import best_extension
@@ -17,19 +18,28 @@ _MOST_ROUNDS = 6
 _MOST_SPLIT_DEPTH = 2
 
 
-def learn_conditions(group: Group, groups: Sequence[Group], corpus: Corpus) -> list[Draft]:
+def learn_conditions(group: Group, groups: Sequence[Group], idle: set[str], corpus: Corpus) -> list[Draft]:
     """Drafts that between them allow every case of the group."""
     is_one_action = group.is_complete and all(case.label for case in group.members)
     draft = first_draft(group, corpus)
     draft = draft if is_one_action else replace(draft, rivals=rival_moves(group, groups))
-    return _Search(corpus, may_extend=not group.is_complete, may_split=not is_one_action).improve(draft, 0)
+    search = _Search(corpus, idle, may_extend=not group.is_complete, may_split=not is_one_action)
+    drafts = search.improve(draft, 0)
+    return [with_caution(drafts[0], corpus)] if len(drafts) == 1 else drafts
+
+
+def idle_predicates(groups: Sequence[Group], corpus: Corpus) -> set[str]:
+    """The predicates that never change, and that no group has among the atoms that always held."""
+    used = {atom[0] for group in groups for atom in first_draft(group, corpus).pre}
+    return corpus.vocabulary.predicates.keys() - corpus.fluents - used
 
 
 class _Search:
     """What a full label forbids, extending and splitting, is still done to escape a negative example."""
 
-    def __init__(self, corpus: Corpus, may_extend: bool, may_split: bool) -> None:
+    def __init__(self, corpus: Corpus, idle: set[str], may_extend: bool, may_split: bool) -> None:
         self._corpus = corpus
+        self._idle = idle
         self._may_extend = may_extend
         self._may_split = may_split
 
@@ -61,12 +71,12 @@ class _Search:
 
     def _best_split(self, draft: Draft, moves: Moves, literals: list[Feature], to_beat: float, depth: int) -> Split | None:
         is_allowed = self._may_split and depth < _MOST_SPLIT_DEPTH
-        if not (is_allowed or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + RULE_BITS:
+        if not (is_allowed or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + ATOM_BITS:
             return None
         # Links are slow to try, so they wait until no single condition is left to add.
         uses_links = not to_beat and (self._may_extend or moves.impossible)
         features = literals + (link_features(draft, moves, self._corpus) if uses_links else [])
-        split = best_split(draft.cases, moves, features)
+        split = best_split(draft.cases, moves, features, self._idle)
         if split is None or not (is_allowed or moves.impossible & ~split.allowed):
             return None
         return split if moves.saving(split.allowed) - split.bits > to_beat else None

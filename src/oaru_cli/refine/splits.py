@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from oaru_cli.refine.costs import RULE_BITS
+from oaru_cli.refine.costs import ATOM_BITS, PURPOSE_BITS, RULE_BITS
 from oaru_cli.refine.features import Feature
 from oaru_cli.refine.moves import Moves
 
@@ -33,13 +33,10 @@ class Branch:
 class Split:
     branches: list[Branch]
     allowed: int
-
-    @property
-    def bits(self) -> float:
-        return RULE_BITS * (len(self.branches) - 1) + sum(branch.bits for branch in self.branches)
+    bits: float
 
 
-def best_split(cases: int, moves: Moves, features: Sequence[Feature]) -> Split | None:
+def best_split(cases: int, moves: Moves, features: Sequence[Feature], idle: set[str]) -> Split | None:
     """The best of a few greedy covers of the cases by branches."""
     partial = [feature for feature in features if feature.cases != cases]
     literals = [feature for feature in partial if len(feature.atoms) == 1]
@@ -49,7 +46,7 @@ def best_split(cases: int, moves: Moves, features: Sequence[Feature]) -> Split |
         # What sets two outcomes apart is often a pair of atoms, of which neither says much alone.
         pairs = (branch.also(other) for branch in branches[:_MOST_SEEDS_PAIRED] for other in literals)
         branches = _ranked(branches + [pair for pair in pairs if pair.cases], cases, moves)
-    splits = [_cover(first, branches, cases, moves) for first in branches[:_STARTS]]
+    splits = [_cover(first, branches, cases, moves, idle) for first in branches[:_STARTS]]
     return max(filter(None, splits), key=lambda split: moves.saving(split.allowed) - split.bits, default=None)
 
 
@@ -88,7 +85,7 @@ def _tighten(branch: Branch, literals: list[Feature], moves: Moves) -> Branch:
     return branch
 
 
-def _cover(first: Branch, branches: list[Branch], cases: int, moves: Moves) -> Split | None:
+def _cover(first: Branch, branches: list[Branch], cases: int, moves: Moves, idle: set[str]) -> Split | None:
     chosen, left = [first], cases & ~first.cases
     while left:
         useful = [branch for branch in branches if branch.cases & left]
@@ -100,7 +97,9 @@ def _cover(first: Branch, branches: list[Branch], cases: int, moves: Moves) -> S
         others = [other for other in chosen if other is not branch]
         if _union(other.cases for other in others) == cases:
             chosen = others
-    return Split(chosen, _union(branch.allowed for branch in chosen))
+    used = {atom[0] for branch in chosen for feature in branch.features if feature.positive for atom in feature.atoms}
+    bits = RULE_BITS * (len(chosen) - 1) + sum(branch.bits for branch in chosen) - PURPOSE_BITS * len(used & idle)
+    return Split(chosen, _union(branch.allowed for branch in chosen), max(bits, ATOM_BITS))
 
 
 def _union(sets: Iterable[int]) -> int:

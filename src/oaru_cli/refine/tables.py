@@ -8,12 +8,19 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import accumulate, product, takewhile
 from operator import itemgetter
 from random import Random
+from typing import TypeVar
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_type_atom, is_variable
 from oaru_cli.refine.worlds import Corpus, World
 
 Row = tuple[int, World, Binding, int]
 Table = list[Row]
+Item = TypeVar("Item")
+
+
+def evenly(items: Sequence[Item], most: int) -> list[Item]:
+    """No more than `most` of the items, spread over all of them."""
+    return list(items) if len(items) <= most else [items[n * len(items) // most] for n in range(most)]
 
 
 def ground(atom: Atom, binding: Binding) -> Atom:
@@ -108,6 +115,18 @@ def satisfy(table: Table, atoms: Iterable[Atom]) -> Table:
     for atom in atoms:
         table = keep(table, atom) if atom[0] == EQUALS else join(table, atom)
     return table
+
+
+class Joins:
+    """Applies many conditions to one table. Those that begin alike share the work."""
+
+    def __init__(self, table: Table) -> None:
+        self._tables: dict[tuple[Atom, ...], Table] = {(): table}
+
+    def satisfying(self, atoms: tuple[Atom, ...]) -> Table:
+        if atoms not in self._tables:
+            self._tables[atoms] = satisfy(self.satisfying(atoms[:-1]), atoms[-1:])
+        return self._tables[atoms]
 
 
 def lifted_atoms(row: Row, variables: Collection[str], corpus: Corpus) -> set[Atom]:
