@@ -1,11 +1,11 @@
 """What it takes to write each kind of condition down, in bits. Rarer in real domains means dearer."""
 
-from oaru_cli.core.atoms import EQUALS, Atom
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable
 
 ATOM_BITS = 2.0
 RULE_BITS = 6.0
 NEGATION_BITS = 12.0
-INEQUALITY_BITS = 4.0
+INEQUALITY_BITS = 0.5
 # A new variable, if the known ones determine it, and if they only narrow it down.
 DETERMINED_BITS = 1.5
 CHOSEN_BITS = 4.0
@@ -23,4 +23,4 @@ def taste_bits(steps: int) -> float:
 
 
 def negation_bits(atom: Atom) -> float:
-    return INEQUALITY_BITS if atom[0] == EQUALS else NEGATION_BITS
+    return INEQUALITY_BITS if atom[0] == EQUALS and is_variable(atom[2]) else NEGATION_BITS

@@ -1,5 +1,6 @@
 """Learns the preconditions of one group: add whatever saves the most bits, until nothing does."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from oaru_cli.refine.extensions import best_extension
 from oaru_cli.refine.features import Feature, link_features, literal_features
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.rivals import rival_moves
-from oaru_cli.refine.splits import Split, best_split
+from oaru_cli.refine.splits import Split, best_split, partition_by_kind
 from oaru_cli.refine.worlds import Corpus
 
 _MOST_ROUNDS = 6
@@ -51,9 +52,9 @@ class _Search:
             gain, stricter = self._best_condition(draft, moves, literals)
             split = self._best_split(draft, moves, literals, gain, depth)
             if split:
-                return [done for part in self._branches(draft, split, moves) for done in self.improve(part, depth + 1)]
+                return self._improve_branches(draft, split, f"their union {moves.describe(split.allowed)[3:]}", depth)
             if stricter is draft:
-                break
+                return self._try_kinds(draft, moves, literals, depth) or [draft]
             draft = stricter
         return [draft]
 
@@ -81,8 +82,17 @@ class _Search:
             return None
         return split if moves.saving(split.allowed) - split.bits > to_beat else None
 
-    def _branches(self, draft: Draft, split: Split, moves: Moves) -> list[Draft]:
-        reason = f"it marks one of {len(split.branches)} alternatives, and their union {moves.describe(split.allowed)[3:]}"
+    def _try_kinds(self, draft: Draft, moves: Moves, literals: list[Feature], depth: int) -> list[Draft] | None:
+        """Look ahead: each kind of object may have conditions of its own, which show only once they are apart."""
+        split = partition_by_kind(draft.cases, moves, literals, self._idle)
+        if split is None or depth or not self._may_extend or moves.saving(0) <= split.bits:
+            return None
+        parts = self._improve_branches(draft, split, "each has conditions of its own", depth)
+        allowed = sum(own.count(own.all) for own in (Moves.of(part, self._corpus) for part in parts))
+        return parts if moves.made * math.log2(moves.count(moves.all) / allowed) > split.bits else None
+
+    def _improve_branches(self, draft: Draft, split: Split, why: str, depth: int) -> list[Draft]:
+        reason = f"it marks one of {len(split.branches)} alternatives, and {why}"
         parts = []
         for branch in split.branches:
             part = draft.narrowed(branch.cases)
@@ -90,5 +100,5 @@ class _Search:
                 stricter = part.requiring(feature.atoms, feature.positive, reason)
                 # Features were judged apart, and may need different witnesses of one case.
                 part = stricter if stricter.cases == part.cases else part
-            parts.append(part.closed(self._corpus))
+            parts += self.improve(part.closed(self._corpus), depth + 1)
         return parts

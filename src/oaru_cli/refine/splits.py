@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
+from oaru_cli.core.atoms import is_variable
 from oaru_cli.refine.costs import ATOM_BITS, PURPOSE_BITS, RULE_BITS
 from oaru_cli.refine.features import Feature
 from oaru_cli.refine.moves import Moves
@@ -48,6 +49,23 @@ def best_split(cases: int, moves: Moves, features: Sequence[Feature], idle: set[
         branches = _ranked(branches + [pair for pair in pairs if pair.cases], cases, moves)
     splits = [_cover(first, branches, cases, moves, idle) for first in branches[:_STARTS]]
     return max(filter(None, splits), key=lambda split: moves.saving(split.allowed) - split.bits, default=None)
+
+
+def partition_by_kind(cases: int, moves: Moves, features: Sequence[Feature], idle: set[str]) -> Split | None:
+    """Branches for the kinds of one object, by facts that nothing else uses. It may rule out no move as yet."""
+    kinds: dict[tuple[str, ...], list[Feature]] = {}
+    for feature in features:
+        atom = feature.atoms[0]
+        variables = tuple(filter(is_variable, atom[1:]))
+        if feature.positive and feature.cases != cases and len(variables) == 1 and atom[0] in idle:
+            kinds.setdefault(variables, []).append(feature)
+    for own in kinds.values():
+        sizes = [feature.cases.bit_count() for feature in own]
+        is_partition = _union(feature.cases for feature in own) == cases and sum(sizes) == cases.bit_count()
+        if is_partition and len(own) <= _MOST_BRANCHES:
+            branches = [Branch((feature,), feature.cases, feature.allowed) for feature in own]
+            return Split(branches, moves.all, RULE_BITS * (len(own) - 1) + ATOM_BITS * len(own))
+    return None
 
 
 def _ranked(branches: list[Branch], cases: int, moves: Moves) -> list[Branch]:
