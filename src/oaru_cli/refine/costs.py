@@ -1,5 +1,7 @@
 """What it takes to write each kind of condition down, in bits. Rarer in real domains means dearer."""
 
+from collections.abc import Collection
+
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable
 
 ATOM_BITS = 2.0
@@ -18,9 +20,13 @@ RIVAL_BITS = 20.0
 IMPOSSIBLE_BITS = 1e6
 
 
-def taste_bits(steps: int) -> float:
-    return min(TASTE_BITS_PER_STEP * steps, MOST_TASTE_BITS)
+def taste_bits(steps: int, is_passing: bool) -> float:
+    """Real conditions that dangle are mostly about something passing, such as an agent being present."""
+    return min(TASTE_BITS_PER_STEP * steps, MOST_TASTE_BITS) / (4 if is_passing else 1)
 
 
-def negation_bits(atom: Atom) -> float:
-    return INEQUALITY_BITS if atom[0] == EQUALS and is_variable(atom[2]) else NEGATION_BITS
+def negation_bits(atom: Atom, added: Collection[Atom]) -> float:
+    """Two kinds are common: that two parameters differ, and that what the action adds is not yet true."""
+    if atom[0] == EQUALS and is_variable(atom[2]):
+        return INEQUALITY_BITS
+    return ATOM_BITS if atom in added else NEGATION_BITS

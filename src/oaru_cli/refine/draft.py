@@ -6,7 +6,7 @@ from functools import cached_property
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, terms_of
 from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.tables import Table, coverage, first_rows, ground, keep, lifted_atoms, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import COMPARISONS, DIFFERS, Table, coverage, first_rows, ground, keep, lifted_atoms, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
 
 # A state with more unknown atoms than this does not vouch for them.
@@ -33,14 +33,15 @@ class Draft:
 
     def requiring(self, atoms: Iterable[Atom], positive: bool, reason: str) -> "Draft":
         """With more conditions, and only the cases that meet them."""
-        added = tuple(atom for atom in atoms if atom not in self.pre)
-        reasons = {**self.reasons, **{(atom, positive): reason for atom in added}}
-        if positive:
-            return replace(self, table=satisfy(self.table, added), pre=self.pre + added, reasons=reasons)
-        table = self.table
-        for atom in added:
-            table = keep(table, atom, False)
-        return replace(self, table=table, forbidden=self.forbidden + added, reasons=reasons)
+        table, pre, forbidden, reasons = self.table, self.pre, self.forbidden, dict(self.reasons)
+        for atom in atoms:
+            literal, sign = ((EQUALS, *atom[1:]), False) if atom[0] == DIFFERS else (atom, positive)
+            if not sign:
+                table, forbidden = keep(table, literal, False), (*forbidden, literal)
+            elif literal not in pre:
+                table, pre = satisfy(table, [literal]), (*pre, literal)
+            reasons[literal, sign] = reason
+        return replace(self, table=table, pre=pre, forbidden=forbidden, reasons=reasons)
 
     def narrowed(self, cases: int) -> "Draft":
         return replace(self, table=restrict(self.table, cases))
@@ -77,7 +78,7 @@ def close(
 
 
 def holds_throughout(table: Table, atom: Atom, cases: int) -> bool:
-    if atom[0] == EQUALS:
+    if atom[0] in COMPARISONS:
         return coverage(keep(table, atom)) == cases
     # A case's rows stand together, so the first case without a witness settles it. Far cases differ most.
     case, is_met = 0, True

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
 from oaru_cli.refine.costs import ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, taste_bits
 from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
-from oaru_cli.refine.links import Scaffold, linked, with_determined
+from oaru_cli.refine.links import Scaffold, linked, repeated, with_determined
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.tables import Joins, coverage, evenly, keep, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import DIFFERS, Joins, coverage, evenly, keep, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
 
 _PROBES = 10
@@ -63,7 +63,7 @@ def extension_bits(
     links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[str], draft: Draft, corpus: Corpus
 ) -> float:
     """Most real conditions say that two ways of reaching an object agree. One that dangles must beat taste too."""
-    atoms = [atom for atom in (*links, *ties) if not is_type_atom(atom)]
+    atoms = [atom for atom in (*links, *ties) if not is_type_atom(atom) and atom[0] != DIFFERS]
     terms = terms_of(atoms)
     fresh = {term for term in terms if is_variable(term) and term not in draft.variables}
     landmarks = [atom for atom in atoms if atom[0] in corpus.unique]
@@ -75,7 +75,8 @@ def extension_bits(
     if not draft.variables and landmarks:
         return max(bits, DETERMINED_BITS)
     is_adrift = not anchors and bool(draft.variables)
-    return bits + ATOM_BITS * (len(atoms) - 1) + (1 + is_adrift) * taste_bits(draft.cases.bit_count())
+    is_passing = all(link[0] in (corpus.reversible if is_adrift else corpus.fluents) for link in links)
+    return bits + ATOM_BITS * (len(atoms) - len(links)) + (1 + is_adrift) * taste_bits(draft.cases.bit_count(), is_passing)
 
 
 def ties_of(scaffold: Scaffold, fresh: Sequence[str], corpus: Corpus) -> list[Atom]:
@@ -103,10 +104,12 @@ def _candidates(draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
         anchors, done = scaffold.variables[done:], len(scaffold.variables)
         scaffold = with_determined(scaffold, anchors, draft.pre, corpus) if anchors else scaffold
     yield from _tied(scaffold, list(scaffold.origins), draft, corpus)
-    for anchors in ((), root.variables) if root.variables else ((),):
+    # Through what moves, an action also reaches what is in the same place.
+    nearby = [term for term, link in scaffold.origins.items() if link[0] in corpus.fluents and scaffold.links_behind(link) == (link,)]
+    for anchors in dict.fromkeys([(), (*root.variables, *nearby)]):
         for longer in linked(scaffold, anchors, draft.pre, corpus):
             fresh = longer.variables[len(scaffold.variables) :]
-            if len(longer.table) > len(scaffold.table) and coverage(longer.table) == probed:
+            if longer.chosen and coverage(longer.table) == probed:
                 longer = with_determined(longer, fresh, draft.pre, corpus)
                 yield from _tied(longer, longer.variables[len(scaffold.variables) :], draft, corpus)
 
@@ -117,7 +120,7 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
         return
     probed = coverage(scaffold.table)
     ties = [atom for atom in ties_of(scaffold, fresh, corpus) if holds_throughout(scaffold.table, atom, probed)]
-    first_links = [link for link in map(scaffold.origins.__getitem__, fresh) if len(scaffold.links_behind(link)) == 1]
+    first_links = [link for link in map(scaffold.origins.__getitem__, fresh) if _may_dangle(scaffold.links_behind(link), corpus)]
     seen = set()
     for seed in dict.fromkeys(ties + first_links):
         links = scaffold.links_behind(seed)
@@ -134,7 +137,18 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
                     kept.append(tie)
         if (links, frozenset(kept)) not in seen:
             seen.add((links, frozenset(kept)))
-            yield _renumbered(links, kept, scaffold.chosen, draft)
+            yield _renumbered(links, _inequalities(links, draft) + kept, scaffold.chosen, draft)
+
+
+def _inequalities(links: Sequence[Atom], draft: Draft) -> list[Atom]:
+    """A link that repeats a condition speaks of another object than that condition does."""
+    fresh = set(terms_of(links)).difference(draft.variables)
+    repeats = (gaps for link in links for gaps in repeated(link, fresh, draft.pre))
+    return [(DIFFERS, new, old) for gaps in repeats if len(gaps) == 1 for old, new in gaps]
+
+
+def _may_dangle(links: Sequence[Atom], corpus: Corpus) -> bool:
+    return len(links) == 1 or (len(links) == 2 and all(link[0] in corpus.fluents for link in links))
 
 
 def _renumbered(links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[str], draft: Draft) -> _Candidate:

@@ -42,7 +42,7 @@ def literal_features(draft: Draft, moves: Moves, corpus: Corpus) -> list[Feature
         signs = zip((True, False), both_signs(draft.table, atom), both_signs(moves.table, atom), strict=True)
         for positive, cases, allowed in signs:
             if cases and allowed != moves.all and (positive or not is_type_atom(atom)):
-                bits = ATOM_BITS if positive else negation_bits(atom)
+                bits = ATOM_BITS if positive else negation_bits(atom, draft.effects.add)
                 features.append(Feature((atom,), positive, cases, allowed, bits))
     return features
 

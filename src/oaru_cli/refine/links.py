@@ -1,6 +1,6 @@
 """Links: atoms that bring new variables into a rule, for objects that no effect names."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from oaru_cli.core.atoms import Atom, is_variable
@@ -35,14 +35,19 @@ def linked(scaffold: Scaffold, anchors: Sequence[str], known: Sequence[Atom], co
     for link in _links_from(scaffold, anchors) if anchors else _free_links(scaffold, corpus):
         fresh = tuple(term for term in link[1:] if is_variable(term) and term not in scaffold.variables)
         table = join(scaffold.table, link)
-        for atom in (*known, *scaffold.origins.values()):
-            # An atom that the rule has already is a witness that says nothing new.
-            if atom[0] == link[0] and all(old == new or new in fresh for old, new in zip(atom, link, strict=True)):
-                gaps = [(old, new) for old, new in zip(atom, link, strict=True) if new in fresh]
-                table = [row for row in table if any(row[2].get(old, old) != row[2][new] for old, new in gaps)]
+        # An atom that the rule has already is a witness that says nothing new.
+        for gaps in repeated(link, fresh, (*known, *scaffold.origins.values())):
+            table = [row for row in table if any(row[2].get(old, old) != row[2][new] for old, new in gaps)]
         if table and len(table) <= _MOST_WITNESSES * cases:
             chosen = scaffold.chosen.union(fresh if len(table) > len(scaffold.table) else ())
             yield Scaffold(table, scaffold.variables + fresh, {**scaffold.origins, **dict.fromkeys(fresh, link)}, chosen)
+
+
+def repeated(link: Atom, fresh: Collection[str], known: Iterable[Atom]) -> Iterator[list[tuple[str, str]]]:
+    """For each known atom that the link repeats, its terms in the places of the new variables."""
+    for atom in known:
+        if atom[0] == link[0] and all(old == new or new in fresh for old, new in zip(atom, link, strict=True)):
+            yield [(old, new) for old, new in zip(atom, link, strict=True) if old != new]
 
 
 def with_determined(scaffold: Scaffold, anchors: Sequence[str], known: Sequence[Atom], corpus: Corpus) -> Scaffold:

@@ -17,6 +17,10 @@ Row = tuple[int, World, Binding, int]
 Table = list[Row]
 Item = TypeVar("Item")
 
+# An inequality as an atom, so that it can stand among the ties of an extension.
+DIFFERS = "=/="
+COMPARISONS = (EQUALS, DIFFERS)
+
 
 def evenly(items: Sequence[Item], most: int) -> list[Item]:
     """No more than `most` of the items, spread over all of them."""
@@ -48,8 +52,9 @@ def first_rows(table: Table) -> Table:
 def keep(table: Table, atom: Atom, positive: bool = True) -> Table:
     """The rows in which a literal may hold."""
     rows = zip(table, _facts(table, atom), strict=True)
-    if atom[0] == EQUALS:
-        return [row for row, fact in rows if (fact[1] == fact[2]) == positive]
+    if atom[0] in COMPARISONS:
+        wanted = positive == (atom[0] == EQUALS)
+        return [row for row, fact in rows if (fact[1] == fact[2]) == wanted]
     if positive:
         return [(o, w, b, left) for (o, w, b, mask), fact in rows if (left := mask & w.possible.get(fact, 0))]
     return [(o, w, b, left) for (o, w, b, mask), fact in rows if (left := mask & ~w.sure.get(fact, 0))]
@@ -113,7 +118,7 @@ def sampled_join(table: Table, atom: Atom, most: int | None, random: Random | No
 
 def satisfy(table: Table, atoms: Iterable[Atom]) -> Table:
     for atom in atoms:
-        table = keep(table, atom) if atom[0] == EQUALS else join(table, atom)
+        table = keep(table, atom) if atom[0] in COMPARISONS else join(table, atom)
     return table
 
 

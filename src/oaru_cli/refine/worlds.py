@@ -124,6 +124,12 @@ class Corpus:
     negatives: list[Case] = field(default_factory=list)
 
     @cached_property
+    def reversible(self) -> set[str]:
+        """The predicates that were seen both to be added and to be deleted."""
+        added = {atom[0] for case in self.cases for atom in case.delta.added}
+        return added.intersection(atom[0] for case in self.cases for atom in case.delta.deleted)
+
+    @cached_property
     def unique(self) -> set[str]:
         """The predicates of which no state holds two atoms, such as the place of the one robot."""
         unique = {name for name, types in self.vocabulary.predicates.items() if types}
