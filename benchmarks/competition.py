@@ -35,8 +35,6 @@ TUNED_ON: Sizes = {
     "scanalyzer": lambda n: (2 + n,),
     "storage": lambda n: (2 + n, 1 + n // 2, 4 + 2 * n),
     "woodworking": lambda n: (3 + n, 1, 1.4),
-}
-SET_ASIDE: Sizes = {
     "ged": lambda n: (3 + n,),
     "hiking": lambda n: (1 + n // 2, 2, 3 + n % 2),
     "movie": lambda n: (3 + n,),
@@ -47,6 +45,16 @@ SET_ASIDE: Sizes = {
     "tetris": lambda n: (4 + 2 * (n // 2),),
     "visitall": lambda n: (3 + n,),
     "zenotravel": lambda n: (3 + n, 1 + n, 3 + n),
+}
+SET_ASIDE: Sizes = {
+    "data_network": lambda n: (5 + n, 3, 10 + n, "tiny-network"),
+    "gripper": lambda n: (4 + 2 * n,),
+    "labyrinth": lambda n: (2 + n // 2, 1 + n),
+    "openstacks": lambda n: (4 + n, 4 + n, 40),
+    "ricochet_robots": lambda n: (4 + n,),
+    "thoughtful": lambda n: (4 + n // 2, 4),
+    "tidybot": lambda n: (5 + n // 2, 0),
+    "trucks": lambda n: (1, 3, 2 + n, 2),
 }
 
 

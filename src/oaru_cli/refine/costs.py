@@ -15,14 +15,17 @@ CHOSEN_BITS = 4.0
 PURPOSE_BITS = 6.0
 # Agents have goals, so a taste for some moves explains this much of each step as well as a rule does.
 TASTE_BITS_PER_STEP, MOST_TASTE_BITS = 0.75, 24.0
+# Most real conditions that dangle ask for a presence: someone there, or a hand free. They pay this share.
+PRESENCE_SHARE = 0.05
+# A condition that touches none of the action's objects pays this many times more, if it asks for a presence or not.
+ADRIFT_PRESENCE_FACTOR, ADRIFT_FACTOR = 5, 2
 # Allowing one outcome where its rival was seen, and allowing a negative example.
 RIVAL_BITS = 20.0
 IMPOSSIBLE_BITS = 1e6
 
 
-def taste_bits(steps: int, is_passing: bool) -> float:
-    """Real conditions that dangle are mostly about something passing, such as an agent being present."""
-    return min(TASTE_BITS_PER_STEP * steps, MOST_TASTE_BITS) / (4 if is_passing else 1)
+def taste_bits(steps: int) -> float:
+    return min(TASTE_BITS_PER_STEP * steps, MOST_TASTE_BITS)
 
 
 def negation_bits(atom: Atom, added: Collection[Atom]) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
-from oaru_cli.refine.costs import ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, taste_bits
+from oaru_cli.refine.costs import ADRIFT_FACTOR, ADRIFT_PRESENCE_FACTOR, ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, PRESENCE_SHARE, taste_bits
 from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
 from oaru_cli.refine.links import Scaffold, linked, repeated, with_determined
 from oaru_cli.refine.moves import Moves
@@ -70,13 +70,15 @@ def extension_bits(
     fixed = terms_of(atom for atom in landmarks if atom[0] not in corpus.fluents)
     bits = sum(CHOSEN_BITS if term in chosen else DETERMINED_BITS for term in fresh.difference(fixed))
     anchors = len(terms) - len(fresh)
-    if anchors + len(landmarks) >= 2 and (anchors or not draft.variables):
-        return max(bits, DETERMINED_BITS)
-    if not draft.variables and landmarks:
+    if (anchors and anchors + len(landmarks) >= 2) or (landmarks and not draft.variables):
         return max(bits, DETERMINED_BITS)
     is_adrift = not anchors and bool(draft.variables)
-    is_passing = all(link[0] in (corpus.reversible if is_adrift else corpus.fluents) for link in links)
-    return bits + ATOM_BITS * (len(atoms) - len(links)) + (1 + is_adrift) * taste_bits(draft.cases.bit_count(), is_passing)
+    taste = taste_bits(draft.cases.bit_count())
+    if all(link[0] in (corpus.reversible if is_adrift else corpus.fluents) for link in links):
+        bits, taste = len(fresh), taste * PRESENCE_SHARE * (ADRIFT_PRESENCE_FACTOR if is_adrift else 1)
+    elif is_adrift:
+        taste *= ADRIFT_FACTOR
+    return bits + taste + ATOM_BITS * (len(atoms) - len(links))
 
 
 def ties_of(scaffold: Scaffold, fresh: Sequence[str], corpus: Corpus) -> list[Atom]:

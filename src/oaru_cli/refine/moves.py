@@ -14,7 +14,7 @@ from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
 from oaru_cli.refine.costs import IMPOSSIBLE_BITS, RIVAL_BITS
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
-from oaru_cli.refine.tables import Table, coverage, ground, keep, sampled_join, satisfy
+from oaru_cli.refine.tables import Table, coverage, every_state, ground, keep, sampled_join, satisfy
 from oaru_cli.refine.worlds import WORLD_WIDTH, Corpus
 
 _MOST_ROWS_JOINED = 700
@@ -107,7 +107,7 @@ def _still_allowed(table: Table, draft: Draft) -> Table:
 
 def _sample(draft: Draft, corpus: Corpus) -> tuple[Table, float]:
     random = Random(0)
-    table: Table = [(0, world, {}, world.everywhere) for world in corpus.worlds]
+    table = every_state(corpus)
     weight = 1.0
     for atom in _join_order(draft, corpus):
         if atom[0] == EQUALS:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oaru_cli.refine.caution import with_caution
+from oaru_cli.refine.caution import with_presences, without_unseen_properties
 from oaru_cli.refine.costs import ATOM_BITS
 from oaru_cli.refine.draft import Draft, first_draft
 from oaru_cli.refine.effects import Group
@@ -26,7 +26,9 @@ def learn_conditions(group: Group, groups: Sequence[Group], idle: set[str], corp
     draft = draft if is_one_action else replace(draft, rivals=rival_moves(group, groups))
     search = _Search(corpus, idle, may_extend=not group.is_complete, may_split=not is_one_action)
     drafts = search.improve(draft, 0)
-    return [with_caution(drafts[0], corpus)] if len(drafts) == 1 else drafts
+    if len(drafts) > 1:
+        return drafts
+    return [without_unseen_properties(drafts[0] if group.is_complete else with_presences(drafts[0], corpus), corpus)]
 
 
 def idle_predicates(groups: Sequence[Group], corpus: Corpus) -> set[str]:

@@ -31,6 +31,10 @@ def ground(atom: Atom, binding: Binding) -> Atom:
     return tuple(map(binding.get, atom, atom))
 
 
+def every_state(corpus: Corpus) -> Table:
+    return [(0, world, {}, world.everywhere) for world in corpus.worlds]
+
+
 def coverage(table: Table) -> int:
     """The things that have a witness, as one set of bits."""
     covered = 0
