@@ -54,7 +54,11 @@ class _Merger:
             is_aliasing = effects.predicates == ours.predicates == theirs.predicates
             # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
             is_due = ours.label or (is_aliasing and effects in (ours, theirs))
-            spared = RULE_BITS + is_aliasing * 2 * ATOM_BITS * effects.size
+            # Each further invisible effect lets in mixtures of the two cases that were never seen.
+            invisible = 2 * effects.size - ours.size - theirs.size
+            spared = RULE_BITS + (2 * ATOM_BITS * effects.size if is_aliasing else -RULE_BITS / 2 * (invisible - 1))
+            if spared <= 0 and not is_due:
+                continue
             # A few cases allow no more moves than all do, so they can refuse a merge cheaply.
             for most in (_PROBES, None):
                 merged = _regroup(effects, first, second, most)

@@ -1,0 +1,171 @@
+"""The command as a real process: pipes, signals, locks and terminals."""
+
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager, suppress
+from itertools import count
+from random import Random
+
+import pytest
+
+from oaru_cli import Recognizer
+from tests.helpers import EXAMPLES, HARBOUR, OARU, lines, oaru, refusal, trace_of, write
+
+PATIENCE = 60
+
+
+@contextmanager
+def running(*args, **options):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    with subprocess.Popen([*OARU, *map(str, args)], bufsize=0, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def send(process, number):
+    process.stdin.write(lines([{"state": [f"(at r{number})"]}]).encode())
+
+
+def answer(process):
+    assert select.select([process.stdout], [], [], PATIENCE)[0], "no line came while the pipe was open"
+    return json.loads(process.stdout.readline())
+
+
+def converse(process, steps):
+    send(process, 0)
+    for number in range(1, steps + 1):
+        send(process, number)
+        assert answer(process)["args"] == [f"r{number - 1}", f"r{number}"]
+
+
+def saved(library):
+    return Recognizer.load(library).observations if library.exists() else 0
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_recognize_answers_each_line_while_the_pipe_is_open():
+    with running("recognize") as process:
+        converse(process, 5)
+        process.stdin.close()
+        assert process.wait(PATIENCE) == 0
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_saves_the_library(tmp_path, number, status):
+    with running("recognize", "--library", tmp_path / "library") as process:
+        converse(process, 4)
+        process.send_signal(number)
+        assert process.wait(PATIENCE) == status and process.stderr.read() == b""
+    assert saved(tmp_path / "library") == 4
+
+
+def test_a_closed_pipe_ends_quietly_and_saves(tmp_path):
+    with running("recognize", "--library", tmp_path / "library") as process:
+        converse(process, 2)
+        process.stdout.close()
+        send(process, 3)
+        assert process.wait(PATIENCE) == 0 and process.stderr.read() == b""
+    assert saved(tmp_path / "library") == 3
+
+
+def test_an_idle_pipe_is_checkpointed_and_a_second_writer_is_refused(tmp_path):
+    library, config = tmp_path / "library", write(tmp_path, "c.yaml", "checkpoint_seconds: 0.1")
+    with running("recognize", "--library", library, "--config", config) as process:
+        converse(process, 3)
+        wait_until(lambda: saved(library) == 3)
+        assert "another process" in refusal("learn", HARBOUR / "trace.json", "--library", library)
+        oaru("explain", "--library", library)
+        send(process, 4)
+        assert answer(process)["step"] == 4
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_after_each_kill_the_library_opens_and_holds_the_last_checkpoint(tmp_path, batch):
+    library, random = tmp_path / "library", Random(batch)
+    config = write(tmp_path, "c.yaml", "checkpoint_seconds: 0.01\nevidence_per_action: 20")
+
+    def flood(process):
+        with suppress(OSError, ValueError):
+            for number in count():
+                send(process, number)
+
+    for _ in range(25):
+        start = saved(library)
+        with running("recognize", "--library", library, "--config", config, stdout=subprocess.DEVNULL) as process:
+            feeder = threading.Thread(target=flood, args=[process])
+            feeder.start()
+            wait_until(lambda start=start: saved(library) > start)
+            time.sleep(random.uniform(0, 0.05))
+            checkpoint = saved(library)
+            process.kill()
+            feeder.join()
+        assert saved(library) >= checkpoint
+    assert len(list(tmp_path.glob(".*.draft"))) <= 1
+
+
+def test_ctrl_c_stops_a_step_that_is_in_the_solver(tmp_path):
+    random = Random(0)
+    graphs = [[f"(e n{a} n{b})" for a in range(14) for b in range(14) if random.random() < 0.3] for _ in range(2)]
+    records = [{"before": graph, "after": graph + [f"(m n{a})" for a in range(14)]} for graph in graphs]
+    config = write(tmp_path, "c.yaml", "solver_budget: 1000000000000\nencoding_budget: 100000")
+    with running("recognize", "--config", config) as process:
+        process.stdin.write(lines(records).encode())
+        answer(process)
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 130 and process.stdout.read() == b""
+
+
+@pytest.mark.parametrize("profile", ["paper", "default"])
+def test_the_bytes_do_not_depend_on_the_hash_seed(tmp_path, profile):
+    folder, outputs = EXAMPLES / "greenhouse", set()
+    for seed in "123":
+        def run(*args, stdin=b"", seed=seed):
+            environment = os.environ | {"PYTHONHASHSEED": seed}
+            return subprocess.run([*OARU, *map(str, args)], input=stdin, env=environment, capture_output=True, check=True).stdout
+
+        trace = run("trace", folder / "domain.pddl", folder, "--walk", 60, "--hide", "0-4")
+        domain = run("learn", "--config", profile, "--library", tmp_path / seed, stdin=trace)
+        outputs.add((trace, domain, (tmp_path / seed).read_bytes(), run("recognize", stdin=trace)))
+    assert len(outputs) == 1
+
+
+def test_help_imports_no_heavy_library():
+    result = subprocess.run([sys.executable, "-X", "importtime", *OARU[1:], "--help"], capture_output=True, text=True)
+    imported = {line.split("|")[-1].strip().split(".")[0] for line in result.stderr.splitlines()}
+    assert "click" in imported and imported.isdisjoint({"tarski", "pysat", "rich", "yaml"})
+
+
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set(no_color):
+    ours, theirs = pty.openpty()
+    environment = {"PATH": os.environ["PATH"], "TERM": "xterm-256color", "NO_COLOR": no_color}
+    shown = b""
+    with running("learn", stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        process.stdin.write(trace_of("harbour").encode())
+        while b"observations, " not in shown:
+            assert select.select([ours], [], [], PATIENCE)[0]
+            shown += os.read(ours, 4096)
+        process.stdin.write(b"oops\n")
+        with suppress(OSError):
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+    os.close(ours)
+    assert b"/s" in shown and b"error: " in shown
+    assert (b"\x1b[31m" in shown or b"\x1b[38;" in shown) == (not no_color)

@@ -1,0 +1,69 @@
+"""Running the command line, and small inputs that many tests share."""
+
+import json
+import sys
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from oaru_cli.cli.main import main
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "data" / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
+EXAMPLE_NAMES = ["greenhouse", "harbour", "museum"]
+HARBOUR = EXAMPLES / "harbour"
+OARU = [sys.executable, "-m", "oaru_cli"]
+
+
+def oaru(*args, stdin=None, status=0):
+    """Run the real command line in this process."""
+    result = CliRunner().invoke(main, list(map(str, args)), input=stdin, catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def refusal(*args, stdin=None):
+    """The one message with which a command refuses its input."""
+    result = oaru(*args, stdin=stdin, status=2)
+    errors = [line for line in result.stderr.splitlines() if not line.startswith("warning: ")]
+    assert len(errors) == 1 and errors[0].startswith("error: "), result.stderr
+    return errors[0]
+
+
+def lines(records):
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def records_of(text):
+    return json.loads(text) if text.startswith("[") else [json.loads(line) for line in text.splitlines()]
+
+
+def states(*atom_lists):
+    return [{"state": list(atoms)} for atoms in atom_lists]
+
+
+def problems_of(name):
+    return sorted((EXAMPLES / name).glob("p*.pddl"))
+
+
+def trace_of(name, *flags):
+    return oaru("trace", EXAMPLES / name / "domain.pddl", *problems_of(name), *flags).stdout
+
+
+def learn(records, *flags):
+    return oaru("learn", *flags, stdin=records if isinstance(records, str | bytes) else lines(records)).stdout
+
+
+def recognize(records, *flags):
+    return records_of(oaru("recognize", *flags, stdin=records if isinstance(records, str | bytes) else lines(records)).stdout)
+
+
+def evaluate(truth, text, *flags):
+    return json.loads(oaru("eval", "--gt", truth, "--json", *flags, stdin=text).stdout)
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path

@@ -1,0 +1,71 @@
+import subprocess
+import sys
+
+import pddl
+import pytest
+from tarski.io import FstripsReader
+
+from oaru_cli import Recognizer
+from oaru_cli.learning.export import learned_domain
+from oaru_cli.learning.recognizer import learner_of
+from oaru_cli.pddl.planner import planner_script
+from oaru_cli.pddl.reader import parse_domain
+from tests.generators import random_trace
+from tests.helpers import EXAMPLE_NAMES, EXAMPLES, FIXTURES, learn, lines, oaru, states, trace_of, write
+
+
+def plan_with_fast_downward(folder, domain, problem):
+    command = [sys.executable, planner_script(), domain, problem, "--search", "eager_greedy([ff()])"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("profile", ["paper", "default"])
+@pytest.mark.parametrize("name", EXAMPLE_NAMES)
+def test_other_tools_accept_the_domain_with_the_original_problem(name, profile, tmp_path):
+    domain = write(tmp_path, "learned.pddl", learn(trace_of(name), "--config", profile))
+    problem, count = EXAMPLES / name / "p1.pddl", domain.read_text().count("(:action")
+    assert len(FstripsReader(raise_on_error=True).read_problem(str(domain), str(problem)).actions) == count
+    parsed = pddl.parse_domain(domain)
+    pddl.parse_problem(problem).check(parsed)
+    assert len(parsed.actions) == count
+    assert "Solution found" in plan_with_fast_downward(tmp_path, domain, problem)
+
+
+@pytest.mark.parametrize("profile", ["paper", "default"])
+@pytest.mark.parametrize("seed", range(10))
+def test_written_pddl_reads_back_equal(seed, profile, tmp_path):
+    recognizer = Recognizer(profile)
+    list(recognizer.read(write(tmp_path, "trace", lines(random_trace(seed, hide=(0, seed % 3))))))
+    learned, text = learned_domain(learner_of(recognizer).memory), recognizer.to_pddl()
+    read = parse_domain(text, "learned")
+    assert read.vocabulary == learned.vocabulary
+    assert [a.strips_part().renamed({}) for a in read.actions] == [a.operator for a in learned.actions]
+    conditions = "".join(part.split(":effect")[0] for part in text.split(":precondition")[1:])
+    assert (":negative-preconditions" in text) == ("(not " in conditions)
+    assert (":equality" in text) == ("(= " in conditions)
+
+
+def test_an_object_that_never_varied_is_a_parameter_unless_it_is_a_constant():
+    header = {"domain": {"name": "d", "constants": {"home": "place"}, "predicates": {"at": ["robot", "place"]}}}
+    episode = {"episode": "e", "objects": {"r": "robot", "park": "place"}}
+    for profile in ("paper", "default"):
+        domain = learn([header, episode, *states(["(at r home)"], ["(at r park)"])], "--config", profile)
+        assert ":parameters (?robot - robot ?place - place)" in domain and "(not (at ?robot home))" in domain
+
+
+def test_costs_stay_declared_for_the_users_problems(tmp_path):
+    trace = oaru("trace", FIXTURES / "post.pddl", FIXTURES / "post-problem.pddl", "--walk", 30).stdout
+    domain = learn(trace)
+    assert ":action-costs" in domain and "(total-cost) - number" in domain
+    assert "cut-off" not in domain.split("(:action", 1)[1]
+    output = plan_with_fast_downward(tmp_path, write(tmp_path, "d.pddl", domain), FIXTURES / "post-problem.pddl")
+    assert "translate exit code: 0" in output
+
+
+def test_names_that_pddl_does_not_allow_come_out_legal_and_distinct(tmp_path):
+    episode = {"episode": "e", "objects": {"big box": "Caisse à vin", "7": "and"}}
+    before = ["(café big box)", '("is near" "big box" 7)', ["2nd", "7"], "(and 7)", "(открыт 7)"]
+    result = oaru("learn", stdin=lines([episode, *states(before, ["(cafe big box)", "when(7)"])]))
+    assert "'café' is written cafe-2" in result.stderr
+    parsed = pddl.parse_domain(write(tmp_path, "d.pddl", result.stdout))
+    assert len(parsed.predicates) == 7 and set(parsed.types) == {"caisse-a-vin", "x-and"}

@@ -1,0 +1,121 @@
+"""One small domain for each way in which the published method's output misleads a planner."""
+
+import re
+
+import pytest
+
+from tests.helpers import EXAMPLE_NAMES, EXAMPLES, evaluate, learn, lines, oaru, records_of, trace_of, write
+
+RING = "(next a b) (next b c) (next c d) (next d e) (next e a)"
+SHUTTLE = """(:action go :parameters (?x ?y - cell) :precondition (and (at ?x) (next ?x ?y))
+               :effect (and (at ?y) (not (at ?x))))"""
+# Each is the predicates, the actions and the initial state, over the cells a to e and the items i to k.
+TASKS = {
+    "an object that no effect names": (
+        "(at ?x - cell) (next ?x ?y - cell) (lives ?i - item ?x - cell) (awake ?i - item) (asleep ?i - item)",
+        SHUTTLE
+        + """(:action wake :parameters (?i - item ?x - cell) :precondition (and (asleep ?i) (lives ?i ?x) (at ?x))
+               :effect (and (awake ?i) (not (asleep ?i))))
+             (:action doze :parameters (?i - item) :precondition (awake ?i) :effect (and (asleep ?i) (not (awake ?i))))""",
+        f"(at a) {RING} (lives i a) (lives j c) (lives k d) (asleep i) (asleep j) (asleep k)",
+    ),
+    "a negative precondition": (
+        "(at ?x - cell) (wet ?x - cell)",
+        "(:action go :parameters (?x ?y - cell) :precondition (and (at ?x) (not (wet ?y))) :effect (and (at ?y) (not (at ?x))))",
+        "(at a) (wet b) (wet d)",
+    ),
+    "an inequality": (
+        "(free ?i - item) (tied ?i ?j - item)",
+        """(:action tie :parameters (?i ?j - item) :precondition (and (free ?i) (free ?j) (not (= ?i ?j)))
+             :effect (and (tied ?i ?j) (not (free ?i))))
+           (:action untie :parameters (?i ?j - item) :precondition (tied ?i ?j) :effect (and (free ?i) (not (tied ?i ?j))))""",
+        "(free i) (free j) (free k)",
+    ),
+    "actions that look alike": (
+        "(at ?x - cell) (next ?x ?y - cell) (slide ?x ?y - cell)",
+        SHUTTLE + SHUTTLE.replace("go", "slip").replace("next", "slide"),
+        f"(at a) {RING} (slide a d) (slide c a) (slide e c)",
+    ),
+    "an invisible effect": (
+        "(at ?x - cell) (next ?x ?y - cell) (dusty ?x - cell)",
+        SHUTTLE.replace("(at ?y)", "(at ?y) (not (dusty ?y))")
+        + "(:action settle :parameters (?x - cell) :precondition (and) :effect (dusty ?x))",
+        f"(at a) {RING}",
+    ),
+    "parameters that share an object": (
+        "(left ?x - cell) (right ?x - cell) (next ?x ?y - cell)",
+        """(:action step :parameters (?a ?b ?c ?d - cell) :precondition (and (left ?a) (next ?a ?b) (right ?c) (next ?d ?c))
+             :effect (and (left ?b) (right ?d) (not (left ?a)) (not (right ?c))))""",
+        f"(left a) (right c) {RING} (next a c) (next b d)",
+    ),
+    "one deed with two outcomes": (
+        "(held ?i - item) (down ?i - item) (fragile ?i - item) (cracked ?i - item)",
+        """(:action lift :parameters (?i - item) :precondition (down ?i) :effect (and (held ?i) (not (down ?i))))
+           (:action mend :parameters (?i - item) :precondition (cracked ?i) :effect (not (cracked ?i)))
+           (:action drop :parameters (?i - item) :precondition (held ?i)
+             :effect (and (down ?i) (not (held ?i)) (when (fragile ?i) (cracked ?i))))""",
+        "(down i) (down j) (down k) (fragile j)",
+    ),
+}
+
+
+def task_files(folder, name):
+    predicates, actions, init = TASKS[name]
+    domain = f"(define (domain d) (:types cell item) (:predicates {predicates}) {actions})"
+    problem = f"(define (problem p) (:domain d) (:objects a b c d e - cell i j k - item) (:init {init}))"
+    return write(folder, "domain.pddl", domain), write(folder, "problem.pddl", problem)
+
+
+def next_states(domain, learned, problems):
+    score = evaluate(domain, learned, "--problems", problems)["next_state"]
+    return score["precision"], score["recall"]
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_refinement_finds_the_true_moves(name, tmp_path):
+    domain, problem = task_files(tmp_path, name)
+    trace = oaru("trace", domain, problem, "--walk", 250).stdout
+    refined, published = learn(trace), learn(trace, "--config", "paper")
+    assert next_states(domain, refined, problem) == (1, 1)
+    assert next_states(domain, published, problem)[0] < 1 or published.count("(:action") > refined.count("(:action")
+
+
+@pytest.mark.parametrize("hide", ["0", "0-3"])
+@pytest.mark.parametrize("name", EXAMPLE_NAMES)
+def test_the_examples_give_valid_plans_for_unseen_problems(name, hide):
+    folder = EXAMPLES / name
+    learned = learn(trace_of(name, "--hide", hide, "--no-labels"))
+    plans = evaluate(folder / "domain.pddl", learned, "--problems", folder / "test", "--solve")["plans"]
+    assert (plans["valid"], plans["false"]) == (3, 0)
+
+
+@pytest.mark.parametrize("share", [1, 4])
+def test_labels_give_the_users_names_and_parameter_order(share):
+    records = records_of(trace_of("greenhouse"))
+    records = [{key: r[key] for key in r if key != "action" or n % share == 0} for n, r in enumerate(records)]
+    domain = learn(records, "--labels")
+    assert re.findall(r"\(:action (\S+)\s+:parameters \((.*)\)", domain) == [
+        ("drive", "?rover - rover ?bed1 - bed ?bed2 - bed"),
+        ("fill", "?rover - rover ?bed - bed"),
+        ("water", "?rover - rover ?plant - plant ?bed - bed"),
+    ]
+    score = evaluate(EXAMPLES / "greenhouse" / "domain.pddl", domain)
+    assert (score["precision"], score["recall"]) == (1, 1)
+
+
+def test_bare_names_are_used_too():
+    records = [r | {"action": r["action"][1:].split()[0]} if "action" in r else r for r in records_of(trace_of("greenhouse"))]
+    domain = learn(records, "--labels")
+    assert re.findall(r"\(:action (\S+)", domain) == ["drive", "fill", "water"]
+    assert evaluate(EXAMPLES / "greenhouse" / "domain.pddl", domain)["recall"] == 1
+
+
+@pytest.mark.parametrize("profile", ["paper", "default"])
+def test_min_support_leaves_a_glitch_out_and_says_so(profile):
+    records = records_of(trace_of("harbour"))
+    clean = learn(records, "--config", profile)
+    records[9] = records[9] | {"state": [*records[9]["state"], "(has-crane inner)"]}
+    assert "treat with care" in oaru("learn", "--config", profile, stdin=lines(records)).stderr
+    result = oaru("learn", "--config", profile, "--min-support", 2, stdin=lines(records))
+    assert "Left out, as seen fewer than 2 times" in result.stderr
+    assert re.sub(r";.*", "", result.stdout) == re.sub(r";.*", "", clean)

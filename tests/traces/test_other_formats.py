@@ -1,0 +1,97 @@
+import pytest
+
+from tests.helpers import HARBOUR, learn, oaru, problems_of, recognize, records_of, refusal, states, trace_of, write
+
+NATIVE = states(["(at a)", "(on)"], ["(at b)", "(on)"], ["(at c)"])
+CSV = "plan_id,actions,at cell a,at cell b,at cell c,on\n1,go cell b,1,0,0,1\n1,go cell c,0,1,0,1\n1,,0,0,1,0\n2,,1,0,0,0\n"
+SAMPLES = {
+    "amlgym": "(:trajectory (:state (at a) (on)) (:action (go b)) (:state (at b) (on)) (:action (go c)) (:state (at c)))",
+    "sam": "(\n(:init (at a) (on ) (= (f a) 2.0))\n(operator: (go b))\n(:state (at b) (on ))\n(operator: (go c))\n(:state (at c)))",
+    "filuta": "(trajectory (:objects a b c - cell) (:init (at a) (on)) (operator: (go b)) (:state (at b) (on))"
+    " (operator: (go c)) (:state (at c)))",
+    "unlabelled": "; a log\n(:TRAJECTORY (:state (at a) (on)) (:state (at b) (on)) (:state (at c)))",
+    "macq": CSV,
+    "macq from a spreadsheet": "sep=;\r\n" + CSV.replace(",", ";").replace("\n", "\r\n;;;;;\r\n").replace(";0", ";FALSE"),
+    "macq by hand": "My log\n\naction, (at a), (at b), (at c), (on)\n, 1, 0, 0, 1\n, 0, 1, 0, 1\n, 0, 0, 1, 0\n",
+}
+
+
+def changes(found):
+    return [(line["add"], line["del"]) for line in found]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_each_closed_world_format_gives_the_native_steps(name, encoding):
+    assert changes(recognize(SAMPLES[name].encode(encoding))) == changes(recognize(NATIVE))
+
+
+@pytest.mark.parametrize("name", ["amlgym", "sam", "filuta", "macq"])
+def test_labels_belong_to_the_step_that_they_make(name):
+    assert recognize(SAMPLES[name], "--labels")[0]["action"] == "go"
+
+
+def test_in_an_observation_file_an_absent_atom_is_unknown():
+    (line,) = recognize("(observation (:state (at a) (not (at b))) (:action (go b)) (:state (at b) (lit b)))")
+    assert (line["add"], line["del"]) == (["(at b)"], [])
+    assert "(at a)" in line["uncertain"]["del"] and "(lit b)" in line["uncertain"]["add"]
+
+
+def test_gaps_and_numbers_are_skipped_with_one_warning_each():
+    text = """(trajectory (:init (at a) (= (f) 1)) (:state (at b) (= (f) 2)) (:action (go c)) (:state (at c))
+      (:action (go d)) (:action (go e)) (:state (at e)) (:action (go f)) (:state (at f)))"""
+    result = oaru("recognize", stdin=text)
+    assert changes(records_of(result.stdout)) == [(["(at c)"], ["(at b)"]), (["(at f)"], ["(at e)"])]
+    assert result.stderr.count("gap") == result.stderr.count("numeric") == 1
+
+
+def test_a_trace_that_is_almost_all_unknown_says_how_little_it_taught():
+    steps = " ".join(f"(:state (not (on b{n} b{n + 1}))) (:action (go))" for n in range(40))
+    result = oaru("learn", stdin=f"(:observation {steps} (:state))")
+    assert "40 of 40 steps were mostly unknown" in result.stderr and "(:action" not in result.stdout
+
+
+@pytest.mark.parametrize("profile", ["paper", "default"])
+def test_a_folder_of_trajectories_with_signature_and_problems_equals_the_native_trace(tmp_path, profile):
+    trace, episodes = trace_of("harbour"), []
+    for record in records_of(trace)[1:]:
+        if "episode" in record:
+            episodes.append("(:trajectory")
+        else:
+            episodes[-1] += f" (:action {record['action']})" if "action" in record else ""
+            episodes[-1] += f"\n(:state {' '.join(record['state'])})"
+    for number, episode in enumerate(episodes, 8):
+        write(tmp_path, f"{number}_traj", episode + ")")
+    write(tmp_path, "README.md", "Five logs.")
+    inputs = [tmp_path, "--signature", HARBOUR / "domain.pddl", "--config", profile]
+    assert oaru("learn", *inputs, "--problems", HARBOUR).stdout == learn(trace, "--config", profile)
+    two = [word for problem in problems_of("harbour")[:2] for word in ("--problems", problem)]
+    assert "2 problems for 5 traces" in refusal("learn", *inputs, *two)
+
+
+def test_problems_pair_with_the_episodes_of_a_single_trace():
+    trace = trace_of("harbour")
+    bare = [{key: record[key] for key in record if key != "objects"} for record in records_of(trace)]
+    assert learn(bare, "--problems", HARBOUR) == learn(trace)
+
+
+def test_a_signatures_actions_are_never_read(tmp_path):
+    declarations = (HARBOUR / "domain.pddl").read_text().split("(:action")[0]
+    signature = write(tmp_path, "s.pddl", declarations + "(:action nonsense :precondition (what ever) :oops))")
+    bare = records_of(trace_of("harbour"))[1:]
+    assert learn(bare, "--signature", signature) == learn(trace_of("harbour"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CSV[:-4], "<stdin>:5: expected 6 cells"),
+        (CSV.replace("1,0,0,1", "1,0,x,1"), "<stdin>:2: expected 0 or 1 for (at c)"),
+        (SAMPLES["sam"][:-1], "<stdin>:1: '(' is never closed"),
+        (SAMPLES["sam"].replace("(at c)", "(at c d)"), "<stdin>:6: 'at' has 1 argument"),
+        (SAMPLES["amlgym"].replace(":action", ":acton"), "but found (:acton (go b))"),
+    ],
+    ids=range(5),
+)
+def test_a_faulty_file_is_refused_with_its_line(text, message):
+    assert message in refusal("learn", stdin=text)
