@@ -46,7 +46,9 @@ def cost_of(*command: object, repeats: int = 1) -> Cost:
     costs = []
     for _ in range(repeats):
         measure = [sys.executable, "-S", "-c", _MEASURE, *map(str, command)]
-        seconds, peak = subprocess.run(measure, check=True, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL).stdout.split()
+        seconds, peak = subprocess.run(
+            measure, check=True, stdout=subprocess.PIPE, stdin=subprocess.DEVNULL
+        ).stdout.split()
         costs.append(Cost(float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)))
     return Cost(*map(min, zip(*costs, strict=True)))
 

@@ -62,7 +62,9 @@ def main(folder: Path) -> None:
     report("Gripper with 100 balls, against sokoban", seconds / unit.seconds, "at most 20", detail)
 
     runs = {
-        (name, seed): learn(write_trace(folder / "hidden.jsonl", trace_records(b.truth, b.runs, hidden_style((0, 10), seed))))
+        (name, seed): learn(
+            write_trace(folder / "hidden.jsonl", trace_records(b.truth, b.runs, hidden_style((0, 10), seed)))
+        )
         for name, b in suite.items()
         for seed in range(10)
     }
@@ -76,7 +78,12 @@ def main(folder: Path) -> None:
     report("50,000 observations, against json.loads alone", short.seconds / reading.seconds, "at most 8", detail)
     long = learn(write_trace(trace, cycled(sokoban, 500_000, TraceStyle())))
     report("Ten times the observations, time", long.seconds / short.seconds, "at most 11", f"{long.seconds:.1f} s")
-    report("Ten times the observations, memory", long.megabytes / short.megabytes, "at most 1.2", f"{long.megabytes:.0f} MB")
+    report(
+        "Ten times the observations, memory",
+        long.megabytes / short.megabytes,
+        "at most 1.2",
+        f"{long.megabytes:.0f} MB",
+    )
 
     small, large = step_seconds(100), step_seconds(1000)
     detail = f"{1e6 * large:.0f} µs with 1,000 balls, {1e6 * small:.0f} µs with 100"

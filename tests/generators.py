@@ -1,14 +1,14 @@
 """Seeded random actions, domains and traces."""
 
-from itertools import product
+from itertools import pairwise, product
 from random import Random
 
 from oaru_cli import Action
 from oaru_cli.core.learned import LearnedAction, LearnedDomain
-from oaru_cli.pddl.writer import write_domain
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.pddl.model import TRUE, ActionDefinition, Domain, Problem
+from oaru_cli.pddl.writer import write_domain
 from oaru_cli.traces.making import TraceStyle, run_walk, trace_records
 
 ARITIES = {"flag": 0, "p": 1, "q": 1, "r": 2, "s": 2, "t": 3}
@@ -54,7 +54,9 @@ def random_domain(random):
         others = [atom for atom in atoms if atom not in pre]
         operator = Operator(f"act{number}", parameters, pre, some(1, others), some(2, others), pre[:1] + some(1))
         actions.append(ActionDefinition.from_operator(operator))
-    return Domain("random", Vocabulary("random", {"a": ("object",), "b": ("object",)}, constants, predicates), tuple(actions))
+    return Domain(
+        "random", Vocabulary("random", {"a": ("object",), "b": ("object",)}, constants, predicates), tuple(actions)
+    )
 
 
 def all_atoms(predicates, terms):
@@ -76,7 +78,7 @@ def random_trace(seed, episodes=4, steps=15, **style):
 
 def transitions(records):
     """Each pair of consecutive state records."""
-    return [(a, b) for a, b in zip(records, records[1:], strict=False) if "state" in a and "state" in b]
+    return [(a, b) for a, b in pairwise(records) if "state" in a and "state" in b]
 
 
 def true_domain_text(seed):

@@ -56,7 +56,9 @@ def learn(records, *flags):
 
 
 def recognize(records, *flags):
-    return records_of(oaru("recognize", *flags, stdin=records if isinstance(records, str | bytes) else lines(records)).stdout)
+    return records_of(
+        oaru("recognize", *flags, stdin=records if isinstance(records, str | bytes) else lines(records)).stdout
+    )
 
 
 def evaluate(truth, text, *flags):

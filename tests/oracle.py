@@ -45,9 +45,12 @@ def literal_unification(first, second):
         if one != other and not one.startswith("?") and not other.startswith("?"):
             soft.append((z3.Not(variable), 1))
 
-    costs = [solver.add_soft(clause, weight) for clause, weight in soft]
+    for clause, weight in soft:
+        solver.add_soft(clause, weight)
     if solver.check() != z3.sat:
         return None
     model = solver.model()
     mapping = dict(pair for pair, variable in x.items() if z3.is_true(model[variable]))
-    return (costs[0].value().as_long() if costs else 0) / big_weight, mapping
+    # The cost is read from the model, as the objective value that Z3 reports is now and then too low.
+    cost = sum(weight for clause, weight in soft if not z3.is_true(model.eval(clause, model_completion=True)))
+    return cost / big_weight, mapping

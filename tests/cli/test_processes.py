@@ -135,9 +135,12 @@ def test_ctrl_c_stops_a_step_that_is_in_the_solver(tmp_path):
 def test_the_bytes_do_not_depend_on_the_hash_seed(tmp_path, profile):
     folder, outputs = EXAMPLES / "greenhouse", set()
     for seed in "123":
+
         def run(*args, stdin=b"", seed=seed):
             environment = os.environ | {"PYTHONHASHSEED": seed}
-            return subprocess.run([*OARU, *map(str, args)], input=stdin, env=environment, capture_output=True, check=True).stdout
+            return subprocess.run(
+                [*OARU, *map(str, args)], input=stdin, env=environment, capture_output=True, check=True
+            ).stdout
 
         trace = run("trace", folder / "domain.pddl", folder, "--walk", 60, "--hide", "0-4")
         domain = run("learn", "--config", profile, "--library", tmp_path / seed, stdin=trace)

@@ -22,7 +22,9 @@ def test_a_query_finds_what_trying_every_binding_finds(injective):
         absent = [random_atom(random, terms)] if terms else []
         variables = [term for term in terms if term != "a"]
         query = Query([(0, atom) for atom in present], absent)
-        found = {tuple(query.binding(v)[name] for name in variables) for v in query.solutions([facts], injective=injective)}
+        found = {
+            tuple(query.binding(v)[name] for name in variables) for v in query.solutions([facts], injective=injective)
+        }
         expected = set()
         for values in product(OBJECTS, repeat=len(variables)):
             binding = dict(zip(variables, values, strict=True))

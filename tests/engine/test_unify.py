@@ -74,7 +74,9 @@ def test_the_reduction_from_3_sat_answers_as_a_sat_solver_does():
     answers = set()
     for seed in range(25):
         random = Random(seed)
-        clauses = [[v * random.choice([1, -1]) for v in random.sample(range(1, 5), 3)] for _ in range(random.randint(8, 24))]
+        clauses = [
+            [v * random.choice([1, -1]) for v in random.sample(range(1, 5), 3)] for _ in range(random.randint(8, 24))
+        ]
         lifted = {(f"c{n}", *(f"?x{abs(literal)}" for literal in clause)) for n, clause in enumerate(clauses)}
         ground = {
             (f"c{n}", *(f"{value}-{abs(literal)}" for literal, value in zip(clause, values, strict=True)))

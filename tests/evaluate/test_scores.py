@@ -32,7 +32,9 @@ def test_a_step_that_no_true_action_makes_scores_zero():
 def test_the_true_domain_scores_full_marks_under_other_names():
     renamed = TRUTH.read_text().replace("?from", "?z").replace("?c ", "?a ").replace(":action ", ":action x")
     score = evaluate(TRUTH, renamed, *ON_TESTS)
-    assert score["precision"] == score["recall"] == score["next_state"]["precision"] == score["next_state"]["recall"] == 1
+    assert (
+        score["precision"] == score["recall"] == score["next_state"]["precision"] == score["next_state"]["recall"] == 1
+    )
     assert (score["plans"]["valid"], score["plans"]["false"], score["plans"]["missing"]) == (3, 0, 0)
 
 
@@ -55,7 +57,11 @@ def test_false_plans_fed_back_as_negative_examples_mend_the_domain(tmp_path):
     """In this trace every quay has a crane and a channel to every other, so nothing shows that either matters."""
     quays = ["a", "b", "c"]
     init = [f"(channel {x} {y})" for x in quays for y in quays if x != y] + [f"(has-crane {x})" for x in quays]
-    domain = TRUTH.read_text().replace("(channel ?from ?to))", "(not (shoal ?to)))").replace("(:predicates", "(:predicates (shoal ?q - quay)")
+    domain = (
+        TRUTH.read_text()
+        .replace("(channel ?from ?to))", "(not (shoal ?to)))")
+        .replace("(:predicates", "(:predicates (shoal ?q - quay)")
+    )
     truth = write(tmp_path, "truth.pddl", domain)
 
     def problem(name, extra):
@@ -63,7 +69,7 @@ def test_false_plans_fed_back_as_negative_examples_mend_the_domain(tmp_path):
           (:init {" ".join(init)} (moored s a) (empty s) (stacked k a) {extra}) (:goal (moored s c)))"""
         return write(tmp_path, f"{name}.pddl", text)
 
-    trace, negatives = oaru("trace", truth, problem("calm", ""), "--walk", 60).stdout, tmp_path / "negatives.jsonl"
+    trace, negatives = (oaru("trace", truth, problem("calm", ""), "--walk", 60).stdout, tmp_path / "negatives.jsonl")
     flags = ["--problems", problem("shoal", "(shoal c)"), "--solve", "--negatives", negatives]
     assert evaluate(truth, learn(trace), *flags)["plans"]["false"] == 1
     assert records_of(negatives.read_text())[-1]["possible"] is False
@@ -108,7 +114,10 @@ def test_bench_runs_the_papers_experiments_with_its_figures_beside(tmp_path):
     result = json.loads(oaru("bench", tmp_path, "--json", *flags).stdout)
     alone = evaluate(TRUTH, trace_of("harbour"), "--config", "paper")
     (full,), (partial,), (cycled,) = result["full"], result["partial"], result["convergence"]
-    assert [full[key] for key in ("precision", "observations")] == [pytest.approx(alone["precision"]), alone["observations"]]
+    assert [full[key] for key in ("precision", "observations")] == [
+        pytest.approx(alone["precision"]),
+        alone["observations"],
+    ]
     assert (full["paper"]["precision"], partial["paper"]["precision"]) == (0.92, 0.88)
     assert partial["precision"] < full["precision"] and cycled["observations"] == 400
     table = oaru("bench", tmp_path, *flags).stdout

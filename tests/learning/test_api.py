@@ -9,7 +9,15 @@ from tests.helpers import HARBOUR, ROOT, learn, recognize, records_of, trace_of
 
 
 def test_the_public_names():
-    assert oaru_cli.__all__ == ["Action", "OaruError", "OaruWarning", "Recognition", "Recognizer", "Unification", "unify"]
+    assert oaru_cli.__all__ == [
+        "Action",
+        "OaruError",
+        "OaruWarning",
+        "Recognition",
+        "Recognizer",
+        "Unification",
+        "unify",
+    ]
 
 
 def test_the_api_gives_what_the_commands_give(tmp_path):

@@ -46,9 +46,13 @@ def test_recognize_and_learn_share_a_library_and_its_names(tmp_path):
 def test_settings_that_conflict_with_the_library_are_refused(tmp_path):
     library = tmp_path / "library"
     oaru("learn", TRACE, "--library", library, "--config", "paper")
-    assert "refine: false, but this run asks for true" in refusal("learn", TRACE, "--library", library, "--config", "default")
+    assert "refine: false, but this run asks for true" in refusal(
+        "learn", TRACE, "--library", library, "--config", "default"
+    )
     assert "labels: false" in refusal("recognize", TRACE, "--library", library, "--labels")
-    oaru("learn", TRACE, "--library", library, "--min-support", 2, "--config", write(tmp_path, "c", "planner_seconds: 3"))
+    oaru(
+        "learn", TRACE, "--library", library, "--min-support", 2, "--config", write(tmp_path, "c", "planner_seconds: 3")
+    )
 
 
 @pytest.mark.parametrize(
@@ -97,7 +101,7 @@ def test_an_output_may_not_replace_an_input_or_the_library(tmp_path):
 
 def test_format_version_1_still_opens_whole(tmp_path):
     assert [line["status"] for line in records_of(oaru("recognize", FIXTURES / "trace-1.jsonl").stdout)] == [
-        *("new", "generalized", "generalized", "known", "new", "known")
+        *("new", "generalized", "known", "known", "new", "known")
     ]
     library = shutil.copy(FIXTURES / "library-1.oaru", tmp_path)
     old = json.loads((FIXTURES / "library-1.oaru").read_text())

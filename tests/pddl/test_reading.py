@@ -13,7 +13,11 @@ def refused(tmp_path, domain=DOMAIN, problem=PROBLEM):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (SAIL, "(moord ?b ?from)", "d.pddl:15: predicate 'moord' is not declared in the domain; did you mean 'moored'?"),
+        (
+            SAIL,
+            "(moord ?b ?from)",
+            "d.pddl:15: predicate 'moord' is not declared in the domain; did you mean 'moored'?",
+        ),
         (SAIL, "(moored ?b)", "d.pddl:15: 'moored' takes 2 arguments"),
         (SAIL, "(moored ?b ?form)", "d.pddl:15: variable '?form'"),
         (SAIL, "(> (fuel ?b) 0)", "d.pddl:15: numeric fluents"),

@@ -39,8 +39,14 @@ def test_conditional_effects_read_the_old_state_and_an_add_beats_a_delete(tmp_pa
 @pytest.mark.parametrize(
     ("plan", "cause"),
     [
-        ("(drive van depot shop)", "plan:1: step 1, (drive van depot shop): precondition (not (cut-off shop)) does not"),
-        ("(load vase van depot)\n\n(load book van depot)", "plan:3: step 2, (load book van depot): precondition (forall"),
+        (
+            "(drive van depot shop)",
+            "plan:1: step 1, (drive van depot shop): precondition (not (cut-off shop)) does not",
+        ),
+        (
+            "(load vase van depot)\n\n(load book van depot)",
+            "plan:3: step 2, (load book van depot): precondition (forall",
+        ),
         ("(drve van depot shop)", "did you mean 'drive'?"),
         ("(toggle)", "'toggle' takes 1 argument, not 0"),
         ("(toggle vase)", "'vase' has type parcel, where the action needs place"),
@@ -58,7 +64,10 @@ def test_a_domain_beyond_strips_warns_once_and_serves_as_the_truth(tmp_path):
     result = oaru("trace", *POST, POST[1], "--walk", 40, "--no-labels")
     assert result.stderr.count("beyond STRIPS") == 1
     assert evaluate(POST[0], result.stdout)["unexplained"] == 0
-    assert {line["status"] for line in recognize(result.stdout, "--frozen", "--library", POST[0])} <= {"known", "no-change"}
+    assert {line["status"] for line in recognize(result.stdout, "--frozen", "--library", POST[0])} <= {
+        "known",
+        "no-change",
+    }
     solved = records_of(oaru("trace", *POST, "--solve").stdout)
     assert "(at vase shop)" in solved[-1]["state"]
 
@@ -75,7 +84,9 @@ def test_the_replayer_agrees_with_unified_planning(task, tmp_path):
     reader, random, verdicts = PDDLReader(), Random(0), set()
     problem = reader.parse_problem(*files)
     solution = [record["action"] for record in records_of(oaru("trace", *files, "--solve").stdout)[3:]]
-    walks = [[r["action"] for r in records_of(oaru("trace", *files, "--walk", 8, "--seed", n).stdout)[3:]] for n in range(6)]
+    walks = [
+        [r["action"] for r in records_of(oaru("trace", *files, "--walk", 8, "--seed", n).stdout)[3:]] for n in range(6)
+    ]
     for steps in [solution, *walks]:
         for corrupt in (False, True, True, True):
             plan = list(steps)
@@ -100,8 +111,10 @@ def test_the_replayer_agrees_with_unified_planning(task, tmp_path):
         "        2: REACH-GOAL\n\ntime spent:    0.00 seconds instantiating 4 easy, 0 hard action templates\n",
         "; Seed 3\n10.0003:   (DRIVE VAN DEPOT SHOP) [1.0000]\n2.0003:   (TOGGLE DEPOT) [D:1.00; C:1.00]\n",
         "Problem Solved\n\nFound Plan:\n0.0: (toggle depot)\n1.0: (drive van depot shop)\n\nPlan-Length:2\n",
-        "Parsing... [0.0s CPU]\nDone!\n[t=0.1s, 9 KB] Solution found!\ntoggle shop (1)\n[t=0.1s] Plan length: 1 step(s).\n"
-        "[t=0.2s, 9 KB] Solution found!\ntoggle depot (0)\ndrive van depot shop (3)\n[t=0.2s] Plan length: 2 step(s).\n",
+        "Parsing... [0.0s CPU]\nDone!\n[t=0.1s, 9 KB] Solution found!\n"
+        "toggle shop (1)\n[t=0.1s] Plan length: 1 step(s).\n"
+        "[t=0.2s, 9 KB] Solution found!\ntoggle depot (0)\ndrive van depot shop (3)\n"
+        "[t=0.2s] Plan length: 2 step(s).\n",
         "\ufeff; mine\r\n\r\n  ( Toggle  Depot ) ; first\r\n( Drive Van Depot Shop )",
         "1. toggle depot\n2) drive(van, depot, shop)\n",
         "(toggle depot) (drive van depot shop)\n; cost = 3 (general cost)\n",

@@ -58,7 +58,9 @@ def test_costs_stay_declared_for_the_users_problems(tmp_path):
     domain = learn(trace)
     assert ":action-costs" in domain and "(total-cost) - number" in domain
     assert "cut-off" not in domain.split("(:action", 1)[1]
-    output = plan_with_fast_downward(tmp_path, write(tmp_path, "d.pddl", domain), FIXTURES / "post-problem.pddl")
+    problem = """(define (problem p) (:domain post) (:objects v - van) (:init (at v depot) (= (total-cost) 0))
+      (:goal (lit depot)) (:metric minimize (total-cost)))"""
+    output = plan_with_fast_downward(tmp_path, write(tmp_path, "d.pddl", domain), write(tmp_path, "p.pddl", problem))
     assert "translate exit code: 0" in output
 
 

@@ -42,7 +42,7 @@ def test_no_learned_action_allows_a_negative_example(seed, tmp_path):
 
 
 def test_a_negative_example_adds_the_precondition_that_rules_it_out(tmp_path):
-    walk = states(*([f"(at r{n})", "(door r0 r9)"] for n in range(8)))
+    walk = states(*([f"(at r{n})"] for n in range(8)))
     negative = {"before": ["(at r1)", "(wet r2)"], "after": ["(at r2)", "(wet r2)"], "possible": False}
     assert "(not (wet ?" not in learn(walk) and "(not (wet ?" in learn([*walk, negative])
     assert "ignored" in oaru("learn", "--config", "paper", stdin=lines([*walk, negative])).stderr

@@ -16,19 +16,21 @@ TASKS = {
         SHUTTLE
         + """(:action wake :parameters (?i - item ?x - cell) :precondition (and (asleep ?i) (lives ?i ?x) (at ?x))
                :effect (and (awake ?i) (not (asleep ?i))))
-             (:action doze :parameters (?i - item) :precondition (awake ?i) :effect (and (asleep ?i) (not (awake ?i))))""",
+             (:action doze :parameters (?i - item) :precondition (awake ?i)
+               :effect (and (asleep ?i) (not (awake ?i))))""",
         f"(at a) {RING} (lives i a) (lives j c) (lives k d) (asleep i) (asleep j) (asleep k)",
     ),
     "a negative precondition": (
         "(at ?x - cell) (wet ?x - cell)",
-        "(:action go :parameters (?x ?y - cell) :precondition (and (at ?x) (not (wet ?y))) :effect (and (at ?y) (not (at ?x))))",
+        SHUTTLE.replace("(next ?x ?y)", "(not (wet ?y))"),
         "(at a) (wet b) (wet d)",
     ),
     "an inequality": (
         "(free ?i - item) (tied ?i ?j - item)",
         """(:action tie :parameters (?i ?j - item) :precondition (and (free ?i) (free ?j) (not (= ?i ?j)))
              :effect (and (tied ?i ?j) (not (free ?i))))
-           (:action untie :parameters (?i ?j - item) :precondition (tied ?i ?j) :effect (and (free ?i) (not (tied ?i ?j))))""",
+           (:action untie :parameters (?i ?j - item) :precondition (tied ?i ?j)
+             :effect (and (free ?i) (not (tied ?i ?j))))""",
         "(free i) (free j) (free k)",
     ),
     "actions that look alike": (
@@ -44,7 +46,8 @@ TASKS = {
     ),
     "parameters that share an object": (
         "(left ?x - cell) (right ?x - cell) (next ?x ?y - cell)",
-        """(:action step :parameters (?a ?b ?c ?d - cell) :precondition (and (left ?a) (next ?a ?b) (right ?c) (next ?d ?c))
+        """(:action step :parameters (?a ?b ?c ?d - cell)
+             :precondition (and (left ?a) (next ?a ?b) (right ?c) (next ?d ?c))
              :effect (and (left ?b) (right ?d) (not (left ?a)) (not (right ?c))))""",
         f"(left a) (right c) {RING} (next a c) (next b d)",
     ),
@@ -104,7 +107,9 @@ def test_labels_give_the_users_names_and_parameter_order(share):
 
 
 def test_bare_names_are_used_too():
-    records = [r | {"action": r["action"][1:].split()[0]} if "action" in r else r for r in records_of(trace_of("greenhouse"))]
+    records = [
+        r | {"action": r["action"][1:].split()[0]} if "action" in r else r for r in records_of(trace_of("greenhouse"))
+    ]
     domain = learn(records, "--labels")
     assert re.findall(r"\(:action (\S+)", domain) == ["drive", "fill", "water"]
     assert evaluate(EXAMPLES / "greenhouse" / "domain.pddl", domain)["recall"] == 1
@@ -114,7 +119,7 @@ def test_bare_names_are_used_too():
 def test_min_support_leaves_a_glitch_out_and_says_so(profile):
     records = records_of(trace_of("harbour"))
     clean = learn(records, "--config", profile)
-    records[9] = records[9] | {"state": [*records[9]["state"], "(has-crane inner)"]}
+    records[9] = records[9] | {"state": [*records[9]["state"], "(channel north north)"]}
     assert "treat with care" in oaru("learn", "--config", profile, stdin=lines(records)).stderr
     result = oaru("learn", "--config", profile, "--min-support", 2, stdin=lines(records))
     assert "Left out, as seen fewer than 2 times" in result.stderr

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -23,6 +24,7 @@ def library(tmp_path):
 
 def tool(name):
     path = shutil.which(name)
+    assert path or not os.environ.get("CI"), f"{name} is not installed"
     return path or pytest.skip(f"{name} is not installed")
 
 
@@ -30,10 +32,10 @@ def test_explain_says_why_a_precondition_is_there_and_what_removed_another(libra
     story = json.loads(oaru("explain", "--library", library, "change-at", "--format", "json").stdout)
     assert {"literal": "(door ?thing1 ?thing2)", "why": "held in all 2 observations"} in story["actions"][0]["pre"]
     (merge,) = story["hierarchy"][0]["merges"]
-    assert (merge["step"], merge["episode"]) == (2, MARKUP) and "(lit ?thing1)" in merge["dropped"]
+    assert (merge["step"], merge["episode"]) == (2, MARKUP) and "(lit a)" in merge["dropped"]
     assert not story["levelled_off"]
     text = oaru("explain", "--library", library).stdout
-    assert re.search(r"observation 2 .*dropped .*\(lit \?thing1\)", text, re.DOTALL)
+    assert re.search(r"observation 2 .*dropped .*\(lit a\)", text, re.DOTALL)
     assert "did you mean 'change-at'?" in refusal("explain", "--library", library, "chang-at")
 
 
@@ -59,7 +61,7 @@ def test_the_pages_load_with_no_errors_no_requests_and_no_sideways_scroll(librar
     oaru("eval", "--gt", truth, "--report", tmp_path / "domain.html", stdin=learn(trace.read_text()))
     oaru("bench", HARBOUR, "--report", tmp_path / "bench.html")
     expected = {
-        "report.html": [SHOWN, "(at <i>c</i>)", "dropped", "has not levelled off", "few observations"],
+        "report.html": [SHOWN, "(door b <i>c</i>)", "dropped", "has not levelled off", "few observations"],
         "traces.html": ["has levelled off", "Hierarchy of merges", "fetch-key"],
         "domain.html": ["(not (has-key))"],
         "bench.html": ["harbour"],

@@ -36,7 +36,9 @@ def damage(text, random):
     tokens = re.findall(r'"[^"]*"|[\w?:-]+|\s+|.', text)
     for _ in range(random.choice([1, 1, 2, 3])):
         at, other = random.randrange(len(tokens)), random.choice(tokens)
-        tokens[at] = random.choice(["", other, other, f"({other})", random.choice(SPICE), tokens[at] + random.choice(SPICE)])
+        tokens[at] = random.choice(
+            ["", other, other, f"({other})", random.choice(SPICE), tokens[at] + random.choice(SPICE)]
+        )
     return "".join(tokens[: random.randrange(len(tokens))] if random.random() < 0.05 else tokens)
 
 

@@ -94,7 +94,7 @@ def test_with_a_false_list_all_else_is_unknown_even_of_objects_yet_to_come():
     ids=lambda value: value[:24],
 )
 def test_a_bad_record_is_refused_with_its_line_and_nothing_is_written(tmp_path, bad, message):
-    trace, output = write(tmp_path, "t.jsonl", f'{{"state": ["(at a)"]}}\n\n{bad}\n'), write(tmp_path, "out", "kept")
+    trace, output = (write(tmp_path, "t.jsonl", f'{{"state": ["(at a)"]}}\n\n{bad}\n'), write(tmp_path, "out", "kept"))
     error = refusal("learn", trace, "-o", output)
     assert "t.jsonl:3: " in error and message in error
     assert output.read_text() == "kept" and sorted(tmp_path.iterdir()) == [output, trace]

@@ -3,15 +3,23 @@ import pytest
 from tests.helpers import HARBOUR, learn, oaru, problems_of, recognize, records_of, refusal, states, trace_of, write
 
 NATIVE = states(["(at a)", "(on)"], ["(at b)", "(on)"], ["(at c)"])
-CSV = "plan_id,actions,at cell a,at cell b,at cell c,on\n1,go cell b,1,0,0,1\n1,go cell c,0,1,0,1\n1,,0,0,1,0\n2,,1,0,0,0\n"
+CSV = """plan_id,actions,at cell a,at cell b,at cell c,on
+1,go cell b,1,0,0,1
+1,go cell c,0,1,0,1
+1,,0,0,1,0
+2,,1,0,0,0
+"""
 SAMPLES = {
-    "amlgym": "(:trajectory (:state (at a) (on)) (:action (go b)) (:state (at b) (on)) (:action (go c)) (:state (at c)))",
-    "sam": "(\n(:init (at a) (on ) (= (f a) 2.0))\n(operator: (go b))\n(:state (at b) (on ))\n(operator: (go c))\n(:state (at c)))",
+    "amlgym": "(:trajectory (:state (at a) (on)) (:action (go b)) (:state (at b) (on))"
+    " (:action (go c)) (:state (at c)))",
+    "sam": "(\n(:init (at a) (on ) (= (f a) 2.0))\n(operator: (go b))\n(:state (at b) (on ))\n"
+    "(operator: (go c))\n(:state (at c)))",
     "filuta": "(trajectory (:objects a b c - cell) (:init (at a) (on)) (operator: (go b)) (:state (at b) (on))"
     " (operator: (go c)) (:state (at c)))",
     "unlabelled": "; a log\n(:TRAJECTORY (:state (at a) (on)) (:state (at b) (on)) (:state (at c)))",
     "macq": CSV,
-    "macq from a spreadsheet": "sep=;\r\n" + CSV.replace(",", ";").replace("\n", "\r\n;;;;;\r\n").replace(";0", ";FALSE"),
+    "macq from a spreadsheet": "sep=;\r\n"
+    + CSV.replace(",", ";").replace("\n", "\r\n;;;;;\r\n").replace(";0", ";FALSE"),
     "macq by hand": "My log\n\naction, (at a), (at b), (at c), (on)\n, 1, 0, 0, 1\n, 0, 1, 0, 1\n, 0, 0, 1, 0\n",
 }
 

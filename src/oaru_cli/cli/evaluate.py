@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 import click
 
 from oaru_cli.cli import options
-from oaru_cli.cli.console import discard_output, refuse_waiting_on_terminal, say, show, with_progress, write_json, write_output
+from oaru_cli.cli.console import (
+    discard_output,
+    refuse_waiting_on_terminal,
+    say,
+    show,
+    with_progress,
+    write_json,
+    write_output,
+)
 from oaru_cli.cli.summary import require_observations
 from oaru_cli.core.errors import OaruError, Place, counted
 from oaru_cli.core.settings import Settings
@@ -117,7 +125,9 @@ def eval_command(
         write_output(negatives, json_lines(negative_examples(evaluation.plans or [])))
         say(f"Wrote {counted(sum(bool(p.impossible) for p in evaluation.plans or []), 'negative example')}.")
     if report:
-        page = learning_page(memory.library, domain, online.curves, evaluation) if online else comparison_page(evaluation)
+        page = (
+            learning_page(memory.library, domain, online.curves, evaluation) if online else comparison_page(evaluation)
+        )
         write_output(report, [page])
     is_missed = _report_thresholds(evaluation, min_precision, min_recall)
     try:

@@ -11,7 +11,9 @@ from oaru_cli.learning.export import learned_domain
 @click.command("explain")
 @click.argument("action", required=False)
 @click.option("--library", metavar="FILE", type=options.PATH, required=True, help="The library to explain.")
-@click.option("--format", "layout", type=click.Choice(["text", "dot", "json"]), default="text", help="The output's form.")
+@click.option(
+    "--format", "layout", type=click.Choice(["text", "dot", "json"]), default="text", help="The output's form."
+)
 def explain_command(action: str | None, library: str, layout: str) -> None:
     """Show what a library has learned, and why.
 

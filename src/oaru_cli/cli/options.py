@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import click
 
@@ -12,6 +12,8 @@ from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import Settings
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.text import STDIN
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 # Files are checked where they are opened, so that all messages about them have one form.
 PATH = click.Path(readable=False, allow_dash=True)
@@ -26,7 +28,7 @@ def _parse_range(_context: click.Context, _option: click.Parameter, text: str | 
     return int(found[1]), int(found[2] or found[1])
 
 
-def hide(help_text: str) -> Any:
+def hide(help_text: str) -> Callable[[Command], Command]:
     return click.option("--hide", metavar="MIN-MAX", callback=_parse_range, help=help_text)
 
 
@@ -66,11 +68,17 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
     """Refuse before any work is done, and never write over a file that is also read or written."""
     in_use = {os.path.realpath(path) for path in inputs if path and path != STDIN}
     for path in outputs:
-        if path is None or path == STDIN or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))):
+        if (
+            path is None
+            or path == STDIN
+            or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)))
+        ):
             continue
         if Path(path).is_dir() or not Path(path).parent.is_dir():
             cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
             raise OaruError(f"cannot be written: {cause}", Place(path))
         if os.path.realpath(path) in in_use:
-            raise OaruError("this file is given twice, and writing it would destroy the other; name a new file", Place(path))
+            raise OaruError(
+                "this file is given twice, and writing it would destroy the other; name a new file", Place(path)
+            )
         in_use.add(os.path.realpath(path))

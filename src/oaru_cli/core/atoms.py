@@ -44,6 +44,10 @@ def terms_of(atoms: Iterable[Atom]) -> list[str]:
     return list({term: None for atom in atoms for term in atom[1:]})
 
 
+def variables_in(atom: Atom) -> set[str]:
+    return {term for term in atom[1:] if term[0] == "?"}
+
+
 def extend(binding: Mapping[str, str], pattern: Atom, atom: Atom) -> Binding | None:
     """The binding, grown so that it turns the pattern into the atom, if there is one."""
     if pattern[0] != atom[0] or len(pattern) != len(atom):

@@ -84,7 +84,7 @@ class LearnedDomain:
 
 def parameter_names(types: Iterable[str]) -> list[str]:
     """`?crate` for the only crate, and `?bay1`, `?bay2` where a type repeats."""
-    stems = ["x" if kind == ROOT_TYPE else legal_form(kind) for kind in types]
+    stems = ["x" if kind == ROOT_TYPE else legal_form(kind.removesuffix("-type")) for kind in types]
     totals = Counter(stems)
     seen: Counter[str] = Counter()
     taken: set[str] = set()

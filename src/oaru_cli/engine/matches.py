@@ -63,8 +63,8 @@ def list_matches(
         matches.required += [found for part, found in by_left.items() if _is_required(left, part)]
         matches.required += [found for part, found in by_right.items() if _is_required(right, part)]
         # Matching is one to one, so either side's count will do. The smaller has no pigeonhole in it.
-        sides = ([found for found in side.values() if found] for side in (by_left, by_right))
-        matches.optional += min(sides, key=len)
+        lefts, rights = ([found for found in side.values() if found] for side in (by_left, by_right))
+        matches.optional += lefts if len(lefts) <= len(rights) else rights
     return matches
 
 

@@ -78,7 +78,9 @@ def table_row(benchmark: Benchmark, settings: Settings, styles: Sequence[TraceSt
     actions = fmean(len(memory.library.entries) for _, memory in runs)
     table = {(0, 0): FULL, PUBLISHED_HIDE: PARTIAL}.get(styles[0].hide)
     published = _published().get(table, {}).get(benchmark.name)
-    return TableRow(benchmark.name, len(runs), actions, pooled, _peak_megabytes(benchmark, settings, styles[0]), published)
+    return TableRow(
+        benchmark.name, len(runs), actions, pooled, _peak_megabytes(benchmark, settings, styles[0]), published
+    )
 
 
 def converge(benchmark: Benchmark, settings: Settings, hide: tuple[int, int], observations: int) -> Convergence:

@@ -27,7 +27,9 @@ class OnlineScore:
     precision: Spread = field(default_factory=Spread)
     recall: Spread = field(default_factory=Spread)
     latency: Latency = field(default_factory=Latency)
-    curves: dict[str, Curve] = field(default_factory=lambda: {name: Curve() for name in ("time", "precision", "recall")})
+    curves: dict[str, Curve] = field(
+        default_factory=lambda: {name: Curve() for name in ("time", "precision", "recall")}
+    )
 
     def absorb(self, other: "OnlineScore") -> None:
         """Pool another run's steps. The curves stay those of this run."""
@@ -60,7 +62,7 @@ def score_online(learner: Learner, events: Iterable[Event], truth: Domain, score
     for event in events:
         start = perf_counter()
         step = learner.step_for(event)
-        recognition = step and learner.learn(step)
+        recognition = learner.learn(step) if step else None
         seconds += perf_counter() - start
         if step is None or recognition is None:
             continue

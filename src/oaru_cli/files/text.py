@@ -121,7 +121,7 @@ def open_text(path: str) -> Iterator[TextFile]:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
             stream = _Peekable(raw)  # type: ignore[arg-type]
             if stream.head().startswith(b"\x1f\x8b"):
-                stream = _Peekable(gzip.GzipFile(fileobj=stream), packed=stream)  # type: ignore[arg-type]
+                stream = _Peekable(gzip.GzipFile(fileobj=stream), packed=stream)
             encoding = _encoding(stream.head(), Place(name))
         except (OSError, EOFError, zlib.error) as error:
             raise _unreadable(error, Place(name)) from None

@@ -58,8 +58,12 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
         return lifted(atom for own, atom in action.uncertain if own == role)
 
     parameters = {names[term]: vocabulary.narrowest(kinds) for term, kinds in types.items()}
-    operator = Operator(entry.name, parameters, lifted(action.pre), (), *(lifted(action.certain(r)) for r in (ADD, DEL)))
-    return LearnedAction(operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE))
+    operator = Operator(
+        entry.name, parameters, lifted(action.pre), (), *(lifted(action.certain(r)) for r in (ADD, DEL))
+    )
+    return LearnedAction(
+        operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE)
+    )
 
 
 def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAction]:
@@ -76,9 +80,9 @@ def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAct
             keeps_name = rule is heir and (rule.label or len(members) == 1 or not _mark(rule, members))
             name = family if keeps_name else fresh_name(family + _mark(rule, members), taken)
             operator = replace(rule.operator, name=name, parameters=_used_parameters(rule))
-            actions.append(
-                LearnedAction(operator, rule.support, rule.origins, rule.example, rule.maybe_add, rule.maybe_delete, (), rule.reasons)
-            )
+            origins = tuple(origin for origin in rule.origins if origin in by_name)
+            doubts = rule.maybe_add, rule.maybe_delete
+            actions.append(LearnedAction(operator, rule.support, origins, rule.example, *doubts, reasons=rule.reasons))
     return actions
 
 
@@ -87,8 +91,8 @@ def _family_name(rule: Rule, entries: dict[str, Entry], taken: set[str]) -> str:
     if rule.label:
         return rule.label.name
     effects = count_effects(rule.operator.add, rule.operator.delete)
-    fitting = [entries[name] for name in rule.origins if has_room(entries[name].schema.certain, effects)]
-    fitting = [entry for entry in fitting if entry.schema.certain and not entry.label]
+    origins = [entries[name] for name in rule.origins if name in entries and not entries[name].label]
+    fitting = [entry for entry in origins if entry.schema.certain and has_room(entry.schema.certain, effects)]
     if fitting:
         return max(fitting, key=lambda entry: (sum(entry.schema.certain.values()), entry.support)).name
     return name_from_effects(rule.operator.add, rule.operator.delete, taken)

@@ -46,7 +46,9 @@ class FrozenRecognizer:
             return Recognition(number, NO_CHANGE)
         move = self._explainer.move_for_step(step)
         if move is None:
-            return Recognition(number, UNEXPLAINED, _schema=Action(add=frozenset(delta.added), delete=frozenset(delta.deleted)))
+            return Recognition(
+                number, UNEXPLAINED, _schema=Action(add=frozenset(delta.added), delete=frozenset(delta.deleted))
+            )
         action = self._explainer.grounded(move, step)
         doubts = {PRE: step.before.unknown, ADD: delta.maybe_added, DEL: delta.maybe_deleted}
         action = Action.from_parts(action.parts, [(role, atom) for role, atom in action.parts if atom in doubts[role]])

@@ -1,19 +1,15 @@
 """Joins the stages: events become steps, the engine recognises them, and the keeper holds evidence."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from oaru_cli.core.errors import OaruError, Place, warn
+from oaru_cli.core.errors import OaruError, warn
 from oaru_cli.core.events import Change, Episode, Event
-from oaru_cli.core.learned import LearnedDomain
-from oaru_cli.core.settings import Settings
 from oaru_cli.core.step import Step
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.engine.nearest import Unifier
 from oaru_cli.engine.online import Engine
-from oaru_cli.files.profiles import load_settings
-from oaru_cli.learning.export import learned_domain, parameters_of
+from oaru_cli.learning.export import parameters_of
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.refine.evidence import Example
@@ -54,16 +50,19 @@ class Learner:
             return None
         decision = self._engine.decide(step, self._episode_name)
         entry = decision.entry
-        verdict = keeper.judge(step, entry.name) if keeper and entry else None
+        origin = entry.name if entry else None
+        if origin is None and decision.narrowed and step.label and self.memory.settings.labels:
+            origin = step.label.name  # too little is known to recognise it, but it can still refute a precondition
+        verdict = keeper.judge(step, origin) if keeper and origin else None
         self.is_consistent = False
         self._engine.record(decision)
-        if keeper and entry:
-            keeper.record(verdict, step, entry.name, tally.observations, self._episode_name)
+        if keeper and origin:
+            keeper.record(verdict, step, origin, tally.observations, self._episode_name)
         self.is_consistent = True
+        if keeper and origin and keeper.is_full(origin):
+            self._seal(keeper, origin)
         if entry is None:
             return Recognition(tally.observations, decision.status)
-        if keeper and keeper.is_full(entry.name):
-            self._seal(keeper, entry.name)
         schema = entry.schema
         return Recognition(
             tally.observations,

@@ -50,7 +50,9 @@ def entry_from_json(data: Json) -> Entry:
         )
         for merge in data["merges"]
     ]
-    return Entry(data["name"], Schema(action, data["terms"]), _sighting(data["first"]), data["label"], data["support"], merges)
+    return Entry(
+        data["name"], Schema(action, data["terms"]), _sighting(data["first"]), data["label"], data["support"], merges
+    )
 
 
 def evidence_to_json(evidence: Evidence) -> Json:
@@ -121,7 +123,12 @@ def _example(data: Json, backdrops: Sequence[Backdrop]) -> Example:
 
 def _rule_to_json(rule: Rule) -> Json:
     return (
-        {"label": rule.label, "actions": rule.origins, "support": rule.support, "example": _sighting_to_json(rule.example)}
+        {
+            "label": rule.label,
+            "actions": rule.origins,
+            "support": rule.support,
+            "example": _sighting_to_json(rule.example),
+        }
         | {"parameters": list(rule.operator.parameters.items())}
         | {key: format_atoms(getattr(rule.operator, key)) for key in _OPERATOR_SETS}
         | {"reasons": [[format_atom(atom), sign, why] for (atom, sign), why in sorted(rule.reasons.items())]}
@@ -131,4 +138,6 @@ def _rule_to_json(rule: Rule) -> Json:
 def _rule(data: Json) -> Rule:
     operator = Operator("", dict(data["parameters"]), *(_atoms(data[key]) for key in _OPERATOR_SETS))
     reasons = {(split_atom(text), sign): why for text, sign, why in data["reasons"]}
-    return Rule(operator, _label(data["label"]), tuple(data["actions"]), data["support"], _sighting(data["example"]), reasons)
+    return Rule(
+        operator, _label(data["label"]), tuple(data["actions"]), data["support"], _sighting(data["example"]), reasons
+    )

@@ -91,7 +91,8 @@ class Recognizer:
         on_bad_record: Callable[[OaruError], None] | None = None,
     ) -> Iterator[Recognition]:
         """Recognise each step of some files or folders, as the result is iterated. No path means standard input."""
-        return self._learner.read([*map(os.fspath, traces)], [*map(os.fspath, problems)], on_bad_record)
+        paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
+        return self._learner.read(paths[0], paths[1], on_bad_record)
 
     def to_pddl(self) -> str:
         from oaru_cli.pddl.writer import write_domain

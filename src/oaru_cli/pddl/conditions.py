@@ -37,9 +37,7 @@ class Condition:
             else:
                 self._choices.append([Condition(part.body, part.variables, scope, facts)])
 
-    def solutions(
-        self, outer: Mapping[str, str], budget: int = -1, shuffle: Random | None = None
-    ) -> Iterator[Binding]:
+    def solutions(self, outer: Mapping[str, str], budget: int = -1, shuffle: Random | None = None) -> Iterator[Binding]:
         given = [outer[variable] for variable in self._given]
         for values in self._query.solutions([self._facts], given, budget=budget, shuffle=shuffle):
             binding = self._query.binding(values)

@@ -34,7 +34,7 @@ def planner_script() -> Path:
     spec = find_spec("up_fast_downward")
     if spec is None or spec.origin is None:
         raise OaruError(
-            "planning needs Fast Downward, which is not installed; in a clone of oaru, run: pip install \".[planner]\""
+            'planning needs Fast Downward, which is not installed; in a clone of oaru, run: pip install ".[planner]"'
         )
     return Path(spec.origin).parent / "downward" / "fast-downward.py"
 

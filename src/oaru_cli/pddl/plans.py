@@ -9,6 +9,8 @@ from oaru_cli.core.errors import OaruError, Place, excerpt
 from oaru_cli.files.text import read_text
 
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
+# LPG puts a semicolon inside its brackets.
+_COMMENT = re.compile(r";(?![^\[]*\]\s*$)|^\s*[#;]|\s#\s")
 _STAMP = re.compile(rf"(?:step\s*)?({_NUMBER})\s*[:.)]\s*(?![0-9])")
 _DURATION = re.compile(r"\s*\[[^\[\]]*\]$")
 _BRACKETED = re.compile(r"(?:\([^()]+\)[\s,]*)+")
@@ -49,7 +51,7 @@ def read_plan(path: str) -> list[PlanStep]:
 
 
 def parse_plan(text: str, source: str) -> list[PlanStep]:
-    lines = [fold(re.split(r";|^\s*#|\s#\s", line)[0]).strip("\x1a") for line in text.split("\n")]
+    lines = [fold(_COMMENT.split(line)[0]).strip("\x1a") for line in text.split("\n")]
     is_log = any(_PLANNER_OUTPUT.search(line) for line in lines)
     timed: list[tuple[float, PlanStep]] = []
     is_finished = False

@@ -96,7 +96,8 @@ def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Act
             raise node.error(f"action '{node[1]}' has an unknown part '{key}'; {suggest(key, _ACTION_KEYS)}")
         fields[key] = node.child(next(items, "nothing"), f"a list in parentheses after {key}")
     normalizer = Normalizer(vocabulary, vocabulary.constants, ignored)
-    return _parser().parse(node[1], normalizer.action(*fields.values()), normalizer, node.place)
+    text = normalizer.action(fields[":parameters"], fields[":precondition"], fields[":effect"])
+    return _parser().parse(node[1], text, normalizer, node.place)
 
 
 def _axiom(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Axiom:

@@ -6,7 +6,19 @@ from functools import cached_property
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, terms_of
 from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.tables import COMPARISONS, DIFFERS, Table, coverage, first_rows, ground, keep, lifted_atoms, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import (
+    COMPARISONS,
+    DIFFERS,
+    Table,
+    coverage,
+    first_rows,
+    ground,
+    keep,
+    lifted_atoms,
+    restrict,
+    satisfy,
+    telling_first,
+)
 from oaru_cli.refine.worlds import Corpus
 
 # A state with more unknown atoms than this does not vouch for them.

@@ -7,10 +7,27 @@ rule. Candidates come from a few cases, are ranked on a few moves, and only the 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
-from oaru_cli.refine.costs import ADRIFT_FACTOR, ADRIFT_PRESENCE_FACTOR, ATOM_BITS, CHOSEN_BITS, DETERMINED_BITS, PRESENCE_SHARE, taste_bits
+from oaru_cli.core.atoms import (
+    EQUALS,
+    Atom,
+    is_type_atom,
+    is_variable,
+    substitute,
+    terms_of,
+    type_named_by,
+    variables_in,
+)
+from oaru_cli.refine.costs import (
+    ADRIFT_FACTOR,
+    ADRIFT_PRESENCE_FACTOR,
+    ATOM_BITS,
+    CHOSEN_BITS,
+    DETERMINED_BITS,
+    PRESENCE_SHARE,
+    taste_bits,
+)
 from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
-from oaru_cli.refine.links import Scaffold, linked, repeated, with_determined
+from oaru_cli.refine.links import Scaffold, linked, renumbering, repeated, with_determined
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.tables import DIFFERS, Joins, coverage, evenly, keep, restrict, satisfy, telling_first
 from oaru_cli.refine.worlds import Corpus
@@ -107,7 +124,11 @@ def _candidates(draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
         scaffold = with_determined(scaffold, anchors, draft.pre, corpus) if anchors else scaffold
     yield from _tied(scaffold, list(scaffold.origins), draft, corpus)
     # Through what moves, an action also reaches what is in the same place.
-    nearby = [term for term, link in scaffold.origins.items() if link[0] in corpus.fluents and scaffold.links_behind(link) == (link,)]
+    nearby = [
+        term
+        for term, link in scaffold.origins.items()
+        if link[0] in corpus.fluents and scaffold.links_behind(link) == (link,)
+    ]
     for anchors in dict.fromkeys([(), (*root.variables, *nearby)]):
         for longer in linked(scaffold, anchors, draft.pre, corpus):
             fresh = longer.variables[len(scaffold.variables) :]
@@ -122,7 +143,9 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
         return
     probed = coverage(scaffold.table)
     ties = [atom for atom in ties_of(scaffold, fresh, corpus) if holds_throughout(scaffold.table, atom, probed)]
-    first_links = [link for link in map(scaffold.origins.__getitem__, fresh) if _may_dangle(scaffold.links_behind(link), corpus)]
+    first_links = [
+        link for link in map(scaffold.origins.__getitem__, fresh) if _may_dangle(scaffold.links_behind(link), corpus)
+    ]
     seen = set()
     for seed in dict.fromkeys(ties + first_links):
         links = scaffold.links_behind(seed)
@@ -132,7 +155,7 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
         table, kept = scaffold.table, []
         # With several witnesses, one tie can exclude another, so each gets its turn to go first.
         for tie in dict.fromkeys([seed, *ties]):
-            if tie not in links and within.issuperset(filter(is_variable, tie[1:])):
+            if tie not in links and variables_in(tie) <= within:
                 narrower = keep(table, tie) if scaffold.chosen else table
                 if len(narrower) == len(table) or coverage(narrower) == probed:
                     table = narrower
@@ -154,12 +177,11 @@ def _may_dangle(links: Sequence[Atom], corpus: Corpus) -> bool:
 
 
 def _renumbered(links: Sequence[Atom], ties: Sequence[Atom], chosen: frozenset[str], draft: Draft) -> _Candidate:
-    fresh = [term for term in terms_of(links) if is_variable(term) and term not in draft.variables]
-    names = {term: f"?x{number}" for number, term in enumerate(fresh, len(draft.variables))}
+    names = renumbering(links, draft.variables)
     return _Candidate(
         tuple(substitute(link, names) for link in links),
         tuple(substitute(tie, names) for tie in ties),
-        frozenset(names[term] for term in fresh if term in chosen),
+        frozenset(names[term] for term in names if term in chosen),
     )
 
 
@@ -172,7 +194,7 @@ def _checked(candidate: _Candidate, draft: Draft, moves: Moves, corpus: Corpus) 
         if holds_throughout(table, tie, draft.cases):
             table = keep(table, tie)
             ties.append(tie)
-    fresh = [term for term in terms_of(candidate.links) if is_variable(term) and term not in draft.variables]
+    fresh = list(renumbering(candidate.links, draft.variables))
     if any(all(row[2][new] == row[2][old] for row in table) for new in fresh for old in draft.variables):
         return None  # the ties force a known object, so a shorter extension says the same
     ties += close(table, draft.variables + fresh, fresh, [*candidate.links, *ties], corpus)[1]

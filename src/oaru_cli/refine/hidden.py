@@ -36,7 +36,7 @@ def doubtful_effects(members: dict[Case, list[Binding]], variables: list[str]) -
         names = {bindings[0][variable]: variable for variable in variables}
         own = [
             {substitute(atom, names) for atom in atoms if all(name in names for name in atom[1:])}
-            for atoms in (case.delta.maybe_added, case.delta.maybe_deleted)
+            for atoms in case.doubts
         ]
         common = own if common is None else [common[0] & own[0], common[1] & own[1]]
         if not any(common):

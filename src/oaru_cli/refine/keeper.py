@@ -68,7 +68,9 @@ class Keeper:
 
     def _unseal(self, impossible: Step) -> None:
         """Give up the sealed rules that allow a negative example."""
-        sealed = [rule for rule in self.evidence.sealed if not rule.allows(impossible.before, impossible.delta, None, -1)]
+        sealed = [
+            rule for rule in self.evidence.sealed if not rule.allows(impossible.before, impossible.delta, None, -1)
+        ]
         if len(sealed) < len(self.evidence.sealed):
             warn(
                 "a negative example narrowed an action after some of its steps had been let go, so the domain may "

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from oaru_cli.core.atoms import Atom, is_variable
+from oaru_cli.core.atoms import Atom, is_variable, terms_of
 from oaru_cli.refine.tables import Table, coverage, first_rows, join
 from oaru_cli.refine.worlds import Corpus
 
 _MOST_WITNESSES = 6  # on average, for each case
+_MOST_PLACES = 3
 _MOST_SCAFFOLD_VARIABLES = 14
 
 
@@ -40,7 +41,9 @@ def linked(scaffold: Scaffold, anchors: Sequence[str], known: Sequence[Atom], co
             table = [row for row in table if any(row[2].get(old, old) != row[2][new] for old, new in gaps)]
         if table and len(table) <= _MOST_WITNESSES * cases:
             chosen = scaffold.chosen.union(fresh if len(table) > len(scaffold.table) else ())
-            yield Scaffold(table, scaffold.variables + fresh, {**scaffold.origins, **dict.fromkeys(fresh, link)}, chosen)
+            yield Scaffold(
+                table, scaffold.variables + fresh, {**scaffold.origins, **dict.fromkeys(fresh, link)}, chosen
+            )
 
 
 def repeated(link: Atom, fresh: Collection[str], known: Iterable[Atom]) -> Iterator[list[tuple[str, str]]]:
@@ -48,6 +51,12 @@ def repeated(link: Atom, fresh: Collection[str], known: Iterable[Atom]) -> Itera
     for atom in known:
         if atom[0] == link[0] and all(old == new or new in fresh for old, new in zip(atom, link, strict=True)):
             yield [(old, new) for old, new in zip(atom, link, strict=True) if old != new]
+
+
+def renumbering(links: Sequence[Atom], variables: Sequence[str]) -> dict[str, str]:
+    """Names for the links' new variables that follow on from the known ones."""
+    fresh = [term for term in terms_of(links) if is_variable(term) and term not in variables]
+    return {term: f"?x{number}" for number, term in enumerate(fresh, len(variables))}
 
 
 def with_determined(scaffold: Scaffold, anchors: Sequence[str], known: Sequence[Atom], corpus: Corpus) -> Scaffold:
@@ -98,13 +107,17 @@ def _links_from(scaffold: Scaffold, anchors: Sequence[str]) -> list[Atom]:
 
 
 def _lifted(shape: tuple[str | None, ...], anchor: str, count: int) -> Iterator[Atom]:
-    """Links that keep the anchor, and that leave one or two places to new variables."""
+    """Links that keep the anchor, and that leave up to three places to new variables."""
     places = range(1, len(shape))
     unknown = {at for at in places if shape[at] is None}
-    for new in {frozenset(unknown), *(frozenset({*unknown, at}) for at in places), frozenset(at for at in places if shape[at] != anchor)}:
+    for new in {
+        frozenset(unknown),
+        *(frozenset({*unknown, at}) for at in places),
+        frozenset(at for at in places if shape[at] != anchor),
+    }:
         names = {at: f"?x{count + number}" for number, at in enumerate(sorted(new))}
         link = tuple(names.get(at) or term or "" for at, term in enumerate(shape))
-        if 0 < len(new) <= 2 and anchor in link:
+        if 0 < len(new) <= _MOST_PLACES and anchor in link:
             yield link
 
 

@@ -62,7 +62,9 @@ class _Merger:
             # A few cases allow no more moves than all do, so they can refuse a merge cheaply.
             for most in (_PROBES, None):
                 merged = _regroup(effects, first, second, most)
-                saving = spared - self._bits_lost(merged, first, second) if merged and (most is None or not is_due) else 0
+                saving = (
+                    spared - self._bits_lost(merged, first, second) if merged and (most is None or not is_due) else 0
+                )
                 if merged is None or (saving <= 0 and not is_due):
                     break
             else:

@@ -6,11 +6,11 @@ were never made, than it takes to write down.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom, variables_in
 from oaru_cli.refine.costs import IMPOSSIBLE_BITS, RIVAL_BITS
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
@@ -28,6 +28,7 @@ class Moves:
     """The moves that a draft allows and that were not made. Sets of them are sets of bits."""
 
     made: int
+    repetition: float  # what each made move counts for, as some were made several times
     table: Table
     sampled: int  # a uniform sample of the ordinary ones
     weight: float  # how many moves each of those stands for
@@ -42,7 +43,17 @@ class Moves:
         rivals = _still_allowed(rivals, draft)
         impossible = _impossible(draft, corpus, first + _MOST_RIVALS * WORLD_WIDTH)
         table = sample + rivals + impossible
-        return cls(draft.cases.bit_count(), table, coverage(sample), weight, coverage(rivals), coverage(impossible))
+        # A repeat may be a fresh choice or a mere habit, so it counts for less each time.
+        counts = [1 + math.log2(case.example.count) for case in corpus.cases_in(draft.cases)]
+        return cls(
+            len(counts),
+            sum(counts) / len(counts),
+            table,
+            coverage(sample),
+            weight,
+            coverage(rivals),
+            coverage(impossible),
+        )
 
     @cached_property
     def unwanted(self) -> int:
@@ -57,7 +68,7 @@ class Moves:
         table = [row for row in self.table if not _FEW_MOVES <= row[0] // WORLD_WIDTH < _MOST_MOVES_KEPT]
         sampled = coverage(table) & self.sampled
         weight = self.weight * self.sampled.bit_count() / max(sampled.bit_count(), 1)
-        return Moves(self.made, table, sampled, weight, self.rivals, self.impossible) if sampled else self
+        return replace(self, table=table, sampled=sampled, weight=weight) if sampled else self
 
     def count(self, allowed: int) -> float:
         return self.made + self.weight * (allowed & self.sampled).bit_count()
@@ -68,7 +79,7 @@ class Moves:
 
     def saving(self, allowed: int) -> float:
         """The bits saved by allowing only these moves."""
-        choice = self.made * math.log2(self.count(self.all) / self.count(allowed))
+        choice = self.made * self.repetition * math.log2(self.count(self.all) / self.count(allowed))
         return choice + self.penalty(self.all & ~allowed)
 
     def describe(self, allowed: int) -> str:
@@ -89,7 +100,7 @@ def _impossible(draft: Draft, corpus: Corpus, first_offset: int) -> Table:
     if not corpus.negatives:
         return []
     own = set(draft.effects.variables)
-    near = [atom for atom in draft.pre if own.issuperset(filter(is_variable, atom[1:]))]
+    near = [atom for atom in draft.pre if variables_in(atom) <= own]
     table = [
         (first_offset + number * WORLD_WIDTH, case.world, binding, case.bit)
         for number, case in enumerate(corpus.negatives)
@@ -121,7 +132,7 @@ def _sample(draft: Draft, corpus: Corpus) -> tuple[Table, float]:
     variables = draft.effects.variables
     made: dict[tuple[object, ...], int] = {}
     for _, world, binding, mask in draft.table:
-        key = (world, *map(binding.get, variables))
+        key: tuple[object, ...] = (world, *map(binding.get, variables))
         made[key] = made.get(key, 0) | mask
     witnesses: dict[tuple[object, ...], Table] = {}
     for row in table:

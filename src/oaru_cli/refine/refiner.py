@@ -63,7 +63,9 @@ def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vo
             narrower = [rule for rule in kept if old.subsumes(rule, vocabulary, budget)]
             position = kept.index(narrower[0]) if narrower else len(kept)
             wider = replace(old, support=sum(rule.support for rule in narrower))
-            kept = [rule for rule in [*kept[:position], wider, *kept[position:]] if rule is wider or rule not in narrower]
+            kept = [
+                rule for rule in [*kept[:position], wider, *kept[position:]] if rule is wider or rule not in narrower
+            ]
         wider.support += old.support
         wider.origins = tuple(dict.fromkeys(wider.origins + old.origins))
     return kept
@@ -87,7 +89,9 @@ def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
         if is_type_atom(atom) and is_variable(atom[1]):
             types[atom[1]].append(type_named_by(atom))
     parameters = {variable: vocabulary.narrowest(kinds) for variable, kinds in types.items() if variable not in same}
-    operator = Operator("", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete))
+    operator = Operator(
+        "", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete)
+    )
     cases = sorted(corpus.cases_in(draft.cases), key=lambda case: case.example.step)
     maybe_add, maybe_delete = doubtful_effects({case: group.members[case] for case in cases}, effects.variables)
     return Rule(
@@ -96,7 +100,9 @@ def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
         origins=tuple(dict.fromkeys(case.example.origin for case in cases if case.example.origin)),
         support=sum(case.example.count for case in cases),
         example=cases[0].sighting(),
-        reasons={(substitute(atom, same), sign): why for (atom, sign), why in draft.reasons.items() if not is_type_atom(atom)},
+        reasons={
+            (substitute(atom, same), sign): why for (atom, sign), why in draft.reasons.items() if not is_type_atom(atom)
+        },
         maybe_add=final(sorted(maybe_add - set(effects.add))),
         maybe_delete=final(sorted(maybe_delete - set(effects.delete))),
     )

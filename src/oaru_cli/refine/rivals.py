@@ -22,7 +22,9 @@ def rival_moves(group: Group, groups: Sequence[Group]) -> Table:
     """The group's moves in those steps of its rivals that its own effects do not explain."""
     rivals = list(_greater_rivals(group, groups))
     for lesser in groups:
-        rivals += [(lesser, {own: theirs for theirs, own in names.items()}) for _, names in _greater_rivals(lesser, [group])]
+        rivals += [
+            (lesser, {own: theirs for theirs, own in names.items()}) for _, names in _greater_rivals(lesser, [group])
+        ]
     return [
         (0, case.world, {own: bindings[0][theirs] for own, theirs in names.items()}, case.bit)
         for rival, names in rivals
@@ -55,7 +57,9 @@ def _greater_rivals(group: Group, groups: Sequence[Group]) -> Iterator[tuple[Gro
 
 def _embeddings(lesser: Effects, greater: Effects) -> Iterator[Binding]:
     query = Query([(0, atom) for atom in lesser.add] + [(1, atom) for atom in lesser.delete])
-    if (lesser.label and lesser.label.name) == (greater.label and greater.label.name) and set(lesser.variables) <= query.slots.keys():
+    if (lesser.label and lesser.label.name) == (greater.label and greater.label.name) and set(
+        lesser.variables
+    ) <= query.slots.keys():
         for values in query.solutions([FewFacts(greater.add), FewFacts(greater.delete)], injective=True):
             binding = query.binding(values)
             if all(binding[variable] in greater.variables for variable in lesser.variables):

@@ -72,7 +72,9 @@ class _Search:
             return 0.0, draft
         return gain, draft.requiring(best.atoms, False, moves.describe(best.allowed))
 
-    def _best_split(self, draft: Draft, moves: Moves, literals: list[Feature], to_beat: float, depth: int) -> Split | None:
+    def _best_split(
+        self, draft: Draft, moves: Moves, literals: list[Feature], to_beat: float, depth: int
+    ) -> Split | None:
         is_allowed = self._may_split and depth < _MOST_SPLIT_DEPTH
         if not (is_allowed or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + ATOM_BITS:
             return None

@@ -92,7 +92,9 @@ def _tighten(branch: Branch, literals: list[Feature], moves: Moves) -> Branch:
     cases = branch.cases
 
     def bits(allowed: int) -> float:
-        return moves.penalty(allowed) + cases.bit_count() * math.log2(_moves_in(allowed, cases, moves))
+        return moves.penalty(allowed) + cases.bit_count() * moves.repetition * math.log2(
+            _moves_in(allowed, cases, moves)
+        )
 
     shared = [feature for feature in literals if not cases & ~feature.cases]
     while shared:

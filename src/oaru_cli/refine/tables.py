@@ -145,7 +145,7 @@ def lifted_atoms(row: Row, variables: Collection[str], corpus: Corpus) -> set[At
     for variable in variables:
         terms.setdefault(binding[variable], []).append(variable)
     possible, within = world.possible, set(terms).issuperset
-    found = {atom for atom in world.nullary if possible[atom] & mask}
+    found: set[Atom] = {atom for atom in world.nullary if possible[atom] & mask}
     for name in terms:
         for atom in world.by_first.get(name, ()):
             if possible[atom] & mask and within(atom[2:]):

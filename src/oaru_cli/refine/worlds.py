@@ -97,6 +97,8 @@ class Case:
         self.unknown = unknown
         self.is_fully_observed = not unknown and not unknown_after
         self.delta = delta = Delta(snapshot.on, snapshot.off, unknown, unknown_after)
+        self.doubts = delta.maybe_added, delta.maybe_deleted
+        # To find effects, a predicate that was never seen to change is taken not to.
         delta.maybe_added = {atom for atom in delta.maybe_added if atom[0] in fluents}
         delta.maybe_deleted = {atom for atom in delta.maybe_deleted if atom[0] in fluents}
 

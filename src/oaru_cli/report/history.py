@@ -74,9 +74,7 @@ def _written(action: LearnedAction, is_left_out: bool) -> Story:
         "left_out": is_left_out,
         "from": list(action.origins),
         "example": _sighting(action.example),
-        "pre": [
-            {"literal": format_literal(*condition), "why": action.reason(*condition)} for condition in conditions
-        ],
+        "pre": [{"literal": format_literal(*condition), "why": action.reason(*condition)} for condition in conditions],
         "add": format_atoms(operator.add),
         "del": format_atoms(operator.delete),
         "uncertain": {"pre": format_atoms(action.unconfirmed), "effect": doubts},

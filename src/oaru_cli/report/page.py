@@ -13,10 +13,10 @@ from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.sections import action_cards, comparison_cards, curves, hierarchy_cards, sheet_section, tiles
 from oaru_cli.report.sheets import bench_sheets, score_sheet
 
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src \'unsafe-inline\'; img-src data:">'
-    '<link rel="icon" href="data:,">'
+    f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><link rel="icon" href="data:,">'
 )
 
 
@@ -43,7 +43,9 @@ def comparison_page(evaluation: Evaluation) -> str:
     """For a domain that was learned elsewhere, and so comes without a history."""
     return _page(
         f"A learned domain against {evaluation.domain}",
-        tiles({"actions": str(evaluation.actions), "true actions": str(evaluation.true_actions), **_shares(evaluation)}),
+        tiles(
+            {"actions": str(evaluation.actions), "true actions": str(evaluation.true_actions), **_shares(evaluation)}
+        ),
         comparison_cards(evaluation.schemas.comparisons),
         sheet_section(score_sheet(evaluation)),
     )

@@ -18,7 +18,9 @@ _MOST_CARDS, _MOST_MERGES, _MERGES_OPEN, _MOST_ATOMS, _MOST_LINES = 60, 40, 4, 1
 
 
 def tiles(figures: Mapping[str, str]) -> Markup:
-    return tag("div", (tag("div", tag("b", value), name, class_="tile") for name, value in figures.items()), class_="tiles")
+    return tag(
+        "div", (tag("div", tag("b", value), name, class_="tile") for name, value in figures.items()), class_="tiles"
+    )
 
 
 def sheet_section(sheet: Sheet) -> Markup:
@@ -114,7 +116,9 @@ def _merge_item(merge: Story) -> Markup:
         tag("div", tag("span", verb, class_=verb), " ", tag("code", listing(items, _MOST_ATOMS)))
         for verb, items in merge_details(merge)
     ]
-    return tag("li", tag("b", f"distance {merge['distance']:.2f}"), f" at {describe_sighting(merge)}{unproven}", details)
+    return tag(
+        "li", tag("b", f"distance {merge['distance']:.2f}"), f" at {describe_sighting(merge)}{unproven}", details
+    )
 
 
 def _comparison_card(pair: Comparison) -> Markup:
@@ -125,7 +129,7 @@ def _comparison_card(pair: Comparison) -> Markup:
         ]
         return tag("div", tag("div", title, class_="note"), tag("h3", name or "none"), lists)
 
-    sides = side("learned", pair.learned, pair.extra, "extra"), side("true", pair.true, pair.missing, "missing")
+    sides = (side("learned", pair.learned, pair.extra, "extra"), side("true", pair.true, pair.missing, "missing"))
     return tag("div", sides, class_="sides")
 
 

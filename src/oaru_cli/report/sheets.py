@@ -52,7 +52,11 @@ def alignment_sheet(evaluation: Evaluation) -> Sheet:
 
     rows = []
     for pair in evaluation.schemas.comparisons:
-        differences = [f"{word} {line}" for word, found in (("missing", pair.missing), ("extra", pair.extra)) for line in lines(found).splitlines()]
+        differences = [
+            f"{word} {line}"
+            for word, found in (("missing", pair.missing), ("extra", pair.extra))
+            for line in lines(found).splitlines()
+        ]
         if not (pair.learned and pair.true):
             differences = ["not learned" if pair.true else "matches no true action"]
         rows.append([pair.true or "-", pair.learned or "-", "\n".join(differences) or "none"])

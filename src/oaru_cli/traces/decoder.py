@@ -131,7 +131,7 @@ class Decoder:
             name, *args = parse_atom(written, self._table.spaced_names)
         except OaruError:
             raise OaruError(
-                f"expected 'action' to be \"(name a b)\" or \"name\", but found {excerpt(repr(written))}"
+                f'expected \'action\' to be "(name a b)" or "name", but found {excerpt(repr(written))}'
             ) from None
         is_bare = isinstance(written, str) and "(" not in written and not args
         label = Label(name, None if is_bare else tuple(args))

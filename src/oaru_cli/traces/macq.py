@@ -19,7 +19,7 @@ _MOST_TITLE_LINES = 10
 
 
 class _Columns(NamedTuple):
-    count: int
+    width: int
     action: int | None
     episode: int | None
     atoms: dict[int, Atom]
@@ -40,8 +40,8 @@ def macq_events(file: TextFile, name: str | None, decoder: Decoder) -> Iterator[
         cells = _cells(line, delimiter, file.place)
         if not any(cells) or cells[0].startswith("#") or line.strip() == header.strip():
             continue
-        if len(cells) < columns.count or any(cells[columns.count :]):
-            raise OaruError(f"expected {columns.count} cells, as in the header, but found {len(cells)}", file.place)
+        if len(cells) < columns.width or any(cells[columns.width :]):
+            raise OaruError(f"expected {columns.width} cells, as in the header, but found {len(cells)}", file.place)
         plan = "" if columns.episode is None else re.sub(r"[.,]0+$", "", cells[columns.episode])
         if episode is None or (plan and plan != episode):
             episode, label = plan, None

@@ -83,9 +83,7 @@ class StateTracker:
         state = set(map(lookup, texts))
         return state - true, true - state
 
-    def _advance(
-        self, on: AbstractSet[Atom], off: AbstractSet[Atom], unknown: frozenset[Atom], place: Place
-    ) -> Change:
+    def _advance(self, on: AbstractSet[Atom], off: AbstractSet[Atom], unknown: frozenset[Atom], place: Place) -> Change:
         were_unknown = _NOTHING
         if self._open_world is not None:
             self.universe.mention(on)
