@@ -35,6 +35,7 @@ from oaru_cli.refine.worlds import Corpus
 _PROBES = 10
 _LEVELS = 3  # of objects that determine one another
 _MOST_NEW_VARIABLES = 4
+_MOST_TIES = 40
 _MOST_CHECKED = 10
 
 
@@ -143,6 +144,8 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
         return
     probed = coverage(scaffold.table)
     ties = [atom for atom in ties_of(scaffold, fresh, corpus) if holds_throughout(scaffold.table, atom, probed)]
+    # A domain with many constants has ties beyond number. Closing the chosen extension restores the rest.
+    ties = sorted(ties, key=lambda tie: len(variables_in(tie)) < len(tie) - 1)[:_MOST_TIES]
     first_links = [
         link for link in map(scaffold.origins.__getitem__, fresh) if _may_dangle(scaffold.links_behind(link), corpus)
     ]

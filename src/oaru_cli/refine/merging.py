@@ -22,6 +22,8 @@ _MOST_ALIGNMENTS = 12
 _MOST_EFFECTS_ALIGNED = 24
 # Groups are compared in pairs. Those beyond the commonest stay as they are.
 _MOST_GROUPS = 80
+# Traces of a domain far from STRIPS have ever new effects, and must not keep the search going.
+_MOST_TRIALS, _MOST_COUNTS = 6000, 300
 
 
 def merge_groups(groups: list[Group], corpus: Corpus, min_support: int) -> list[Group]:
@@ -44,39 +46,45 @@ class _Merger:
         self._corpus = corpus
         self._min_support = min_support
         self._counts: dict[Group, float] = {}
+        self._trials = 0
 
     def offer(self, first: Group, second: Group) -> tuple[float, Group, tuple[Group, Group]] | None:
+        """The best merge of the two, with the bits that it saves."""
         ours, theirs = first.effects, second.effects
-        if ours is theirs or _head(ours) != _head(theirs) or not _share_a_predicate(ours, theirs):
+        is_spent = len(self._counts) > _MOST_COUNTS or self._trials > _MOST_TRIALS
+        if is_spent or ours is theirs or _head(ours) != _head(theirs) or not _share_a_predicate(ours, theirs):
             return None
-        best = None
+        offers = []
         for effects in self._generalisations(first, second):
-            is_aliasing = effects.predicates == ours.predicates == theirs.predicates
-            # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
-            is_due = ours.label or (is_aliasing and effects in (ours, theirs))
-            # Each further invisible effect lets in mixtures of the two cases that were never seen.
-            invisible = 2 * effects.size - ours.size - theirs.size
-            spared = RULE_BITS + (2 * ATOM_BITS * effects.size if is_aliasing else -RULE_BITS / 2 * (invisible - 1))
-            if spared <= 0 and not is_due:
-                continue
-            # A few cases allow no more moves than all do, so they can refuse a merge cheaply.
-            for most in (_PROBES, None):
-                merged = _regroup(effects, first, second, most)
-                saving = (
-                    spared - self._bits_lost(merged, first, second) if merged and (most is None or not is_due) else 0
-                )
-                if merged is None or (saving <= 0 and not is_due):
+            self._trials += 1
+            if tried := self._try(effects, first, second):
+                offers.append((*tried, (first, second)))
+                if effects in (ours, theirs):
                     break
-            else:
-                if merged and (best is None or saving > best[0]):
-                    best = saving, merged, (first, second)
-            if merged and effects in (ours, theirs):
-                break
-        return best
+        return max(offers, key=lambda offer: offer[0], default=None)
 
-    def _bits_lost(self, merged: Group, first: Group, second: Group) -> float:
-        ratio = self._moves(merged) / (self._moves(first) + self._moves(second))
-        return (len(first.members) + len(second.members)) * math.log2(ratio)
+    def _try(self, effects: Effects, first: Group, second: Group) -> tuple[float, Group] | None:
+        ours, theirs = first.effects, second.effects
+        steps = len(first.members) + len(second.members)
+        is_aliasing = effects.predicates == ours.predicates == theirs.predicates
+        if is_aliasing:
+            spared = min(RULE_BITS + 2 * ATOM_BITS * effects.size, ATOM_BITS * steps)
+        else:
+            # Each further invisible effect lets in mixtures of the two cases that were never seen.
+            spared = RULE_BITS * (1 - (2 * effects.size - ours.size - theirs.size - 1) / 2)
+        # PDDL cannot keep an action from naming one object twice, and a label is the user's own word.
+        is_due = ours.label is not None or (is_aliasing and effects in (ours, theirs))
+        if spared <= 0 and not is_due:
+            return None
+        # A few cases allow no more moves than all do, so they can refuse a merge cheaply.
+        for most in (steps,) if is_due or steps <= _PROBES else (_PROBES, steps):
+            merged = _regroup(effects, first, second, most)
+            if merged is None:
+                return None
+            saving = spared - steps * math.log2(self._moves(merged) / (self._moves(first) + self._moves(second)))
+            if saving <= 0 and not is_due:
+                return None
+        return (saving, merged) if merged else None
 
     def _moves(self, group: Group) -> float:
         if group not in self._counts:
@@ -104,10 +112,10 @@ def _share_a_predicate(ours: Effects, theirs: Effects) -> bool:
     return any({atom[0] for atom in left} & {atom[0] for atom in right} for left, right in pairs)
 
 
-def _regroup(effects: Effects, first: Group, second: Group, most: int | None) -> Group | None:
+def _regroup(effects: Effects, first: Group, second: Group, most: int) -> Group | None:
     merged = Group(effects, unsure_support=first.unsure_support + second.unsure_support)
     for group in sorted((first, second), key=lambda group: len(group.members)):
-        for case, bindings in evenly(list(group.members.items()), most or len(group.members)):
+        for case, bindings in evenly(list(group.members.items()), most):
             merged.members[case] = bindings if group.effects is effects else effects.bindings(case)
             if not merged.members[case]:
                 return None
