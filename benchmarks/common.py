@@ -37,7 +37,7 @@ def load_suite(name: str) -> dict[str, Benchmark]:
 
 def z3_unifier(left: Action, right: Action, _settings: Settings, _nearer_than: float) -> Unification | None:
     """The baseline: the paper's literal encoding, to be put behind oaru's own filter and broad phase."""
-    found = literal_unification(labelled_atoms(left), labelled_atoms(right))
+    found = literal_unification(labelled_atoms(left), labelled_atoms(right), prove=False)
     return None if found is None else merge(left, right, found[1])
 
 

@@ -17,8 +17,11 @@ def objects_of(action):
     return sorted({name for _, atom in action for name in atom[1:]})
 
 
-def literal_unification(first, second):
-    """The optimal distance with its mapping of objects, or None if the actions do not unify."""
+def literal_unification(first, second, prove=True):
+    """The optimal distance with its mapping of objects, or None if the actions do not unify.
+
+    Z3's optimiser now and then stops short of the optimum. With `prove`, its plain solver looks for better.
+    """
     objects = objects_of(first), objects_of(second)
     big_weight = min(map(len, objects)) + 1
     matches = [(a, b) for a, b in product(first, second) if (a[0], a[1][0], len(a[1])) == (b[0], b[1][0], len(b[1]))]
@@ -50,7 +53,14 @@ def literal_unification(first, second):
     if solver.check() != z3.sat:
         return None
     model = solver.model()
-    mapping = dict(pair for pair, variable in x.items() if z3.is_true(model[variable]))
-    # The cost is read from the model, as the objective value that Z3 reports is now and then too low.
-    cost = sum(weight for clause, weight in soft if not z3.is_true(model.eval(clause, model_completion=True)))
-    return cost / big_weight, mapping
+
+    def cost():
+        return sum(weight for clause, weight in soft if not z3.is_true(model.eval(clause, model_completion=True)))
+
+    while prove and cost():
+        prover = z3.Solver()
+        prover.add(*solver.assertions(), z3.PbLe([(z3.Not(clause), weight) for clause, weight in soft], cost() - 1))
+        if prover.check() != z3.sat:
+            break
+        model = prover.model()
+    return cost() / big_weight, dict(pair for pair, variable in x.items() if z3.is_true(model[variable]))
