@@ -93,10 +93,11 @@ class Keeper:
         evidence, budget = self.evidence, self._settings.match_budget
         corpus = build_corpus(evidence, complete)
         check_contradictions(corpus, budget)
-        rules = [_uncounted(rule, declared) for rule in rules_from(corpus, find_groups(corpus, 1), origin)]
-        sealed = drop_redundant(rules, evidence.sealed, declared, budget)
-
         own = [case for case in corpus.cases if case.example.origin == origin]
+        groups = find_groups(corpus, 1)
+        rules = rules_from(corpus, groups, [group for group in groups if not group.members.keys().isdisjoint(own)])
+        sealed = drop_redundant([_uncounted(rule, declared) for rule in rules], evidence.sealed, declared, budget)
+
         staying = set(evenly(own, self._settings.evidence_per_action))
         gone = set()
         for case in own:

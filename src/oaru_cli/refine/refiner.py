@@ -24,7 +24,15 @@ def refine(evidence: Evidence, vocabulary: Vocabulary, settings: Settings) -> li
     """Rules that allow every fully observed step, kept or not, and no negative example."""
     corpus = build_corpus(evidence, vocabulary)
     check_contradictions(corpus, settings.match_budget)
-    rules = rules_from(corpus, find_groups(corpus, settings.min_support))
+    groups = find_groups(corpus, settings.min_support)
+    rare = [group for group in groups if group.support < settings.min_support]
+    rules = rules_from(corpus, groups, rare)
+    if rare:
+        # The state of a glitch may never have been, so it must not shape the other actions either.
+        examples = [case.example for case in corpus.cases if all(case not in group.members for group in rare)]
+        corpus = build_corpus(replace(evidence, examples=examples), vocabulary)
+        groups = find_groups(corpus, settings.min_support)
+    rules = rules_from(corpus, groups, groups) + rules
     return drop_redundant(rules, evidence.sealed, vocabulary, settings.match_budget)
 
 
@@ -39,12 +47,10 @@ def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
     return sorted(groups, key=lambda group: min(case.example.step for case in group.members))
 
 
-def rules_from(corpus: Corpus, groups: Sequence[Group], origin: str | None = None) -> list[Rule]:
-    """With an `origin`, only the rules for the steps that were recognised as that library action."""
-    rules, idle = [], idle_predicates(groups, corpus)
-    for group in groups:
-        if origin and all(case.example.origin != origin for case in group.members):
-            continue
+def rules_from(corpus: Corpus, groups: Sequence[Group], wanted: Sequence[Group]) -> list[Rule]:
+    """The rules of the wanted groups, each learned against all of the groups."""
+    rules, idle = [], idle_predicates(groups, corpus) if wanted else set()
+    for group in wanted:
         unsure = group.unsure_support
         for draft in learn_conditions(group, groups, idle, corpus):
             if respects_negatives(draft, corpus):
