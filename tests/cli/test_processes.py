@@ -109,7 +109,8 @@ def test_after_each_kill_the_library_opens_and_holds_the_last_checkpoint(tmp_pat
         with running("recognize", "--library", library, "--config", config, stdout=subprocess.DEVNULL) as process:
             feeder = threading.Thread(target=flood, args=[process])
             feeder.start()
-            wait_until(lambda start=start: saved(library) > start)
+            wait_until(lambda start=start: saved(library) > start or process.poll() is not None)
+            assert process.poll() is None, process.stderr.read()
             time.sleep(random.uniform(0, 0.05))
             checkpoint = saved(library)
             process.kill()

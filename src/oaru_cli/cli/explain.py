@@ -6,6 +6,7 @@ from oaru_cli.cli import options
 from oaru_cli.cli.console import show, write_json, write_output
 from oaru_cli.core.atoms import fold
 from oaru_cli.learning.export import learned_domain
+from oaru_cli.learning.library_file import load_memory
 
 
 @click.command("explain")
@@ -24,7 +25,6 @@ def explain_command(action: str | None, library: str, layout: str) -> None:
     Example:
       oaru explain --library robot.oaru --format dot | dot -Tsvg > hierarchy.svg
     """
-    from oaru_cli.learning.library_file import load_memory
     from oaru_cli.report.dot import story_to_dot
     from oaru_cli.report.history import library_story
 

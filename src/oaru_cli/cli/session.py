@@ -11,6 +11,7 @@ from time import monotonic
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.files.profiles import load_settings, stated_settings
+from oaru_cli.learning.library_file import load_memory, save_memory
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import learner_of, recognizer_for
@@ -54,11 +55,9 @@ class Session:
                 raise
 
     def save(self) -> None:
-        """Write the library, if there is one and it has changed."""
+        """Write the library, if there is one and it has changed. A signal may call this, so it imports nothing."""
         if self._path is None or self._is_saving:
             return
-        from oaru_cli.learning.library_file import save_memory
-
         self._is_saving = True
         try:
             if (version := self._version()) != self._saved_version:
@@ -153,8 +152,6 @@ def _resume(path: str | None, stated: Mapping[str, object]) -> tuple[Memory, boo
     asked = load_settings().overridden(stated)
     if path is None or not os.path.exists(path):
         return Memory(asked), False
-    from oaru_cli.learning.library_file import load_memory
-
     memory = load_memory(path)
     kept = {key: getattr(memory.settings, key) for key in LEARNING_KEYS}
     for key, value in kept.items():

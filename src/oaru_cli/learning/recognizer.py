@@ -12,6 +12,7 @@ from oaru_cli.engine.unify import unify as unify_within
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.learner import Learner
+from oaru_cli.learning.library_file import load_memory, save_memory
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 
@@ -31,14 +32,11 @@ class Recognizer:
     @classmethod
     def load(cls, path: PathLike) -> "Recognizer":
         """Go on from a saved library, with the settings that it was learned with."""
-        from oaru_cli.learning.library_file import load_memory
-
         return recognizer_for(load_memory(path))
 
     def save(self, path: PathLike) -> None:
         """Write the library, atomically. It is refused while a command is writing that file."""
         from oaru_cli.files.lock import sole_writer
-        from oaru_cli.learning.library_file import save_memory
 
         with sole_writer(path):
             save_memory(self._learner.memory, path)
