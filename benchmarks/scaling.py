@@ -73,7 +73,9 @@ def main(folder: Path) -> None:
     report("Slowest of 90 runs with 0-10 hidden, against sokoban", worst.seconds / unit.seconds, "at most 20", detail)
 
     trace = write_trace(folder / "long.jsonl", cycled(sokoban, 50_000, TraceStyle()))
-    reading, short = cost_of(sys.executable, "-c", ONLY_JSON, trace, repeats=3), learn(trace, 3)
+    # Taking turns lets a slow spell of the machine fall on both.
+    turns = [(cost_of(sys.executable, "-c", ONLY_JSON, trace), learn(trace)) for _ in range(5)]
+    reading, short = map(min, zip(*turns, strict=True))
     detail = f"{short.seconds:.2f} s against {reading.seconds:.2f} s"
     report("50,000 observations, against json.loads alone", short.seconds / reading.seconds, "at most 8", detail)
     long = learn(write_trace(trace, cycled(sokoban, 500_000, TraceStyle())))

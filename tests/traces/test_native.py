@@ -1,5 +1,7 @@
 import gzip
 import json
+from itertools import pairwise
+from random import Random
 
 import pytest
 
@@ -48,6 +50,23 @@ def test_no_transition_crosses_an_episode_a_header_or_a_file(tmp_path):
 def test_one_atom_in_two_spellings_is_one_atom():
     records = states(["(p a)", "(P a)"], ["(p a)", "(q a)"], ["( p  A )", "(q a)"], ["(Q a)"])
     assert changes(records) == [(["(q a)"], [], []), ([], [], []), ([], ["(p a)"], [])]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_order_repetition_and_spelling_of_atoms_change_no_step(seed):
+    random, state, truths, written = Random(seed), set(range(8)), [], []
+    for _ in range(200):
+        state = state ^ set(random.sample(range(random.choice([3, 3, 3, 10])), random.randint(0, 2)))
+        truths.append({f"(p{number})" for number in state})
+        atoms = sorted(truths[-1])
+        if atoms and random.random() < 0.3:
+            at = random.randrange(len(atoms))
+            other = random.choice([atoms[at], atoms[at].upper(), [atoms[at][1:-1]]])
+            if random.random() < 0.5:
+                del atoms[at]
+            atoms.insert(random.randint(0, len(atoms)), other)
+        written.append(atoms)
+    assert changes(states(*written)) == [(sorted(new - old), sorted(old - new), []) for old, new in pairwise(truths)]
 
 
 def test_a_lone_transition_leaves_the_episode_around_it_alone():

@@ -9,7 +9,7 @@ from oaru_cli.core.atoms import Binding
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.step import Delta, Step
-from oaru_cli.engine.broad_phase import count_effects, has_room
+from oaru_cli.engine.broad_phase import Counts, count_effects, has_room
 from oaru_cli.engine.embedding import embedding_sources
 from oaru_cli.engine.library import Entry, Library
 from oaru_cli.engine.tga import changed_objects, trivial_action, trivial_size
@@ -37,7 +37,8 @@ class NearestSearch:
         self._library = library
         self._settings = settings
         self._unifier = unifier
-        self._by_signature: dict[tuple[str | None, ...], list[Entry]] = {}
+        # By a step's certain changes: the entries with room for them, and those of them that need no others.
+        self._by_signature: dict[tuple[str | None, ...], tuple[list[Entry], list[Entry]]] = {}
 
     def library_changed(self) -> None:
         self._by_signature.clear()
@@ -55,15 +56,18 @@ class NearestSearch:
 
     def _broad_phase(self, delta: Delta) -> list[Entry]:
         signature = (*[atom[0] for atom in delta.added], None, *[atom[0] for atom in delta.deleted])
-        entries = self._by_signature.get(signature)
-        if entries is None:
+        known = self._by_signature.get(signature)
+        if known is None:
             if len(self._by_signature) > _MOST_REMEMBERED_SIGNATURES:
                 self._by_signature.clear()
             certain = count_effects(delta.added, delta.deleted)
-            entries = [entry for entry in self._library.entries if has_room(certain, entry.schema.possible)]
-            self._by_signature[signature] = entries
+            roomy = [entry for entry in self._library.entries if has_room(certain, entry.schema.possible)]
+            known = self._by_signature[signature] = roomy, _fitting(roomy, certain)
+        roomy, fitting = known
+        if not delta.maybe_added and not delta.maybe_deleted:
+            return fitting
         possible = count_effects((*delta.added, *delta.maybe_added), (*delta.deleted, *delta.maybe_deleted))
-        return [entry for entry in entries if has_room(entry.schema.certain, possible)]
+        return _fitting(roomy, possible)
 
     def _try_embeddings(self, step: Step, candidates: list[Entry], nearest: Nearest) -> list[Entry]:
         """Record the nearest schema that fits whole, and return the others that could still be nearer."""
@@ -99,3 +103,7 @@ class NearestSearch:
                 if found.distance < nearest.distance:
                     nearest.entry, nearest.distance = entry, found.distance
                     nearest.binding, nearest.unification = found.right, found
+
+
+def _fitting(entries: list[Entry], offered: Counts) -> list[Entry]:
+    return [entry for entry in entries if has_room(entry.schema.certain, offered)]

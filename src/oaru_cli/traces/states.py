@@ -26,11 +26,14 @@ class StateTracker:
         self._true: set[Atom] = set()
         self._unknown = _NOTHING
         # The last state as it was written, if each atom was written once: comparing text is quickest.
-        self._texts: set[Hashable] | None = None
+        self._written: list[Hashable] | None = None
+        self._steady_tail = 0  # how many atoms at its end have stayed as they were, and need no hashing
         self._open_world: frozenset[Atom] | None = None
 
     def atoms(self, record: Record, key: str) -> frozenset[Atom]:
-        return frozenset(map(self._table.__getitem__, _texts(record, key))) if key in record else _NOTHING
+        return (
+            frozenset(map(self._table.__getitem__, _hashable(_listed(record, key), key))) if key in record else _NOTHING
+        )
 
     def needed(self, atoms: frozenset[Atom]) -> frozenset[Atom]:
         """The atoms without those that only repeat what is declared."""
@@ -39,8 +42,12 @@ class StateTracker:
         return frozenset(atom for atom in atoms if not self._table.is_redundant(atom, self._objects))
 
     def full_state(self, record: Record, place: Place) -> Change:
-        texts = _texts(record, "state")
-        on, off = self._compare(texts)
+        written = _listed(record, "state")
+        try:
+            on, off = self._compare(written)
+        except TypeError:
+            written = _hashable(written, "state")
+            on, off = self._compare(written)
         unknown = self.atoms(record, "unknown")
         if "false" in record:
             true, false = (self._true - off) | on, self.atoms(record, "false")
@@ -52,7 +59,7 @@ class StateTracker:
         elif unknown:
             _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
         change = self._advance(on, off, unknown, place)
-        self._texts = texts if len(texts) == len(self._true) else None
+        self._written = written if len(written) == len(self._true) else None
         self._open_world = self.universe.atoms(self._table.arities) if "false" in record else None
         return change
 
@@ -69,18 +76,25 @@ class StateTracker:
             unknown |= self.universe.atoms(self._table.arities) - self._open_world
         off = {atom for atom in deleted | hidden if atom in self._true}
         change = self._advance(added - self._true, off, unknown - added - deleted, place)
-        self._texts = None
+        self._written = None
         if self._open_world is not None:
             self._open_world = self.universe.atoms(self._table.arities)
         return change
 
-    def _compare(self, texts: set[Hashable]) -> tuple[set[Atom], set[Atom]]:
-        lookup, true = self._table.__getitem__, self._true
-        if self._texts is not None:
-            on, off = set(map(lookup, texts - self._texts)), set(map(lookup, self._texts - texts))
-            if len(true) + len(on) - len(off) == len(texts) and true.isdisjoint(on):
+    def _compare(self, written: list[Hashable]) -> tuple[set[Atom], set[Atom]]:
+        lookup, true, last = self._table.__getitem__, self._true, self._written
+        if last is None:
+            self._steady_tail = len(written)
+        else:
+            tail = min(self._steady_tail, len(last), len(written))
+            while tail and written[-tail:] != last[-tail:]:
+                tail = tail * 7 // 8
+            new, old = set(written[: len(written) - tail]), set(last[: len(last) - tail])
+            self._steady_tail = tail
+            on, off = set(map(lookup, new - old)), set(map(lookup, old - new))
+            if len(true) + len(on) - len(off) == len(written) and true.isdisjoint(on):
                 return on, off
-        state = set(map(lookup, texts))
+        state = set(map(lookup, written))
         return state - true, true - state
 
     def _advance(self, on: AbstractSet[Atom], off: AbstractSet[Atom], unknown: frozenset[Atom], place: Place) -> Change:
@@ -96,18 +110,20 @@ class StateTracker:
         return Change(on, off, unknown, None, place, were_unknown)
 
 
-def _texts(record: Record, key: str) -> set[Hashable]:
+def _listed(record: Record, key: str) -> list[Any]:
     written = record[key]
     if not isinstance(written, list):
         raise OaruError(f"expected '{key}' to be a list of atoms, but found {excerpt(repr(written))}")
+    return written
+
+
+def _hashable(written: list[Any], key: str) -> list[Hashable]:
+    atoms = [tuple(atom) if isinstance(atom, list) else atom for atom in written]
     try:
-        return set(written)
-    except TypeError:
-        pass
-    try:
-        return {tuple(atom) if isinstance(atom, list) else atom for atom in written}
+        hash(tuple(atoms))
     except TypeError:
         raise OaruError(f"expected '{key}' to list atoms such as \"(at a b)\", but it holds nested data") from None
+    return atoms
 
 
 def _check_apart(these: AbstractSet[Atom], those: AbstractSet[Atom], meanings: str) -> None:
