@@ -88,7 +88,8 @@ class Moves:
         if self.rivals & ~allowed:
             return "it rules out steps that were seen to have another outcome"
         share = 1 - self.count(allowed) / self.count(self.all)
-        return f"it rules out {share:.0%} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
+        part = f"{share:.0%}" if share < 0.995 else "over 99%"
+        return f"it rules out {part} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
 
 
 def allowed_negatives(draft: Draft, corpus: Corpus) -> list[int]:

@@ -60,7 +60,8 @@ def bench_page(suite: str, run: BenchRun) -> str:
 
 
 def _shares(evaluation: Evaluation) -> dict[str, str]:
-    return {"precision": f"{evaluation.precision:.1%}", "recall": f"{evaluation.recall:.1%}"}
+    kind = "step" if evaluation.online else "schema"
+    return {f"{kind} precision": f"{evaluation.precision:.1%}", f"{kind} recall": f"{evaluation.recall:.1%}"}
 
 
 def _page(title: str, *sections: str) -> str:

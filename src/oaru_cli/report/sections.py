@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from oaru_cli.core.errors import counted, listing
+from oaru_cli.core.errors import counted
 from oaru_cli.evaluate.schemas import Comparison, Line
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.charts import line_chart, updates_chart
@@ -36,7 +36,7 @@ def curves(update_steps: Sequence[int], steps: int, measured: Mapping[str, Curve
         charts.append(line_chart("Milliseconds for a step", {"time": measured["time"].points()}, steps))
     if "precision" in measured:
         shares = {key: [(n, 100 * value) for n, value in measured[key].points()] for key in ("precision", "recall")}
-        charts.append(line_chart("Per cent", dict(shares), steps, top=100))
+        charts.append(line_chart("Score, %", dict(shares), steps, top=100))
     return tag("div", charts, class_="charts")
 
 
@@ -72,6 +72,12 @@ def _code_items(texts: Sequence[str], style: str = "") -> list[Markup]:
     return [tag("li", tag("code", text), class_=style) for text in texts]
 
 
+def _run_of(texts: Sequence[str], most: int = _MOST_ATOMS) -> Markup:
+    """A list within a line, which breaks between its items and not inside them."""
+    items = [*texts[:most], *[f"and {len(texts) - most:,} more"] * (len(texts) > most)]
+    return tag("span", (joined(tag("code", text), " ") for text in items), class_="run")
+
+
 def _action_card(action: Story) -> Markup:
     badges = [tag("span", f"seen {counted(action['support'], 'time')}", class_="badge")]
     for flag, text in (("few_observations", "few observations"), ("left_out", "left out")):
@@ -83,7 +89,11 @@ def _action_card(action: Story) -> Markup:
         conditions.append(tag("li", tag("code", condition["literal"]), tag("small", why) if why else ""))
     return joined(
         tag("h3", action["name"], " ", badges),
-        tag("code", " ".join(f"{name}\xa0-\xa0{kind}" for name, kind in action["parameters"].items()), class_="note"),
+        tag(
+            "div",
+            _run_of([f"{name} - {kind}" for name, kind in action["parameters"].items()], _MOST_LINES),
+            class_="note",
+        ),
         _lines("Preconditions", conditions),
         _lines("Effects", _code_items(describe_changes(action))),
         _lines("Uncertain preconditions", _code_items(action["uncertain"]["pre"], "caution")),
@@ -93,8 +103,7 @@ def _action_card(action: Story) -> Markup:
 
 
 def _example(sighting: Story) -> Markup:
-    changes = tag("code", listing(describe_changes(sighting), _MOST_ATOMS))
-    return joined(tag("h4", "Example"), tag("div", f"{describe_sighting(sighting)}: ", changes))
+    return joined(tag("h4", "Example"), tag("div", describe_sighting(sighting)), _run_of(describe_changes(sighting)))
 
 
 def _hierarchy_card(entry: Story) -> Markup:
@@ -112,10 +121,7 @@ def _hierarchy_card(entry: Story) -> Markup:
 
 def _merge_item(merge: Story) -> Markup:
     unproven = "" if merge["optimal"] else ", not proven optimal"
-    details = [
-        tag("div", tag("span", verb, class_=verb), " ", tag("code", listing(items, _MOST_ATOMS)))
-        for verb, items in merge_details(merge)
-    ]
+    details = [tag("div", tag("span", verb, class_=verb), " ", _run_of(items)) for verb, items in merge_details(merge)]
     return tag(
         "li", tag("b", f"distance {merge['distance']:.2f}"), f" at {describe_sighting(merge)}{unproven}", details
     )
