@@ -24,6 +24,9 @@ from oaru_cli.refine.worlds import Corpus
 # A state with more unknown atoms than this does not vouch for them.
 _FEW_UNKNOWN = 12
 
+# Atoms that must hold together, or with False, one that must not.
+Condition = tuple[tuple[Atom, ...], bool]
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -33,6 +36,7 @@ class Draft:
     forbidden: tuple[Atom, ...] = ()
     reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
     rivals: Table = field(default_factory=list)  # its moves in steps that had another outcome
+    earned: tuple[Condition, ...] = ()  # the conditions that saved more bits than they cost
 
     @cached_property
     def cases(self) -> int:
@@ -54,6 +58,9 @@ class Draft:
                 table, pre = satisfy(table, [literal]), (*pre, literal)
             reasons[literal, sign] = reason
         return replace(self, table=table, pre=pre, forbidden=forbidden, reasons=reasons)
+
+    def earning(self, atoms: tuple[Atom, ...], positive: bool, reason: str) -> "Draft":
+        return replace(self.requiring(atoms, positive, reason), earned=(*self.earned, (atoms, positive)))
 
     def narrowed(self, cases: int) -> "Draft":
         return replace(self, table=restrict(self.table, cases))

@@ -70,6 +70,9 @@ class Moves:
         weight = self.weight * self.sampled.bit_count() / max(sampled.bit_count(), 1)
         return replace(self, table=table, sampled=sampled, weight=weight) if sampled else self
 
+    def left_by(self, stricter: Draft) -> int:
+        return coverage(_still_allowed(self.table, stricter))
+
     def count(self, allowed: int) -> float:
         return self.made + self.weight * (allowed & self.sampled).bit_count()
 

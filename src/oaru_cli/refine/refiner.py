@@ -7,6 +7,7 @@ from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substit
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.refine.analogy import with_borrowed_conditions
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Group, exact_groups
 from oaru_cli.refine.evidence import Evidence
@@ -50,9 +51,12 @@ def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
 def rules_from(corpus: Corpus, groups: Sequence[Group], wanted: Sequence[Group]) -> list[Rule]:
     """The rules of the wanted groups, each learned against all of the groups."""
     rules, idle = [], idle_predicates(groups, corpus) if wanted else set()
+    drafts = {group: learn_conditions(group, groups, idle, corpus) for group in wanted}
+    others = [draft for own in drafts.values() for draft in own]
     for group in wanted:
         unsure = group.unsure_support
-        for draft in learn_conditions(group, groups, idle, corpus):
+        for draft in drafts[group]:
+            draft = with_borrowed_conditions(draft, others, not group.is_complete, corpus)
             if respects_negatives(draft, corpus):
                 rules.append(_rule(draft, group, corpus))
                 rules[-1].support += unsure

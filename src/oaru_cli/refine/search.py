@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from oaru_cli.core.atoms import is_type_atom
 from oaru_cli.refine.caution import with_presences, without_unseen_properties
-from oaru_cli.refine.costs import ATOM_BITS
+from oaru_cli.refine.costs import ATOM_BITS, RULE_BITS, taste_bits
 from oaru_cli.refine.draft import Draft, first_draft
 from oaru_cli.refine.effects import Group
 from oaru_cli.refine.extensions import best_extension
 from oaru_cli.refine.features import Feature, link_features, literal_features
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.rivals import rival_moves
-from oaru_cli.refine.splits import Split, best_split, partition_by_kind
+from oaru_cli.refine.splits import Branch, Split, best_split, partition_by_kind, peel, ranked_branches
 from oaru_cli.refine.worlds import Corpus
 
 _MOST_ROUNDS = 6
@@ -52,11 +53,16 @@ class _Search:
             rounds += 1
             literals = literal_features(draft, moves, self._corpus)
             gain, stricter = self._best_condition(draft, moves, literals)
-            split = self._best_split(draft, moves, literals, gain, depth)
+            branches = self._branches(draft, moves, literals, gain, depth)
+            split = self._best_split(draft, moves, branches, gain, depth)
             if split:
                 return self._improve_branches(draft, split, f"their union {moves.describe(split.allowed)[3:]}", depth)
             if stricter is draft:
-                return self._try_kinds(draft, moves, literals, depth) or [draft]
+                return (
+                    self._try_kinds(draft, moves, literals, depth)
+                    or self._try_peeling(draft, moves, branches, depth)
+                    or [draft]
+                )
             draft = stricter
         return [draft]
 
@@ -67,24 +73,43 @@ class _Search:
         if self._may_extend or (moves.impossible and (best is None or not moves.impossible & ~best.allowed)):
             extension = best_extension(draft, moves, self._corpus)
             if extension and (own_gain := moves.saving(extension.allowed) - extension.bits) > gain:
-                return own_gain, draft.requiring(extension.atoms, True, moves.describe(extension.allowed))
+                return own_gain, draft.earning(extension.atoms, True, moves.describe(extension.allowed))
         if best is None or gain <= 0:
             return 0.0, draft
-        return gain, draft.requiring(best.atoms, False, moves.describe(best.allowed))
+        return gain, draft.earning(best.atoms, False, moves.describe(best.allowed))
 
-    def _best_split(
+    def _can_split(self, depth: int) -> bool:
+        return self._may_split and depth < _MOST_SPLIT_DEPTH
+
+    def _branches(
         self, draft: Draft, moves: Moves, literals: list[Feature], to_beat: float, depth: int
-    ) -> Split | None:
-        is_allowed = self._may_split and depth < _MOST_SPLIT_DEPTH
-        if not (is_allowed or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + ATOM_BITS:
-            return None
+    ) -> list[Branch]:
+        if not (self._can_split(depth) or moves.impossible) or moves.made < 2 or moves.saving(0) <= to_beat + ATOM_BITS:
+            return []
         # Links are slow to try, so they wait until no single condition is left to add.
         uses_links = not to_beat and (self._may_extend or moves.impossible)
-        features = literals + (link_features(draft, moves, self._corpus) if uses_links else [])
-        split = best_split(draft.cases, moves, features, self._idle)
-        if split is None or not (is_allowed or moves.impossible & ~split.allowed):
+        return ranked_branches(
+            draft.cases, moves, literals + (link_features(draft, moves, self._corpus) if uses_links else [])
+        )
+
+    def _best_split(
+        self, draft: Draft, moves: Moves, branches: list[Branch], to_beat: float, depth: int
+    ) -> Split | None:
+        split = best_split(draft.cases, moves, branches, self._idle)
+        if split is None or not (self._can_split(depth) or moves.impossible & ~split.allowed):
             return None
         return split if moves.saving(split.allowed) - split.bits > to_beat else None
+
+    def _try_peeling(self, draft: Draft, moves: Moves, branches: list[Branch], depth: int) -> list[Draft] | None:
+        """Look ahead: once the clearest alternative is set apart, the other cases may have a condition in common."""
+        split = peel(draft.cases, moves, branches)
+        if split is None or not self._may_extend or not self._can_split(depth):
+            return None
+        parts = self._improve_branches(draft, split, "each has conditions of its own", depth)
+        allowed = sum(own.count(own.all) for own in (Moves.of(part, self._corpus) for part in parts))
+        gain = moves.made * moves.repetition * math.log2(moves.count(moves.all) / allowed)
+        bits = RULE_BITS * (len(parts) - 1) + sum(_bits_beyond(part, draft) for part in parts)
+        return parts if gain > bits + taste_bits(moves.made) else None
 
     def _try_kinds(self, draft: Draft, moves: Moves, literals: list[Feature], depth: int) -> list[Draft] | None:
         """Look ahead: each kind of object may have conditions of its own, which show only once they are apart."""
@@ -106,3 +131,8 @@ class _Search:
                 part = stricter if stricter.cases == part.cases else part
             parts += self.improve(part.closed(self._corpus), depth + 1)
         return parts
+
+
+def _bits_beyond(part: Draft, whole: Draft) -> float:
+    atoms = [atom for atom in part.pre + part.forbidden if atom not in whole.pre + whole.forbidden]
+    return ATOM_BITS * (sum(not is_type_atom(atom) for atom in atoms) + len(part.variables) - len(whole.variables))

@@ -37,8 +37,8 @@ class Split:
     bits: float
 
 
-def best_split(cases: int, moves: Moves, features: Sequence[Feature], idle: set[str]) -> Split | None:
-    """The best of a few greedy covers of the cases by branches."""
+def ranked_branches(cases: int, moves: Moves, features: Sequence[Feature]) -> list[Branch]:
+    """Conditions that some of the cases meet, the most telling first."""
     partial = [feature for feature in features if feature.cases != cases]
     literals = [feature for feature in partial if len(feature.atoms) == 1]
     whole = Branch((), cases, moves.all)
@@ -47,6 +47,11 @@ def best_split(cases: int, moves: Moves, features: Sequence[Feature], idle: set[
         # What sets two outcomes apart is often a pair of atoms, of which neither says much alone.
         pairs = (branch.also(other) for branch in branches[:_MOST_SEEDS_PAIRED] for other in literals)
         branches = _ranked(branches + [pair for pair in pairs if pair.cases], cases, moves)
+    return branches
+
+
+def best_split(cases: int, moves: Moves, branches: list[Branch], idle: set[str]) -> Split | None:
+    """The best of a few greedy covers of the cases by branches."""
     splits = [_cover(first, branches, cases, moves, idle) for first in branches[:_STARTS]]
     return max(filter(None, splits), key=lambda split: moves.saving(split.allowed) - split.bits, default=None)
 
@@ -66,6 +71,20 @@ def partition_by_kind(cases: int, moves: Moves, features: Sequence[Feature], idl
             branches = [Branch((feature,), feature.cases, feature.allowed) for feature in own]
             return Split(branches, moves.all, RULE_BITS * (len(own) - 1) + ATOM_BITS * len(own))
     return None
+
+
+def peel(cases: int, moves: Moves, branches: list[Branch]) -> Split | None:
+    """One branch that is far commoner among the cases than among the moves, and the rest, with no condition as yet."""
+
+    def evidence(branch: Branch) -> float:
+        covered = branch.cases.bit_count()
+        share = _moves_in(branch.allowed, branch.cases, moves) / moves.count(moves.all)
+        return covered * math.log2(covered / moves.made / share) - branch.bits
+
+    first = max((b for b in branches if all(f.positive for f in b.features)), key=evidence, default=None)
+    if first is None or evidence(first) <= RULE_BITS:
+        return None
+    return Split([first, Branch((), cases & ~first.cases, moves.all)], moves.all, RULE_BITS + first.bits)
 
 
 def _ranked(branches: list[Branch], cases: int, moves: Moves) -> list[Branch]:
