@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from oaru_cli.cli.main import main
-from tests.helpers import HARBOUR, OARU, oaru, refusal, write
+from tests.helpers import HARBOUR, OARU, oaru, refusal, trace_of, write
 
 TRACE = HARBOUR / "trace.json"
 
@@ -55,6 +55,14 @@ def test_a_file_overrides_the_defaults_and_a_flag_overrides_the_file(tmp_path):
 )
 def test_bad_usage_has_status_2_and_no_output(args):
     assert oaru(*args, status=2).stdout == ""
+
+
+def test_a_pattern_for_the_problems_may_name_the_domain_too():
+    assert oaru("trace", HARBOUR / "domain.pddl", *sorted(HARBOUR.glob("*.pddl"))).stdout == trace_of("harbour")
+
+
+def test_labels_that_are_not_there_are_pointed_out():
+    assert "no effect" in oaru("learn", "--labels", stdin=trace_of("harbour", "--no-labels")).stderr
 
 
 def test_the_output_is_an_array_only_for_a_json_file(tmp_path):

@@ -128,3 +128,8 @@ def test_bench_plans_where_a_domain_has_unseen_problems():
     totals = json.loads(oaru("bench", EXAMPLES, "--json").stdout)["planning"]["all"]
     assert (totals["domains"], totals["valid"], totals["false"]) == (3, 9, 0)
     assert "expected a suite" in refusal("bench", HARBOUR / "test")
+
+
+def test_scoring_against_another_domain_is_pointed_out():
+    result = oaru("eval", "--gt", EXAMPLES / "museum" / "domain.pddl", stdin=learn(trace_of("harbour")))
+    assert "does not declare aboard" in result.stderr

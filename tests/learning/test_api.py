@@ -47,12 +47,16 @@ def test_atoms_as_tuples_and_states_as_changes():
 def test_a_bad_call_raises_and_loses_nothing():
     recognizer = Recognizer()
     recognizer.observe(["(at a)"])
-    for bad in (["(at a b)"], "(at b)"):
+    for bad in (["(at a b)"], "(at b)", {"(at a)": False, "(at b)": True}, None):
         with pytest.raises(OaruError):
             recognizer.observe(bad)
+    with pytest.raises(OaruError):
+        Action.parse(["(at a"])
     assert recognizer.observe(["(at b)"]).args == ["a", "b"]
     recognizer.forbid(["(at a)", "(wet b)"], ["(at b)", "(wet b)"])
     assert "(not (wet" in recognizer.to_pddl()
+    with pytest.raises(OaruError, match="objects"):
+        recognizer.start_episode("monday")
     with pytest.raises(OaruError, match="did you mean 'labels'"):
         Recognizer(label=True)
 

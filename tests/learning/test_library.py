@@ -2,12 +2,26 @@ import errno
 import json
 import os
 import shutil
+import subprocess
 
 import pytest
 
 from oaru_cli import Recognizer
 from tests.generators import random_trace
-from tests.helpers import FIXTURES, HARBOUR, learn, lines, oaru, recognize, records_of, refusal, states, trace_of, write
+from tests.helpers import (
+    FIXTURES,
+    HARBOUR,
+    OARU,
+    learn,
+    lines,
+    oaru,
+    recognize,
+    records_of,
+    refusal,
+    states,
+    trace_of,
+    write,
+)
 
 TRACE = HARBOUR / "trace.json"
 
@@ -94,8 +108,20 @@ def test_recognize_keeps_the_steps_that_it_answered_before_a_bad_line(tmp_path):
 
 def test_an_output_may_not_replace_an_input_or_the_library(tmp_path):
     trace = shutil.copy(TRACE, tmp_path)
-    assert "given twice" in refusal("learn", trace, "-o", trace)
-    assert "given twice" in refusal("learn", trace, "--library", tmp_path / "x", "-o", tmp_path / "x")
+    plan = shutil.copy(HARBOUR / "p1.plan", tmp_path)
+    problem = shutil.copy(HARBOUR / "p1.pddl", tmp_path)
+    for args in (
+        ["learn", trace, "-o", trace],
+        ["learn", tmp_path, "-o", trace],
+        ["learn", trace, "--problems", tmp_path, "-o", problem],
+        ["learn", trace, "--library", tmp_path / "x", "-o", tmp_path / "x"],
+        ["trace", HARBOUR / "domain.pddl", tmp_path, "-o", plan],
+    ):
+        assert "in use twice" in refusal(*args)
+    assert "not HTML" in refusal("learn", "--report", trace, TRACE)
+    with open(trace) as file:
+        assert subprocess.run([*OARU, "learn", "-o", trace], stdin=file, capture_output=True).returncode == 2
+    assert (tmp_path / "trace.json").read_bytes() == TRACE.read_bytes()
     assert "folder does not exist" in refusal("learn", trace, "-o", tmp_path / "no" / "x")
 
 
@@ -129,4 +155,19 @@ def test_skip_bad_reports_a_line_and_starts_a_new_episode():
     text = "\n".join(["garbage", *good[:2], '{"state": [', *good[2:4], '{"state": ["(at a b)"]}', *good[4:]])
     result = oaru("recognize", "--skip-bad", stdin=text)
     assert [line["args"] for line in records_of(result.stdout)] == [["a", "b"], ["c", "d"], ["e", "f"]]
-    assert all(f"<stdin>:{line}: " in result.stderr for line in (1, 4, 7)) and "3 bad lines" in result.stderr
+    assert all(f"<stdin>:{line}: " in result.stderr for line in (1, 4, 7)) and "3 skipped" in result.stderr
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_contradiction_never_gets_into_the_library(tmp_path, order):
+    step = {"before": ["(at a)"], "after": ["(at b)"]}
+    records = [{"before": ["(off a)"], "after": ["(on a)"]}, *[step, step | {"possible": False}][::order]]
+    assert "contradicts" in refusal("recognize", "--library", tmp_path / "a", stdin=lines(records))
+    result = oaru("recognize", "--library", tmp_path / "b", "--skip-bad", stdin=lines([*records, records[0]]))
+    assert "contradicts" in result.stderr and records_of(result.stdout)[-1]["status"] == "known"
+    assert all("off-to-on" in learn("", "--library", tmp_path / name) for name in "ab")
+
+
+def test_a_library_and_another_file_are_told_apart():
+    assert "oaru learn --library" in refusal("learn", FIXTURES / "library-1.oaru")
+    assert "remove" not in refusal("explain", "--library", HARBOUR / "domain.pddl")

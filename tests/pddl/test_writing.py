@@ -10,8 +10,8 @@ from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.recognizer import learner_of
 from oaru_cli.pddl.planner import planner_script
 from oaru_cli.pddl.reader import parse_domain
-from tests.generators import random_trace
-from tests.helpers import EXAMPLE_NAMES, EXAMPLES, FIXTURES, learn, lines, oaru, states, trace_of, write
+from tests.generators import random_trace, transitions
+from tests.helpers import EXAMPLE_NAMES, EXAMPLES, FIXTURES, learn, lines, oaru, recognize, states, trace_of, write
 
 
 def plan_with_fast_downward(folder, domain, problem):
@@ -71,3 +71,39 @@ def test_names_that_pddl_does_not_allow_come_out_legal_and_distinct(tmp_path):
     assert "'café' is written cafe-2" in result.stderr
     parsed = pddl.parse_domain(write(tmp_path, "d.pddl", result.stdout))
     assert len(parsed.predicates) == 7 and set(parsed.types) == {"caisse-a-vin", "x-and"}
+
+
+def test_a_domain_with_legal_names_recognises_the_log_that_it_came_from(tmp_path):
+    log = [{"episode": "e", "objects": {"a": "big room"}}, *states([["lights off", "a"]], ["(lit? a)"])]
+    domain = write(tmp_path, "d.pddl", learn(log))
+    assert [line["status"] for line in recognize(log, "--frozen", "--library", domain)] == ["known"]
+    assert learn(log, "--signature", domain) == domain.read_text()
+
+
+@pytest.mark.parametrize("flags", [[], ["--labels"], ["--config", "paper"]])
+@pytest.mark.parametrize("seed", range(12))
+def test_with_only_some_types_given_the_domain_is_well_typed_and_allows_its_trace(seed, flags, tmp_path):
+    records = random_trace(seed, episodes=2, steps=4 + 10 * (seed % 2))[1:]
+    for record in records:
+        if "objects" in record:
+            given = {name: kind if kind == "a" else "object" for name, kind in record["objects"].items()}
+            record["objects"] = {name: kind for name, kind in given.items() if kind == "a" or seed % 3}
+    if transitions(records):
+        domain = write(tmp_path, "d.pddl", learn(records, *flags))
+        read = parse_domain(domain.read_text(), "learned")
+        for action in read.actions:
+            for name, *terms in (atom for atom in action.strips_part().atoms if atom[0] != "="):
+                places = zip(terms, read.vocabulary.predicates[name], strict=True)
+                assert all(read.vocabulary.is_a(action.parameters[term], kind) for term, kind in places)
+        assert "unexplained" not in {line["status"] for line in recognize(records, "--frozen", "--library", domain)}
+
+
+def test_the_root_type_is_written_so_that_every_parser_takes_it(tmp_path):
+    header = {"domain": {"constants": {"any": "object", "home": "room"}, "predicates": {"in": ["room", "object"]}}}
+    domain = write(
+        tmp_path, "d.pddl", learn([header, *states([], ["(in home cat)"], ["(in home cat)", "(in hall dog)"])])
+    )
+    assert {str(constant): constant.type_tag for constant in pddl.parse_domain(domain).constants} == {
+        "any": None,
+        "home": "room",
+    }

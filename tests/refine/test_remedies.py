@@ -1,6 +1,7 @@
 """One small domain for each way in which the published method's output misleads a planner."""
 
 import re
+from random import Random
 
 import pytest
 
@@ -124,3 +125,28 @@ def test_min_support_leaves_a_glitch_out_and_says_so(profile):
     result = oaru("learn", "--config", profile, "--min-support", 2, stdin=lines(records))
     assert "Left out, as seen fewer than 2 times" in result.stderr
     assert re.sub(r";.*", "", result.stdout) == re.sub(r";.*", "", clean)
+
+
+@pytest.mark.parametrize("flags", [[], ["--labels"]])
+def test_a_glitch_stays_out_of_rules_that_are_sealed(flags, tmp_path):
+    flags = [*flags, "--min-support", 3, "--config", write(tmp_path, "c.yaml", "evidence_per_action: 40")]
+    records = records_of(trace_of("harbour"))
+    clean = learn(records, *flags)
+    records[4] = records[4] | {"state": [atom for atom in records[4]["state"] if atom != "(has-crane north)"]}
+    assert re.sub(r";.*", "", learn(records, *flags)) == re.sub(r";.*", "", clean)
+
+
+def test_a_rare_action_borrows_a_condition_from_a_common_one():
+    def step(wet, was, now):
+        return {
+            "before": [*was, *(f"(wet {name})" for name in wet)],
+            "after": [*now, *(f"(wet {name})" for name in wet)],
+        }
+
+    rooms, random = [f"r{number}" for number in range(8)], Random(0)
+    orders = [random.sample(rooms, 8) for _ in range(46)]
+    walks = [step(wet, [f"(at {a})"], [f"(at {b})"]) for a, b, _, _, *wet in orders[:40]]
+    dashes = [step(wet, [f"(at {a})", "(fresh)"], [f"(at {b})", f"(puffed {c})"]) for a, b, c, _, *wet in orders[40:]]
+    episode = {"episode": "e", "objects": dict.fromkeys(rooms, "room")}
+    assert "(not (wet ?room2))" not in learn([episode, *dashes])
+    assert learn([episode, *walks, *dashes]).count("(not (wet ?room2))") == 2

@@ -163,3 +163,14 @@ def test_hiding_moves_true_atoms_to_unknown():
     assert all(a["state"] == sorted(b["state"] + b["unknown"]) for a, b in pairs)
     assert {len(b["unknown"]) for _, b in pairs} == {1, 2, 3}
     assert hidden != records_of(trace_of("harbour", "--hide", "1-3", "--seed", "5"))
+
+
+def test_a_log_may_repeat_its_episode_and_carry_data_of_its_own():
+    log = [r | {"episode": "a" if n < 3 else "b", "time": n, "meta": {"by": "x"}} for n, r in enumerate(WALK * 2)]
+    assert changes(log) == changes(WALK) * 2
+
+
+def test_deleting_an_atom_that_was_false_is_reported_once():
+    log = [*states(["(at a)"]), {"add": ["(at b)"], "del": ["(at aa)"]}, {"del": ["(at aa)"]}]
+    stderr = oaru("learn", stdin=lines(log)).stderr
+    assert stderr.count("was not true") == 1 and "<stdin>:2: (at aa)" in stderr

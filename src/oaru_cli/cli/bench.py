@@ -49,7 +49,7 @@ def bench_command(
     from oaru_cli.report.sheets import bench_sheets
     from oaru_cli.report.terminal import sheet_tables
 
-    options.check_outputs([report], [config])
+    options.check_outputs([], [config], report)
     start, folders = perf_counter(), suite_folders(suite)
     run = BenchRun(options.settings_from(config, labels), hide, seeds, convergence)
     for _ in with_progress(run.run(folders), "domains", len(folders)):

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,7 +12,8 @@ import click
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import Settings
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.files.text import STDIN
+from oaru_cli.files.text import STDIN, open_text
+from oaru_cli.traces.reader import find_traces
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -64,10 +66,19 @@ def settings_from(config: str | None, labels: bool = False, min_support: int | N
     return load_settings(config).overridden(flag_settings(labels, min_support))
 
 
-def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+def files_read(traces: Sequence[str], problems: Sequence[str]) -> list[str]:
+    """The inputs, with each folder replaced by what will be read from it."""
+    if not problems:
+        return find_traces(traces)
+    from oaru_cli.pddl.reader import find_problems
+
+    return find_traces(traces) + find_problems(problems)
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None], report: str | None = None) -> None:
     """Refuse before any work is done, and never write over a file that is also read or written."""
-    in_use = {os.path.realpath(path) for path in inputs if path and path != STDIN}
-    for path in outputs:
+    in_use = {_identity(path) for path in inputs if path}
+    for path in [*outputs, report]:
         if (
             path is None
             or path == STDIN
@@ -77,8 +88,24 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
         if Path(path).is_dir() or not Path(path).parent.is_dir():
             cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
             raise OaruError(f"cannot be written: {cause}", Place(path))
-        if os.path.realpath(path) in in_use:
-            raise OaruError(
-                "this file is given twice, and writing it would destroy the other; name a new file", Place(path)
-            )
-        in_use.add(os.path.realpath(path))
+        if _identity(path) in in_use:
+            raise OaruError("this file is in use twice, and writing it would destroy it; name a new file", Place(path))
+        in_use.add(_identity(path))
+    # --report is easily taken for a switch, and then swallows the name of a trace.
+    if report and os.path.isfile(report) and os.path.getsize(report) and not _may_be_page(report):
+        raise OaruError("--report would write over this file, which is not HTML; name a new file", Place(report))
+
+
+def _identity(path: str) -> object:
+    try:
+        status = os.fstat(sys.stdin.fileno()) if path == STDIN else os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _may_be_page(path: str) -> bool:
+    if path.lower().endswith((".html", ".htm")):
+        return True
+    with open_text(path) as file:
+        return file.first_text().startswith("<")

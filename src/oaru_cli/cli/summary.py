@@ -20,6 +20,8 @@ def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) ->
         f"Learned {counted(len(domain.actions), 'action')} from {counted(tally.observations, 'observation')} "
         f"in {seconds:.1f} s ({counted(len(updates), 'update')}{last})."
     )
+    if memory.settings.labels and memory.library.entries and not any(entry.label for entry in memory.library.entries):
+        say("--labels had no effect, as no step has an 'action'", "warning")
     summarise_limits(memory)
     if thin := [action for action in domain.actions if action.is_thin]:
         say(f"Seen fewer than {FEW_OBSERVATIONS} times, so treat with care: {_names(thin)}.")

@@ -1,5 +1,6 @@
 """oaru trace"""
 
+import os
 from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING
@@ -51,16 +52,18 @@ def trace_command(
     Example:
       oaru trace domain.pddl p1.pddl p2.pddl -o trace.json
     """
-    from oaru_cli.pddl.plans import plan_beside
+    from oaru_cli.pddl.plans import plan_beside, plan_names
     from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
     from oaru_cli.traces import making
 
     if (plan is not None) + solve + (walk is not None) > 1:
         raise click.UsageError("give only one of --plan, --solve and --walk")
-    paths = find_problems(problem_paths)
+    # A pattern such as *.pddl names the domain too.
+    paths = [path for path in find_problems(problem_paths) if path != domain_path] or [domain_path]
     if plan is not None and len(paths) > 1:
         raise click.UsageError("--plan is for one problem; put each problem's plan beside it instead")
-    options.check_outputs([output], [domain_path, *paths, plan, config])
+    plans = [name for path in paths for name in plan_names(path) if os.path.exists(name)]
+    options.check_outputs([output], [domain_path, *paths, *plans, plan, config])
     settings, domain = options.settings_from(config), read_domain(domain_path)
     random = Random(seed)
 

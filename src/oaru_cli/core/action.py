@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom, fold, split_atom, substitute, terms_of
+from oaru_cli.core.errors import OaruError
 
 PRE, ADD, DEL = "pre", "add", "del"
 ROLES = (PRE, ADD, DEL)
@@ -41,7 +42,11 @@ class Action:
     @classmethod
     def parse(cls, pre: Iterable[str] = (), add: Iterable[str] = (), delete: Iterable[str] = ()) -> "Action":
         """An action with no uncertain atoms, from text such as "(at ?crate north)"."""
-        atoms = [frozenset(split_atom(fold(text)) for text in texts) for texts in (pre, add, delete)]
+        lists = [[texts] if isinstance(texts, str) else texts for texts in (pre, add, delete)]
+        try:
+            atoms = [frozenset(split_atom(fold(text)) for text in texts) for texts in lists]
+        except ValueError as error:
+            raise OaruError(str(error)) from None
         return cls(atoms[0], atoms[1], atoms[2])
 
     def atoms(self, role: str) -> frozenset[Atom]:

@@ -55,11 +55,14 @@ class LearnedAction:
         """With each parameter given the narrowest type that its atoms demand, and named after that."""
         operator = self.operator
         demanded = {term: [kind] for term, kind in operator.parameters.items()}
-        for atom in operator.atoms:
+        for atom in operator.delete + operator.add + operator.pre:
             if atom[0] != EQUALS:
                 for term, kind in zip(atom[1:], vocabulary.predicates[atom[0]], strict=True):
                     demanded.get(term, []).append(kind)
-        types = {term: vocabulary.narrowest(kinds) for term, kinds in demanded.items()}
+        types = {
+            term: vocabulary.narrowest(kind for kind in kinds if vocabulary.is_a(kind, kinds[0]))
+            for term, kinds in demanded.items()
+        }
         names = dict(zip(types, parameter_names(types.values()), strict=True))
 
         def rename(atoms: Sequence[Atom]) -> tuple[Atom, ...]:

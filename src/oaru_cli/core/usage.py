@@ -6,6 +6,7 @@ Two argument places have one type when an object has stood in both within an epi
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom
 from oaru_cli.core.names import fresh_name
@@ -54,7 +55,10 @@ class Usage:
         types: dict[Slot, str] = {}
         for slots in classes.values():
             if may_invent and slots[0] in self.stems:
-                invented = fresh_name(self._type_name(slots, predicates), taken)
+                stem = self._type_name(slots, predicates)
+                # Letters, as digits would run into those of parameters such as ?thing1.
+                names = [stem, *(f"{stem}-{letter}" for letter in ascii_lowercase[1:])]
+                invented = fresh_name(next((name for name in names if name not in taken), stem), taken)
                 vocabulary.declare_type(invented)
                 types.update(dict.fromkeys(slots, invented))
             else:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from oaru_cli.core.atoms import ROOT_TYPE
-from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
+from oaru_cli.core.errors import OaruError, Place, listing, warn
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.pddl.model import ActionDefinition, Domain
 
@@ -11,6 +11,9 @@ from oaru_cli.pddl.model import ActionDefinition, Domain
 def adopt_declarations(learned: Domain, truth: Domain) -> Domain:
     """The learned actions, with the true types, and with the derived predicates that goals may name."""
     vocabulary = truth.vocabulary.copy()
+    used = {atom[0] for action in learned.actions for atom in action.strips_part().atoms} - {EQUALS}
+    if foreign := sorted(used - vocabulary.predicates.keys()):
+        warn(f"{truth.source} does not declare {listing(foreign)}; is it the true domain of this input?")
     extra = Vocabulary(constants=learned.vocabulary.constants, predicates=learned.vocabulary.predicates)
     try:
         vocabulary.merge(extra)

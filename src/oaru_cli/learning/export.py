@@ -27,9 +27,11 @@ def learned_domain(memory: Memory) -> LearnedDomain:
     usable = [action.tidied(vocabulary) for action in actions if action.operator.add or action.operator.delete]
     usable.sort(key=lambda action: action.operator.name)
     least = memory.settings.min_support
+    written = tuple(action for action in usable if action.support >= least)
+    _widen_predicates(vocabulary, [action.operator for action in written])
     return LearnedDomain(
         vocabulary,
-        actions=tuple(action for action in usable if action.support >= least),
+        actions=written,
         left_out=tuple(action for action in usable if action.support < least),
     )
 
@@ -64,6 +66,17 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
     return LearnedAction(
         operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE)
     )
+
+
+def _widen_predicates(vocabulary: Vocabulary, operators: Iterable[Operator]) -> None:
+    """Let each predicate take the parameters that it is used with, as strict parsers demand."""
+    for operator in operators:
+        for name, *terms in (atom for atom in operator.atoms if atom[0] != EQUALS):
+            places = zip(vocabulary.predicates[name], map(operator.parameters.get, terms), strict=True)
+            vocabulary.predicates[name] = tuple(
+                place if kind is None or vocabulary.is_a(kind, place) else vocabulary.common_type([place, kind])
+                for place, kind in places
+            )
 
 
 def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAction]:

@@ -12,8 +12,9 @@ from oaru_cli.engine.online import Engine
 from oaru_cli.learning.export import parameters_of
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
-from oaru_cli.refine.evidence import Example
+from oaru_cli.refine.evidence import Example, Snapshot
 from oaru_cli.refine.keeper import Keeper
+from oaru_cli.refine.rule import Rule
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
 
@@ -53,7 +54,7 @@ class Learner:
         origin = entry.name if entry else None
         if origin is None and decision.narrowed and step.label and self.memory.settings.labels:
             origin = step.label.name  # too little is known to recognise it, but it can still refute a precondition
-        verdict = keeper.judge(step, origin) if keeper and origin else None
+        verdict = self._judge(keeper, step, origin) if keeper and origin else None
         self.is_consistent = False
         self._engine.record(decision)
         if keeper and origin:
@@ -75,11 +76,20 @@ class Learner:
             decision.binding or {},
         )
 
-    def feed(self, events: Iterable[Event]) -> Iterator[Recognition]:
+    def feed(
+        self, events: Iterable[Event], on_bad_step: Callable[[OaruError], None] | None = None
+    ) -> Iterator[Recognition]:
         for event in events:
             step = self.step_for(event)
-            if step is not None and (recognition := self.learn(step)) is not None:
-                yield recognition
+            try:
+                recognition = step and self.learn(step)
+            except OaruError as error:
+                if on_bad_step is None:
+                    raise
+                on_bad_step(error)
+            else:
+                if recognition:
+                    yield recognition
 
     def read(
         self,
@@ -89,18 +99,26 @@ class Learner:
     ) -> Iterator[Recognition]:
         first = self.memory.library.tally.observations + 1
         try:
-            yield from self.feed(read_traces(paths, self.decoder, problems, on_bad_record))
+            yield from self.feed(read_traces(paths, self.decoder, problems, on_bad_record), on_bad_record)
         finally:
             self.decoder.outside_objects = dict
             self.decoder.end_episode()
         if self._keeper and self._keeper.has_unsealed and paths and not on_bad_record:
             self._look_back(paths, problems, first)
 
+    def _judge(self, keeper: Keeper, step: Step, origin: str) -> Rule | Snapshot | None:
+        verdict = keeper.judge(step, origin)
+        if isinstance(verdict, Snapshot):
+            number = self.memory.library.tally.observations + step.possible
+            example = Example(verdict, origin, number, self._episode_name, place=step.place)
+            keeper.check(example, self.memory.declared.constants)
+        return verdict
+
     def _forbid(self, step: Step) -> None:
         if self._keeper is None:
             warn("negative examples were ignored, as this profile has no refinement to use them")
             return
-        verdict = self._keeper.judge(step, "")
+        verdict = self._judge(self._keeper, step, "")
         self.is_consistent = False
         self._keeper.record(verdict, step, "", self.memory.library.tally.observations, self._episode_name)
         self.memory.evidence = self._keeper.evidence

@@ -46,7 +46,9 @@ def parse_memory(text: str, source: str) -> Memory:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         place = Place(source, getattr(error, "lineno", 0))
-        raise OaruError(f"this is not a library, or it is cut off or damaged; {_ADVICE}", place) from None
+        if text.strip() and "oaru-library/" not in text[:100]:
+            raise OaruError("this is not a library; it was left untouched", place) from None
+        raise OaruError(f"the library is cut off or damaged; {_ADVICE}", place) from None
     try:
         if not isinstance(data, dict) or "format" not in data:
             raise OaruError("this is not a library, as it has no 'format'; it was left untouched")

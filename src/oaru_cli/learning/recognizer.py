@@ -62,7 +62,7 @@ class Recognizer:
 
     def start_episode(self, objects: Mapping[str, str] | None = None, name: str | None = None) -> None:
         """No step leads from the last state to the next. `objects` maps names to types."""
-        self._record({"episode": name, "objects": dict(objects or {})})
+        self._record({"episode": name, "objects": objects or {}})
 
     def observe(
         self, state: Iterable[WrittenAtom], unknown: Iterable[WrittenAtom] = (), action: WrittenAtom | None = None
@@ -85,10 +85,11 @@ class Recognizer:
     def read(
         self,
         *traces: PathLike,
-        problems: Iterable[PathLike] = (),
+        problems: PathLike | Iterable[PathLike] = (),
         on_bad_record: Callable[[OaruError], None] | None = None,
     ) -> Iterator[Recognition]:
         """Recognise each step of some files or folders, as the result is iterated. No path means standard input."""
+        problems = [problems] if isinstance(problems, str | os.PathLike) else problems
         paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
         return self._learner.read(paths[0], paths[1], on_bad_record)
 
@@ -124,5 +125,5 @@ def learner_of(recognizer: Recognizer) -> Learner:
 
 
 def _listed(atoms: Iterable[WrittenAtom]) -> object:
-    """A lone string is passed on as it is, to be refused, and not taken letter by letter."""
-    return atoms if isinstance(atoms, str) else list(atoms)
+    """A lone string or a mapping is passed on as it is, to be refused, and not taken for its letters or keys."""
+    return list(atoms) if isinstance(atoms, Iterable) and not isinstance(atoms, str | Mapping) else atoms

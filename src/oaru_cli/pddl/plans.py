@@ -31,12 +31,17 @@ class PlanStep(NamedTuple):
     place: Place
 
 
-def plan_beside(problem: str) -> str:
+def plan_names(problem: str) -> list[str]:
+    """Where a problem's plan may be."""
     path = Path(problem)
     stems = [path.with_suffix(""), path]
     if path.suffix == ".gz":
         stems.insert(0, stems[0].with_suffix(""))
-    names = [f"{stem}{suffix}{packed}" for packed in ("", ".gz") for suffix in (".plan", ".soln") for stem in stems]
+    return [f"{stem}{suffix}{packed}" for packed in ("", ".gz") for suffix in (".plan", ".soln") for stem in stems]
+
+
+def plan_beside(problem: str) -> str:
+    names = plan_names(problem)
     for name in names:
         if Path(name).is_file():
             return name

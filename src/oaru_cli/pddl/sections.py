@@ -51,8 +51,7 @@ def read_definition(text: str, source: str, kind: str) -> Definition:
     node, title = next((pair for pair in titled if pair[1].head == kind), titled[0])
     if title.head != kind and title.head in _SECTIONS:
         raise title.error(
-            f"expected a PDDL {kind}, but this file is a {title.head}; "
-            "are the domain and the problem swapped? The domain goes first"
+            f"expected a PDDL {kind}, but this file is a {title.head}; are the domain and the problem swapped?"
         )
     names = title.names(f"({kind} NAME)")
     if title.head != kind or len(names) < 2:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
 from oaru_cli.core.errors import listing, warn
@@ -34,7 +35,7 @@ class _Writer:
         lines = [f"(define (domain {legal_form(self._name)})", f"  (:requirements {self._requirements()})"]
         lines += _section(":types", self._type_lines())
         constants = [self._typed({self._constants[name]: kind}) for name, kind in vocabulary.constants.items()]
-        lines += _section(":constants", sorted(constants))
+        lines += _section(":constants", sorted(constants, key=lambda line: (" - " not in line, line)))
         predicates = [self._declare(self._predicates[name], types) for name, types in vocabulary.predicates.items()]
         lines += _section(":predicates", sorted(predicates))
         if self._has_costs:
@@ -74,9 +75,11 @@ class _Writer:
         return [f"{' '.join(sorted(children[parent]))} - {self._types[parent]}" for parent in order]
 
     def _typed(self, names: Mapping[str, str]) -> str:
-        if not self._vocabulary.types:
-            return " ".join(names)
-        return " ".join(f"{name} - {self._types[self._vocabulary.widen(kind)]}" for name, kind in names.items())
+        """The type `object` is left unsaid where it can be, as some parsers take it for an undeclared one."""
+        types = [self._types[self._vocabulary.widen(kind)] for kind in names.values()]
+        while types and types[-1] == ROOT_TYPE:
+            types.pop()
+        return " ".join(f"{name} - {kind}" if kind else name for name, kind in zip_longest(names, types))
 
     def _declare(self, name: str, types: Sequence[str]) -> str:
         plain = [self._vocabulary.widen(kind) for kind in types]

@@ -49,7 +49,7 @@ def without_unseen_properties(draft: Draft, corpus: Corpus) -> Draft:
     unseen = []
     for variable in filter(is_variable, terms_of(atom for atom in effects.add + effects.delete if len(atom) == 2)):
         known = [atom for atom in draft.pre if atom[1:] == (variable,)]
-        for atom in ((name, variable) for name in properties):
+        for atom in ((name, variable) for name in properties if draft.suits((name, variable), corpus)):
             if atom in effects.add or atom in draft.forbidden or both_signs(draft.table, atom)[0]:
                 continue
             holders = join(every_state(corpus), atom)

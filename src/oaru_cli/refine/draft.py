@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, terms_of
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_type_atom, is_variable, terms_of, type_atom
+from oaru_cli.core.vocabulary import alternatives
 from oaru_cli.refine.effects import Effects, Group
 from oaru_cli.refine.tables import (
     COMPARISONS,
@@ -46,6 +47,14 @@ class Draft:
     def variables(self) -> list[str]:
         """The objects of the effects, then those that only the conditions name."""
         return list(dict.fromkeys([*self.effects.variables, *filter(is_variable, terms_of(self.pre))]))
+
+    def suits(self, atom: Atom, corpus: Corpus) -> bool:
+        """Whether the variables are sure to have the types that the atom's predicate takes."""
+        return all(
+            not is_variable(term)
+            or any(one == ROOT_TYPE or type_atom(one, term) in self.pre for one in alternatives(kind))
+            for term, kind in zip(atom[1:], corpus.vocabulary.predicates.get(atom[0], ()), strict=False)
+        )
 
     def requiring(self, atoms: Iterable[Atom], positive: bool, reason: str) -> "Draft":
         """With more conditions, and only the cases that meet them."""
@@ -90,7 +99,7 @@ def close(
         candidates = {atom for atom in candidates if atom[0] != EQUALS and any(term in touching for term in atom)}
     found = []
     for atom in sorted(candidates, key=telling_first):
-        if holds_throughout(table, atom, cases) and _is_attested(table, atom):
+        if holds_throughout(table, atom, cases) and is_attested(table, atom):
             table = keep(table, atom)
             found.append(atom)
     return table, found
@@ -110,7 +119,7 @@ def holds_throughout(table: Table, atom: Atom, cases: int) -> bool:
     return is_met
 
 
-def _is_attested(table: Table, atom: Atom) -> bool:
+def is_attested(table: Table, atom: Atom) -> bool:
     """Whether there is more to say for the atom than that nothing is known of it."""
     if atom[0] == EQUALS:
         return True

@@ -57,7 +57,10 @@ class Example:
         return f"{what} ({self.place or 'episode ' + self.episode})"
 
     def contradiction(self, observation: str) -> OaruError:
-        return OaruError(f"{self.describe()} forbids the very transition of {observation}; remove one of the two")
+        return OaruError(
+            f"{self.describe()} contradicts {observation}: but for the names of objects, they are the same step; "
+            "one of the two must be wrong"
+        )
 
 
 @dataclass

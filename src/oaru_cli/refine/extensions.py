@@ -26,7 +26,7 @@ from oaru_cli.refine.costs import (
     PRESENCE_SHARE,
     taste_bits,
 )
-from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout
+from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout, is_attested
 from oaru_cli.refine.links import Scaffold, linked, renumbering, repeated, with_determined
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.tables import DIFFERS, Joins, coverage, evenly, keep, restrict, satisfy, telling_first
@@ -194,7 +194,7 @@ def _checked(candidate: _Candidate, draft: Draft, moves: Moves, corpus: Corpus) 
         return None
     ties = []
     for tie in candidate.ties:
-        if holds_throughout(table, tie, draft.cases):
+        if holds_throughout(table, tie, draft.cases) and (not is_type_atom(tie) or is_attested(table, tie)):
             table = keep(table, tie)
             ties.append(tie)
     fresh = list(renumbering(candidate.links, draft.variables))

@@ -41,9 +41,10 @@ def literal_features(draft: Draft, moves: Moves, corpus: Corpus) -> list[Feature
     atoms = {atom for row in rows for atom in lifted_atoms(row, draft.variables, corpus)}.difference(draft.pre)
     features = []
     for atom in sorted(atoms):
+        may_negate = not is_type_atom(atom) and (moves.impossible or draft.suits(atom, corpus))
         signs = zip((True, False), both_signs(draft.table, atom), both_signs(moves.table, atom), strict=True)
         for positive, cases, allowed in signs:
-            if cases and allowed != moves.all and (positive or not is_type_atom(atom)):
+            if cases and allowed != moves.all and (positive or may_negate):
                 bits = ATOM_BITS if positive else negation_bits(atom, draft.effects.add)
                 features.append(Feature((atom,), positive, cases, allowed, bits))
     return features

@@ -6,6 +6,7 @@ enough of those have gathered, the rules are learned and sealed again, and the e
 """
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 from oaru_cli.core.atoms import ROOT_TYPE
@@ -47,6 +48,15 @@ class Keeper:
                 return None
         return take_snapshot(step, self.evidence.backdrops, self._settings.labels and step.possible)
 
+    def check(self, new: Example, constants: Collection[str]) -> None:
+        """Refuse a step that contradicts the evidence, before it can get into the library."""
+        for old in self.evidence.negatives if new.origin else self.evidence.examples:
+            from oaru_cli.refine.negatives import is_same_step
+
+            negative, seen = (old, new) if new.origin else (new, old)
+            if is_same_step(negative.snapshot, seen.snapshot, constants, self._settings.match_budget):
+                raise negative.contradiction(seen.describe())
+
     def record(self, verdict: Rule | Snapshot | None, step: Step, origin: str, number: int, episode: str) -> None:
         if isinstance(verdict, Rule):
             verdict.support += 1
@@ -85,17 +95,14 @@ class Keeper:
 
     def sealed_evidence(self, origin: str, declared: Vocabulary, complete: Vocabulary) -> Evidence:
         """The evidence after sealing one action. The present evidence is left as it is."""
-        from oaru_cli.refine.negatives import check_contradictions
-        from oaru_cli.refine.refiner import drop_redundant, find_groups, rules_from
+        from oaru_cli.refine.refiner import drop_redundant, learn_rules
         from oaru_cli.refine.tables import evenly
         from oaru_cli.refine.worlds import build_corpus
 
         evidence, budget = self.evidence, self._settings.match_budget
         corpus = build_corpus(evidence, complete)
-        check_contradictions(corpus, budget)
         own = [case for case in corpus.cases if case.example.origin == origin]
-        groups = find_groups(corpus, 1)
-        rules = rules_from(corpus, groups, [group for group in groups if not group.members.keys().isdisjoint(own)])
+        rules = learn_rules(evidence, corpus, self._settings.min_support, origin)
         sealed = drop_redundant([_uncounted(rule, declared) for rule in rules], evidence.sealed, declared, budget)
 
         staying = set(evenly(own, self._settings.evidence_per_action))

@@ -26,11 +26,11 @@ _MOST_GROUPS = 80
 _MOST_TRIALS, _MOST_COUNTS = 6000, 300
 
 
-def merge_groups(groups: list[Group], corpus: Corpus, min_support: int) -> list[Group]:
+def merge_groups(groups: list[Group], corpus: Corpus) -> list[Group]:
     """Merge the pair that saves the most bits, for as long as one saves any."""
     ranked = sorted(groups, key=lambda group: -len(group.members))
     active, rest = ranked[:_MOST_GROUPS], ranked[_MOST_GROUPS:]
-    merger = _Merger(corpus, min_support)
+    merger = _Merger(corpus)
     offers = [offer for pair in combinations(active, 2) if (offer := merger.offer(*pair))]
     while offers:
         _, merged, pair = max(offers, key=lambda offer: offer[0])
@@ -42,9 +42,8 @@ def merge_groups(groups: list[Group], corpus: Corpus, min_support: int) -> list[
 
 
 class _Merger:
-    def __init__(self, corpus: Corpus, min_support: int) -> None:
+    def __init__(self, corpus: Corpus) -> None:
         self._corpus = corpus
-        self._min_support = min_support
         self._counts: dict[Group, float] = {}
         self._trials = 0
 
@@ -93,11 +92,9 @@ class _Merger:
         return self._counts[group]
 
     def _generalisations(self, first: Group, second: Group) -> Iterator[Effects]:
-        # What may be a glitch can join an action, but must not change its effects.
-        trusted = [group for group in (first, second) if group.support >= self._min_support] or [first, second]
-        yield from sorted((group.effects for group in trusted), key=lambda e: (-e.size, -len(e.variables)))
         ours, theirs = first.effects, second.effects
-        if len(trusted) == 2 and max(ours.size, theirs.size) <= _MOST_EFFECTS_ALIGNED:
+        yield from sorted((ours, theirs), key=lambda effects: (-effects.size, -len(effects.variables)))
+        if max(ours.size, theirs.size) <= _MOST_EFFECTS_ALIGNED:
             yield from islice(_unaliased(ours, theirs, self._corpus), _MOST_ALIGNMENTS)
             yield from islice(_unions(ours, theirs, self._corpus), _MOST_ALIGNMENTS)
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from random import Random
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom, variables_in
+from oaru_cli.core.errors import counted
 from oaru_cli.refine.costs import IMPOSSIBLE_BITS, RIVAL_BITS
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
@@ -92,7 +93,8 @@ class Moves:
             return "it rules out steps that were seen to have another outcome"
         share = 1 - self.count(allowed) / self.count(self.all)
         part = f"{share:.0%}" if share < 0.995 else "over 99%"
-        return f"it rules out {part} of the moves otherwise allowed, which saves {self.saving(allowed):.0f} bits"
+        saved = counted(round(self.saving(allowed)), "bit")
+        return f"it rules out {part} of the moves otherwise allowed, which saves {saved}"
 
 
 def allowed_negatives(draft: Draft, corpus: Corpus) -> list[int]:

@@ -9,13 +9,11 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.analogy import with_borrowed_conditions
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.effects import Group, exact_groups
+from oaru_cli.refine.effects import Group
 from oaru_cli.refine.evidence import Evidence
-from oaru_cli.refine.hidden import doubtful_effects, resolve_hidden
-from oaru_cli.refine.labelled import adopt, complete_groups
-from oaru_cli.refine.merging import merge_groups
-from oaru_cli.refine.negatives import check_contradictions, respects_negatives
-from oaru_cli.refine.rivals import set_apart_ambiguous
+from oaru_cli.refine.grouping import find_groups
+from oaru_cli.refine.hidden import doubtful_effects
+from oaru_cli.refine.negatives import respects_negatives
 from oaru_cli.refine.rule import Rule
 from oaru_cli.refine.search import idle_predicates, learn_conditions
 from oaru_cli.refine.worlds import Corpus, build_corpus
@@ -23,45 +21,22 @@ from oaru_cli.refine.worlds import Corpus, build_corpus
 
 def refine(evidence: Evidence, vocabulary: Vocabulary, settings: Settings) -> list[Rule]:
     """Rules that allow every fully observed step, kept or not, and no negative example."""
-    corpus = build_corpus(evidence, vocabulary)
-    check_contradictions(corpus, settings.match_budget)
-    groups = find_groups(corpus, settings.min_support)
-    rare = [group for group in groups if group.support < settings.min_support]
-    rules = rules_from(corpus, groups, rare)
+    rules = learn_rules(evidence, build_corpus(evidence, vocabulary), settings.min_support)
+    # A sealed rule has no support if other rules took all of its steps.
+    return [rule for rule in drop_redundant(rules, evidence.sealed, vocabulary, settings.match_budget) if rule.support]
+
+
+def learn_rules(evidence: Evidence, corpus: Corpus, min_support: int, origin: str | None = None) -> list[Rule]:
+    """With an `origin`, only the rules for the steps that were recognised as that library action."""
+    groups = find_groups(corpus, min_support)
+    rare = [group for group in groups if group.support < min_support]
+    rules = _rules_of(rare, groups, corpus, origin)
     if rare:
         # The state of a glitch may never have been, so it must not shape the other actions either.
         examples = [case.example for case in corpus.cases if all(case not in group.members for group in rare)]
-        corpus = build_corpus(replace(evidence, examples=examples), vocabulary)
-        groups = find_groups(corpus, settings.min_support)
-    rules = rules_from(corpus, groups, groups) + rules
-    return drop_redundant(rules, evidence.sealed, vocabulary, settings.match_budget)
-
-
-def find_groups(corpus: Corpus, min_support: int) -> list[Group]:
-    """Fully labelled steps are grouped first, then those with a bare name, then the rest."""
-    groups, rest = complete_groups(corpus.cases, corpus)
-    rest = [case for case in rest if case.delta.added or case.delta.deleted]
-    for has_label in (True, False):
-        cases = adopt(groups, [case for case in rest if bool(case.label) == has_label], corpus)
-        exact = resolve_hidden(exact_groups(cases, corpus.vocabulary))
-        groups += merge_groups(set_apart_ambiguous(exact), corpus, min_support)
-    return sorted(groups, key=lambda group: min(case.example.step for case in group.members))
-
-
-def rules_from(corpus: Corpus, groups: Sequence[Group], wanted: Sequence[Group]) -> list[Rule]:
-    """The rules of the wanted groups, each learned against all of the groups."""
-    rules, idle = [], idle_predicates(groups, corpus) if wanted else set()
-    drafts = {group: learn_conditions(group, groups, idle, corpus) for group in wanted}
-    others = [draft for own in drafts.values() for draft in own]
-    for group in wanted:
-        unsure = group.unsure_support
-        for draft in drafts[group]:
-            draft = with_borrowed_conditions(draft, others, not group.is_complete, corpus)
-            if respects_negatives(draft, corpus):
-                rules.append(_rule(draft, group, corpus))
-                rules[-1].support += unsure
-                unsure = 0
-    return rules
+        corpus = build_corpus(replace(evidence, examples=examples), corpus.vocabulary)
+        groups = find_groups(corpus, min_support)
+    return _rules_of(groups, groups, corpus, origin) + rules
 
 
 def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vocabulary, budget: int) -> list[Rule]:
@@ -79,6 +54,21 @@ def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vo
         wider.support += old.support
         wider.origins = tuple(dict.fromkeys(wider.origins + old.origins))
     return kept
+
+
+def _rules_of(wanted: Sequence[Group], groups: Sequence[Group], corpus: Corpus, origin: str | None) -> list[Rule]:
+    wanted = [group for group in wanted if not origin or any(case.example.origin == origin for case in group.members)]
+    idle = idle_predicates(groups, corpus) if wanted else set()
+    drafts = {group: learn_conditions(group, groups, idle, corpus) for group in wanted}
+    others = [draft for own in drafts.values() for draft in own]
+    rules = []
+    for group, own in drafts.items():
+        final = (with_borrowed_conditions(draft, others, not group.is_complete, corpus) for draft in own)
+        found = [_rule(draft, group, corpus) for draft in final if respects_negatives(draft, corpus)]
+        if found:
+            found[0].support += group.unsure_support
+        rules += found
+    return rules
 
 
 def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:

@@ -1,13 +1,22 @@
 """Turns the text of atoms into checked, shared tuples."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
 
 from oaru_cli.core.atoms import Atom, format_atom, is_type_atom, type_atom
 from oaru_cli.core.errors import OaruError, counted, suggest, warn
+from oaru_cli.core.names import legal_form
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.traces.spelling import parse_atom
 
 _MOST_REMEMBERED = 200_000
+
+
+def declared_name(name: str, declared: Container[str]) -> str:
+    """A PDDL file can declare a name such as "hands free" only in its legal form."""
+    if name in declared or legal_form(name) not in declared:
+        return name
+    warn(f"'{name}' was taken for the declared name '{legal_form(name)}'")
+    return legal_form(name)
 
 
 class AtomTable(dict[Hashable, Atom]):
@@ -18,6 +27,7 @@ class AtomTable(dict[Hashable, Atom]):
         self.arities = arities  # of the predicates that are used but not declared
         self.spaced_names: list[str] = []
         self.has_type_facts = False
+        self.has_idle_delete = False
         self._type_facts: dict[str, str] = {}
         self.declarations_changed()
 
@@ -46,7 +56,10 @@ class AtomTable(dict[Hashable, Atom]):
         return atom
 
     def _checked(self, atom: Atom) -> Atom:
-        predicate, declared = atom[0], self._vocabulary.predicates
+        declared = self._vocabulary.predicates
+        if atom[0] not in self.arities:
+            atom = (declared_name(atom[0], declared), *atom[1:])
+        predicate = atom[0]
         if predicate in declared:
             arity = len(declared[predicate])
         elif predicate in self._type_facts and len(atom) == 2 and predicate not in self.arities:
@@ -55,6 +68,8 @@ class AtomTable(dict[Hashable, Atom]):
         else:
             if declared and predicate not in self.arities:
                 warn(f"predicate '{predicate}' is not declared, so it was added; {suggest(predicate, declared)}")
+            elif predicate == "not" and predicate not in self.arities:
+                warn(f"'not' was read as a predicate, in {format_atom(atom)}; leave a false atom out instead")
             arity = self.arities.setdefault(predicate, len(atom) - 1)
         if arity != len(atom) - 1:
             raise OaruError(

@@ -6,7 +6,7 @@ from oaru_cli.core.atoms import Atom, fold, terms_of
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
 from oaru_cli.core.events import Change, Episode, Event, Label, State, Transition
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.traces.atom_table import AtomTable
+from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
 from oaru_cli.traces.spelling import parse_atom
 from oaru_cli.traces.states import Record, StateTracker
@@ -16,6 +16,7 @@ _EPISODE = frozenset({"episode", "objects"})
 _STATE = frozenset({"state", "unknown", "false", "action"})
 _CHANGE = frozenset({"add", "del", "unknown", "action"})
 _TRANSITION = frozenset({"before", "after", "possible", "action"})
+_IGNORED = frozenset({"time", "meta"})
 _KEYS = _HEADER | _EPISODE | _STATE | _CHANGE | _TRANSITION
 
 
@@ -30,6 +31,7 @@ class Decoder:
         self._episode = Episode(None, {})
         self._states: StateTracker | None = None
         self._is_continuation = False
+        self._headings: Record = {}
 
     def declare(self, vocabulary: Vocabulary) -> None:
         self.vocabulary.merge(vocabulary)
@@ -37,6 +39,7 @@ class Decoder:
 
     def end_episode(self) -> None:
         self._episode, self._states, self._is_continuation = Episode(None, {}), None, False
+        self._headings = {}
 
     def break_episode(self) -> None:
         """Go on with the same objects, but with no transition from the last state."""
@@ -90,6 +93,11 @@ class Decoder:
 
     def _read_headings(self, record: Record) -> Record:
         """Take in a header or the start of an episode, and return the rest of the record."""
+        rest = {key: value for key, value in record.items() if key not in _HEADER and key not in _EPISODE}
+        headings = {key: value for key, value in record.items() if key not in rest}
+        # A log may name the episode on each of its lines.
+        if rest and headings.get("episode") is not None and headings.items() <= self._headings.items():
+            return rest
         if "format" in record:
             check_format(record["format"], TRACE_FORMAT)
         if "domain" in record:
@@ -102,13 +110,16 @@ class Decoder:
         is_typed = isinstance(record.get("objects"), Mapping)
         self._episode = Episode(None if name is None else str(name), objects if is_typed else {})
         self._table.expect_names([*objects, *self.vocabulary.constants, *self.vocabulary.predicates])
-        return {key: value for key, value in record.items() if key not in _HEADER and key not in _EPISODE}
+        self._headings = headings
+        return rest
 
     def _begin(self) -> list[Event]:
         if self._states is not None:
             return []
         if not self._is_continuation:
-            self._episode = Episode(self._episode.name, {**self.outside_objects(), **self._episode.objects})
+            objects = {**self.outside_objects(), **self._episode.objects}
+            types = {kind: declared_name(kind, self.vocabulary.types) for kind in set(objects.values())}
+            self._episode = Episode(self._episode.name, {name: types[kind] for name, kind in objects.items()})
         for kind in self._episode.objects.values():
             self.vocabulary.declare_type(kind)
         self._states = StateTracker(self._table, self.vocabulary, self._episode.objects)
@@ -154,9 +165,10 @@ def _tidied(record: Record) -> Record:
     if "format" in tidy:
         check_format(tidy["format"], TRACE_FORMAT)
     for key in tidy:
-        if key not in _KEYS:
-            raise OaruError(f"unknown key '{excerpt(key)}' in a record; {suggest(key, _KEYS)}")
-    return {key: value for key, value in tidy.items() if value is not None or key == "episode"}
+        if key not in _KEYS | _IGNORED:
+            hint = suggest(key, _KEYS | _IGNORED)
+            raise OaruError(f"unknown key '{excerpt(key)}' in a record; {hint} (other data can go under 'meta')")
+    return {key: value for key, value in tidy.items() if key in _KEYS and (value is not None or key == "episode")}
 
 
 def _transition(states: StateTracker, record: Record, place: Place) -> Transition:

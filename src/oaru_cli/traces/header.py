@@ -18,6 +18,8 @@ def check_format(found: object, supported: str) -> None:
     their_family, _, their_version = str(found).partition("/")
     if their_family == family and their_version.isdecimal() and int(their_version[:9]) > int(version):
         raise OaruError(f"format {found} is newer than this oaru reads ({supported}); upgrade oaru")
+    if str(found).startswith("oaru-library/") and family != "oaru-library":
+        raise OaruError("expected a trace, but this is a library; to get its domain, run: oaru learn --library FILE")
     raise OaruError(f"expected format '{supported}', but found {excerpt(repr(found))}")
 
 

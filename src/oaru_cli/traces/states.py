@@ -5,7 +5,7 @@ from collections.abc import Set as AbstractSet
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.core.events import Change
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.traces.atom_table import AtomTable
@@ -75,6 +75,9 @@ class StateTracker:
             self.universe.mention([*added, *deleted, *hidden])
             unknown |= self.universe.atoms(self._table.arities) - self._open_world
         off = {atom for atom in deleted | hidden if atom in self._true}
+        if not self._table.has_idle_delete and (idle := deleted - off - unknown):
+            self._table.has_idle_delete = True
+            warn(f"{place}: {format_atom(min(idle))} is deleted but was not true; no later case is reported")
         change = self._advance(added - self._true, off, unknown - added - deleted, place)
         self._written = None
         if self._open_world is not None:
