@@ -72,6 +72,11 @@ def test_a_domain_beyond_strips_warns_once_and_serves_as_the_truth(tmp_path):
     assert "(at vase shop)" in solved[-1]["state"]
 
 
+def test_a_problem_from_a_word_processor_gives_the_same_trace(tmp_path):
+    typeset = write(tmp_path, "p.pddl", POST[1].read_text().replace(" - ", "\xa0\u2013 "))
+    assert oaru("trace", POST[0], typeset, "--walk", 9).stdout == oaru("trace", *POST, "--walk", 9).stdout
+
+
 def test_a_plan_that_stops_short_of_the_goal_warns(tmp_path):
     assert "does not reach the goal" in oaru("trace", *POST, "--plan", write(tmp_path, "p", "(toggle shop)")).stderr
 
@@ -109,6 +114,7 @@ def test_the_replayer_agrees_with_unified_planning(task, tmp_path):
     [
         "ff: found legal plan as follows\n\nstep    0: TOGGLE DEPOT\n        1: DRIVE VAN DEPOT SHOP\n"
         "        2: REACH-GOAL\n\ntime spent:    0.00 seconds instantiating 4 easy, 0 hard action templates\n",
+        "\x1b[32m(toggle depot)\x1b[0m\n(drive van depot shop)\x00\n\x1a",
         "; Seed 3\n10.0003:   (DRIVE VAN DEPOT SHOP) [1.0000]\n2.0003:   (TOGGLE DEPOT) [D:1.00; C:1.00]\n",
         "Problem Solved\n\nFound Plan:\n0.0: (toggle depot)\n1.0: (drive van depot shop)\n\nPlan-Length:2\n",
         "Parsing... [0.0s CPU]\nDone!\n[t=0.1s, 9 KB] Solution found!\n"

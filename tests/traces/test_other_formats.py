@@ -20,6 +20,7 @@ SAMPLES = {
     "macq": CSV,
     "macq from a spreadsheet": "sep=;\r\n"
     + CSV.replace(",", ";").replace("\n", "\r\n;;;;;\r\n").replace(";0", ";FALSE"),
+    "macq with remarks": CSV.replace("\n", ",seen\n").replace(",1,", ",1.0E+00,"),
     "macq by hand": "My log\n\naction, (at a), (at b), (at c), (on)\n, 1, 0, 0, 1\n, 0, 1, 0, 1\n, 0, 0, 1, 0\n",
 }
 

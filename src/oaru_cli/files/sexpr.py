@@ -4,6 +4,7 @@ import re
 
 from oaru_cli.core.atoms import fold
 from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.files.text import without_residue
 
 MAX_NESTING = 100
 
@@ -51,7 +52,7 @@ def parse_sexpr(text: str, source: str) -> Node:
     current = Node()
     current.place = Place(source, 1)
     open_lists: list[Node] = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(without_residue(text).split("\n"), 1):
         line = line.partition(";")[0]
         place = Place(source, number)
         # Innermost lists are most of a large file, and are taken whole for speed.
@@ -69,7 +70,7 @@ def parse_sexpr(text: str, source: str) -> Node:
                 if not open_lists:
                     raise OaruError("this ')' closes nothing; remove it, or add the missing '('", place)
                 current = open_lists.pop()
-            elif token != "\x1a":  # the end-of-file mark of DOS editors
+            else:
                 current.append(token)
     if open_lists:
         raise current.error(

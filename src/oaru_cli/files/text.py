@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ MAX_DOCUMENT = 256 * 2**20
 MAX_UNPACKED_RATIO = 900
 _UNPACKED_GRACE = 64 * 2**20
 
+_RESIDUE = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a]")
 _BOM = "\ufeff"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -127,6 +129,11 @@ def open_text(path: str) -> Iterator[TextFile]:
             raise _unreadable(error, Place(name)) from None
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, 2**16), encoding, errors))
+
+
+def without_residue(text: str) -> str:
+    """Text without what terminals and exports leave in it: colour codes, padding and the DOS end mark."""
+    return _RESIDUE.sub("", text)
 
 
 def read_text(path: str) -> tuple[str, str]:

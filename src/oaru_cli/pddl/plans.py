@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from oaru_cli.core.atoms import fold
 from oaru_cli.core.errors import OaruError, Place, excerpt
-from oaru_cli.files.text import read_text
+from oaru_cli.files.text import read_text, without_residue
 
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
 # LPG puts a semicolon inside its brackets.
@@ -56,7 +56,7 @@ def read_plan(path: str) -> list[PlanStep]:
 
 
 def parse_plan(text: str, source: str) -> list[PlanStep]:
-    lines = [fold(_COMMENT.split(line)[0]).strip("\x1a") for line in text.split("\n")]
+    lines = [fold(_COMMENT.split(line)[0]) for line in without_residue(text).split("\n")]
     is_log = any(_PLANNER_OUTPUT.search(line) for line in lines)
     timed: list[tuple[float, PlanStep]] = []
     is_finished = False

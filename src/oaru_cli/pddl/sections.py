@@ -8,6 +8,8 @@ from oaru_cli.core.errors import OaruError, Place, excerpt, suggest
 from oaru_cli.core.vocabulary import Vocabulary, alternatives, either
 from oaru_cli.files.sexpr import Node, parse_sexpr
 
+# Word processors turn the hyphen before a type into a dash.
+_DASHES = "-\u2013\u2014\u2212"
 _SECTIONS = {
     "domain": {":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"},
     "problem": {":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"},
@@ -79,7 +81,7 @@ def typed_list(node: Node, start: int = 0) -> list[tuple[str, str]]:
     for item in items:
         if isinstance(item, Node):
             raise node.unexpected("a name", item)
-        if item[0] != "-":
+        if item[0] not in _DASHES:
             waiting.append(item)
             continue
         kind = item[1:] or next(items, None)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom, fold
-from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.core.events import Event
-from oaru_cli.files.text import TextFile
+from oaru_cli.files.text import TextFile, without_residue
 from oaru_cli.traces.decoder import Decoder
 
 _HEADER = re.compile(r"""(?:^|[,;\t|])[\s"]*(?:actions?|plan[_ ]?id)[\s"]*(?:[,;\t|]|$)""", re.IGNORECASE)
@@ -43,6 +43,8 @@ def macq_events(file: TextFile, name: str | None, decoder: Decoder) -> Iterator[
         if len(cells) < columns.width or any(cells[columns.width :]):
             raise OaruError(f"expected {columns.width} cells, as in the header, but found {len(cells)}", file.place)
         plan = "" if columns.episode is None else re.sub(r"[.,]0+$", "", cells[columns.episode])
+        if episode is None:
+            _drop_remarks(columns, cells)
         if episode is None or (plan and plan != episode):
             episode, label = plan, None
             decoder.decode({"episode": plan or name, "objects": columns.objects}, file.place)
@@ -69,10 +71,10 @@ def _find_header(file: TextFile) -> str:
 
 def _cells(line: str, delimiter: str, place: Place) -> list[str]:
     try:
-        row = next(csv.reader([line.rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
+        row = next(csv.reader([without_residue(line).rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error as error:
         raise OaruError(f"this is not valid CSV: {error}", place) from None
-    return [fold(cell.strip("\x1a")) for cell in row]
+    return [fold(cell) for cell in row]
 
 
 def _columns(names: list[str], place: Place) -> _Columns:
@@ -103,8 +105,25 @@ def _label(cell: str, objects: dict[str, str]) -> Atom | None:
     return (words[::2] if is_typed else words) or None
 
 
+def _drop_remarks(columns: _Columns, first_row: list[str]) -> None:
+    """A column with a one-word name that does not begin with a truth value is the user's own."""
+    for column, atom in list(columns.atoms.items()):
+        if len(atom) == 1 and _value(first_row[column]) is None:
+            warn(f"the column '{atom[0]}' does not begin with 0 or 1, so it was ignored")
+            del columns.atoms[column]
+
+
+def _value(cell: str) -> bool | None:
+    if cell in _TRUTH:
+        return _TRUTH[cell]
+    try:
+        return {0.0: False, 1.0: True}.get(float(cell.replace(",", ".")))
+    except ValueError:
+        return None
+
+
 def _truth(cell: str, atom: Atom, place: Place) -> bool:
-    value = _TRUTH.get(cell, _TRUTH.get(re.sub(r"[.,]0+$", "", cell)))
+    value = _value(cell)
     if value is None:
         raise OaruError(f"expected 0 or 1 for ({' '.join(atom)}), but found '{excerpt(cell)}'", place)
     return value
