@@ -73,7 +73,7 @@ def test_a_domain_beyond_strips_warns_once_and_serves_as_the_truth(tmp_path):
 
 
 def test_a_problem_from_a_word_processor_gives_the_same_trace(tmp_path):
-    typeset = write(tmp_path, "p.pddl", POST[1].read_text().replace(" - ", "\xa0\u2013 "))
+    typeset = write(tmp_path, POST[1].name, POST[1].read_text().replace(" - ", "\xa0\u2013 "))
     assert oaru("trace", POST[0], typeset, "--walk", 9).stdout == oaru("trace", *POST, "--walk", 9).stdout
 
 

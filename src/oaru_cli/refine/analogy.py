@@ -6,7 +6,7 @@ This helps the rare actions, which have too few steps to pay for anything themse
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
-from oaru_cli.core.atoms import is_variable, substitute, terms_of
+from oaru_cli.core.atoms import substitute, terms_of
 from oaru_cli.refine.draft import Condition, Draft
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.links import renumbering
@@ -36,10 +36,7 @@ def with_borrowed_conditions(draft: Draft, others: Sequence[Draft], may_extend: 
 def _translations(source: Draft, target: Draft) -> Iterator[Condition]:
     """The source's conditions, about those objects of the target that play a like part in its effects."""
     for atoms, positive in source.earned if source.effects is not target.effects else ():
-        terms = [term for term in terms_of(atoms) if is_variable(term)]
-        anchors = [term for term in terms if term in source.effects.variables]
-        if not positive and anchors != terms:
-            continue
+        anchors = [term for term in terms_of(atoms) if term in source.effects.variables]
         choices = [
             [own for own in target.effects.variables if _parts(own, target.effects) & _parts(term, source.effects)]
             for term in anchors

@@ -37,7 +37,7 @@ class Draft:
     forbidden: tuple[Atom, ...] = ()
     reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
     rivals: Table = field(default_factory=list)  # its moves in steps that had another outcome
-    earned: tuple[Condition, ...] = ()  # the conditions that saved more bits than they cost
+    earned: tuple[Condition, ...] = ()  # conditions that paid for themselves, and build on no other
 
     @cached_property
     def cases(self) -> int:
@@ -69,7 +69,9 @@ class Draft:
         return replace(self, table=table, pre=pre, forbidden=forbidden, reasons=reasons)
 
     def earning(self, atoms: tuple[Atom, ...], positive: bool, reason: str) -> "Draft":
-        return replace(self.requiring(atoms, positive, reason), earned=(*self.earned, (atoms, positive)))
+        stricter = self.requiring(atoms, positive, reason)
+        stands_alone = set(self.variables).difference(self.effects.variables).isdisjoint(terms_of(atoms))
+        return replace(stricter, earned=(*self.earned, (atoms, positive))) if stands_alone else stricter
 
     def narrowed(self, cases: int) -> "Draft":
         return replace(self, table=restrict(self.table, cases))
@@ -84,17 +86,12 @@ def first_draft(group: Group, corpus: Corpus) -> Draft:
     return Draft(group.effects, group.table()).closed(corpus)
 
 
-def common_candidates(table: Table, variables: Collection[str], corpus: Corpus) -> set[Atom]:
-    """The atoms that hold for some witness of the first case."""
-    return {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}
-
-
 def close(
     table: Table, variables: Collection[str], touching: Collection[str], known: Collection[Atom], corpus: Corpus
 ) -> tuple[Table, list[Atom]]:
     """Greedily add the atoms that every case has a witness for. Each one may leave fewer witnesses."""
     cases = coverage(table)
-    candidates = common_candidates(table, variables, corpus).difference(known)
+    candidates = {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}.difference(known)
     if len(touching) < len(variables):
         candidates = {atom for atom in candidates if atom[0] != EQUALS and any(term in touching for term in atom)}
     found = []

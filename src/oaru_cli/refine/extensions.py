@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from oaru_cli.core.atoms import (
-    EQUALS,
     Atom,
     is_type_atom,
     is_variable,
@@ -26,10 +25,21 @@ from oaru_cli.refine.costs import (
     PRESENCE_SHARE,
     taste_bits,
 )
-from oaru_cli.refine.draft import Draft, close, common_candidates, holds_throughout, is_attested
+from oaru_cli.refine.draft import Draft, close, holds_throughout, is_attested
 from oaru_cli.refine.links import Scaffold, linked, renumbering, repeated, with_determined
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.tables import DIFFERS, Joins, coverage, evenly, keep, restrict, satisfy, telling_first
+from oaru_cli.refine.tables import (
+    DIFFERS,
+    Joins,
+    atoms_about,
+    coverage,
+    evenly,
+    first_rows,
+    keep,
+    restrict,
+    satisfy,
+    telling_first,
+)
 from oaru_cli.refine.worlds import Corpus
 
 _PROBES = 10
@@ -103,15 +113,19 @@ def ties_of(scaffold: Scaffold, fresh: Sequence[str], corpus: Corpus) -> list[At
     """Atoms of the first case that say something more about these variables than their links do."""
 
     def is_telling(atom: Atom) -> bool:
-        if atom[0] == EQUALS or not any(term in fresh for term in atom[1:]):
-            return False
         if not is_type_atom(atom):
             return atom not in scaffold.origins.values()
         link = scaffold.origins[atom[1]]
         declared = corpus.vocabulary.predicates[link[0]][link.index(atom[1], 1) - 1]
         return not corpus.vocabulary.is_a(declared, type_named_by(atom))
 
-    return sorted(filter(is_telling, common_candidates(scaffold.table, scaffold.variables, corpus)), key=telling_first)
+    found = {atom for row in first_rows(scaffold.table) for atom in atoms_about(row, fresh, scaffold.variables, corpus)}
+    return sorted(filter(is_telling, found), key=telling_first)
+
+
+def few_ties(ties: list[Atom]) -> list[Atom]:
+    """A domain with many constants has ties beyond number. Those among variables alone go first."""
+    return sorted(ties, key=lambda tie: len(variables_in(tie)) < len(tie) - 1)[:_MOST_TIES]
 
 
 def _candidates(draft: Draft, corpus: Corpus) -> Iterator[_Candidate]:
@@ -144,8 +158,7 @@ def _tied(scaffold: Scaffold, fresh: Sequence[str], draft: Draft, corpus: Corpus
         return
     probed = coverage(scaffold.table)
     ties = [atom for atom in ties_of(scaffold, fresh, corpus) if holds_throughout(scaffold.table, atom, probed)]
-    # A domain with many constants has ties beyond number. Closing the chosen extension restores the rest.
-    ties = sorted(ties, key=lambda tie: len(variables_in(tie)) < len(tie) - 1)[:_MOST_TIES]
+    ties = few_ties(ties)  # closing the chosen extension restores the rest
     first_links = [
         link for link in map(scaffold.origins.__getitem__, fresh) if _may_dangle(scaffold.links_behind(link), corpus)
     ]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from oaru_cli.core.atoms import Atom, is_type_atom, substitute, terms_of
 from oaru_cli.refine.costs import ATOM_BITS, CHOSEN_BITS, negation_bits
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.extensions import ties_of
+from oaru_cli.refine.extensions import few_ties, ties_of
 from oaru_cli.refine.links import Scaffold, linked, renumbering, with_determined
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.tables import Joins, both_signs, coverage, evenly, lifted_atoms, restrict
@@ -94,13 +94,13 @@ def _promising(probes: list[Case], draft: Draft, moves: Moves, corpus: Corpus) -
 
 def _proposals(seed: Scaffold, draft: Draft, corpus: Corpus, any_link: bool) -> Iterator[tuple[Atom, ...]]:
     """Short chains of atoms that hold in the seed's one case."""
-    ends = [(seed, tie) for tie in ties_of(seed, list(seed.origins), corpus)] if seed.origins else []
+    ends = [(seed, tie) for tie in few_ties(ties_of(seed, list(seed.origins), corpus))] if seed.origins else []
     moving = [term for term, link in seed.origins.items() if link[0] in corpus.fluents]
     for anchors in dict.fromkeys([(), (*draft.variables, *moving)]):
         for longer in linked(seed, anchors, draft.pre, corpus):
             fresh = longer.variables[len(seed.variables) :]
             link = longer.origins[fresh[0]]
-            ends += [(longer, tie) for tie in ties_of(longer, fresh, corpus)] + [(longer, link)] * any_link
+            ends += [(longer, tie) for tie in few_ties(ties_of(longer, fresh, corpus))] + [(longer, link)] * any_link
             if len(fresh) == 1 and len(link) > 3:
                 # One place, singled out by two known objects: something may be standing there.
                 occupied = linked(longer, fresh, (), corpus)

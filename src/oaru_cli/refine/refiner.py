@@ -77,8 +77,10 @@ def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
     # An equality is written by naming the same term twice, unless the user's arguments must stay apart.
     same: dict[str, str] = {}
     for atom in draft.pre:
-        if atom[0] == EQUALS and atom[1] not in arguments:
-            same.setdefault(atom[1], same.get(atom[2], atom[2]))
+        if atom[0] == EQUALS:
+            _, gone, kept = substitute(atom, same)
+            if gone != kept and is_variable(gone) and gone not in arguments:
+                same = {term: kept if value == gone else value for term, value in same.items()} | {gone: kept}
 
     def final(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
         renamed = {substitute(atom, same) for atom in atoms if not is_type_atom(atom)}

@@ -105,9 +105,9 @@ class _Search:
         split = peel(draft.cases, moves, branches)
         if split is None or not self._may_extend or not self._can_split(depth):
             return None
-        parts = self._improve_branches(draft, split, "each has conditions of its own", depth)
-        allowed = sum(own.count(own.all) for own in (Moves.of(part, self._corpus) for part in parts))
-        gain = moves.made * moves.repetition * math.log2(moves.count(moves.all) / allowed)
+        # Most tries come to nothing, so the parts are not split again.
+        parts = self._improve_branches(draft, split, "each has conditions of its own", _MOST_SPLIT_DEPTH)
+        gain = moves.repetition * self._saving(parts, moves)
         bits = RULE_BITS * (len(parts) - 1) + sum(_bits_beyond(part, draft) for part in parts)
         return parts if gain > bits + taste_bits(moves.made) else None
 
@@ -117,8 +117,11 @@ class _Search:
         if split is None or depth or not self._may_extend or moves.saving(0) <= split.bits:
             return None
         parts = self._improve_branches(draft, split, "each has conditions of its own", depth)
+        return parts if self._saving(parts, moves) > split.bits else None
+
+    def _saving(self, parts: Sequence[Draft], whole: Moves) -> float:
         allowed = sum(own.count(own.all) for own in (Moves.of(part, self._corpus) for part in parts))
-        return parts if moves.made * math.log2(moves.count(moves.all) / allowed) > split.bits else None
+        return whole.made * math.log2(whole.count(whole.all) / allowed)
 
     def _improve_branches(self, draft: Draft, split: Split, why: str, depth: int) -> list[Draft]:
         reason = f"it marks one of {len(split.branches)} alternatives, and {why}"

@@ -5,7 +5,7 @@ far. Rows that share an offset are witnesses for one thing: an observed step, or
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import accumulate, product, takewhile
+from itertools import accumulate, filterfalse, product, takewhile
 from operator import itemgetter
 from random import Random
 from typing import TypeVar
@@ -140,10 +140,8 @@ class Joins:
 
 def lifted_atoms(row: Row, variables: Collection[str], corpus: Corpus) -> set[Atom]:
     """The atoms over these variables and the constants that hold in some state of the row."""
-    _, world, binding, mask = row
-    terms: dict[str, list[str]] = {name: [name] for name in corpus.vocabulary.constants}
-    for variable in variables:
-        terms.setdefault(binding[variable], []).append(variable)
+    _, world, _, mask = row
+    terms = _terms_by_object(row, variables, corpus)
     possible, within = world.possible, set(terms).issuperset
     found: set[Atom] = {atom for atom in world.nullary if possible[atom] & mask}
     for name in terms:
@@ -155,6 +153,26 @@ def lifted_atoms(row: Row, variables: Collection[str], corpus: Corpus) -> set[At
     for names in terms.values():
         found.update((EQUALS, later, first) for at, first in enumerate(names) for later in names[at + 1 :])
     return found
+
+
+def atoms_about(row: Row, some: Collection[str], variables: Collection[str], corpus: Corpus) -> set[Atom]:
+    """Those of the lifted atoms, equalities aside, that name one of `some` variables."""
+    _, world, binding, mask = row
+    terms = _terms_by_object(row, variables, corpus)
+    within, misses = set(terms).issuperset, set(some).isdisjoint
+    found: set[Atom] = set()
+    for name in {binding[variable] for variable in some}:
+        for atom in (*world.by_first.get(name, ()), *world.touching(name)):
+            if world.possible[atom] & mask and within(atom[1:]):
+                found.update(filterfalse(misses, product(atom[:1], *map(terms.__getitem__, atom[1:]))))
+    return found
+
+
+def _terms_by_object(row: Row, variables: Collection[str], corpus: Corpus) -> dict[str, list[str]]:
+    terms = {name: [name] for name in corpus.vocabulary.constants}
+    for variable in variables:
+        terms.setdefault(row[2][variable], []).append(variable)
+    return terms
 
 
 def telling_first(atom: Atom) -> tuple[bool, int, Atom]:
