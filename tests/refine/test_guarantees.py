@@ -25,6 +25,14 @@ def test_each_training_transition_stays_possible(seed, room, tmp_path):
         assert statuses(records, learn(records, *flags), tmp_path) <= {"known", "no-change"}
 
 
+def test_an_object_of_another_episode_cannot_hide_an_effect(tmp_path):
+    header = {"domain": {"types": ["item"], "predicates": {"new": ["item"], "bell": []}}}
+    few, more = ["(item a)", "(new a)"], ["(item a)", "(item b)", "(item c)", "(new a)"]
+    records = [header, *({"before": few, "after": [*few, "(bell)"]} for _ in range(2))]
+    records += [{"before": [*more, *state], "after": [*more[:3], *state, "(bell)"]} for state in ([], ["(new b)"])]
+    assert statuses(records, learn(records), tmp_path) == {"known"}
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_no_learned_action_allows_a_negative_example(seed, tmp_path):
     """Each negative example makes a real step's change in a state where the true domain does not allow it."""

@@ -111,7 +111,7 @@ class Case:
         return Sighting(self.example.step, self.example.episode, tuple(self.delta.added), tuple(self.delta.deleted))
 
     def may_have_type(self, name: str, type_name: str) -> bool:
-        return type_atom(type_name, name) in self.world.possible
+        return type_atom(type_name, name) in self.facts
 
     def all_objects(self) -> Iterator[str]:
         return iter(self.world.objects)
