@@ -13,7 +13,7 @@ from oaru_cli.engine.unify import unify
 from oaru_cli.evaluate.assignment import best_assignment
 from oaru_cli.pddl.model import Domain
 
-# In a large domain, each true action is aligned exactly with only its likeliest partners.
+# In a large domain, each action is aligned exactly with only its likeliest partners.
 _MOST_PARTNERS = 12
 
 # "pre" or "effect", and the literal as text.
@@ -58,15 +58,7 @@ class SchemaScore:
 def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaScore:
     ours = [action.strips_part() for action in learned.actions]
     theirs = [action.strips_part() for action in truth.actions]
-    our_kinds = [_kinds(operator) for operator in ours]
-    pairs: dict[tuple[int, int], Comparison] = {}
-    for row, true in enumerate(theirs):
-        kinds = _kinds(true)
-        overlaps = [(kinds & own, column) for column, own in enumerate(our_kinds)]
-        # Actions that have no effect in common are not versions of each other.
-        likely = [(-common.total(), c) for common, c in overlaps if not kinds or any(k[0] != PRE for k in common)]
-        for _, column in sorted(likely)[:_MOST_PARTNERS]:
-            pairs[row, column] = _compare(ours[column], true, settings)
+    pairs = {(row, column): _compare(ours[column], theirs[row], settings) for row, column in _likely(theirs, ours)}
     gains = [[_gain(pairs.get((row, column))) for column in range(len(ours))] for row in range(len(theirs))]
     partners = {row: column for row, column in best_assignment(gains).items() if (row, column) in pairs}
     comparisons = [
@@ -75,6 +67,20 @@ def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaS
     ]
     spare = [operator for column, operator in enumerate(ours) if column not in partners.values()]
     return SchemaScore(comparisons + [Comparison(own.name, None, [], sorted(_lines(own)), []) for own in spare])
+
+
+def _likely(rows: list[Operator], columns: list[Operator]) -> list[tuple[int, int]]:
+    if len(rows) > len(columns):
+        return [(row, column) for column, row in _likely(columns, rows)]
+    column_kinds, pairs = list(map(_kinds, columns)), []
+    for row, kinds in enumerate(map(_kinds, rows)):
+        # Actions that have no effect in common are not versions of each other.
+        effects = {kind for kind in kinds if kind[0] != PRE} or set(kinds)
+        overlaps = [
+            (-(kinds & own).total(), column) for column, own in enumerate(column_kinds) if not effects.isdisjoint(own)
+        ]
+        pairs += [(row, column) for _, column in sorted(overlaps)[:_MOST_PARTNERS]]
+    return pairs
 
 
 def _gain(comparison: Comparison | None) -> float:

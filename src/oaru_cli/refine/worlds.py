@@ -95,7 +95,6 @@ class Case:
         unknown = snapshot.backdrop.state.unknown ^ snapshot.toggled_unknown
         unknown_after = unknown ^ snapshot.toggled_unknown_after
         self.unknown = unknown
-        self.is_fully_observed = not unknown and not unknown_after
         self.delta = delta = Delta(snapshot.on, snapshot.off, unknown, unknown_after)
         self.doubts = delta.maybe_added, delta.maybe_deleted
         # To find effects, a predicate that was never seen to change is taken not to.
