@@ -49,9 +49,15 @@ TUNED_ON: Sizes = {
     "zenotravel": lambda n: (3 + n, 1 + n, 3 + n),
 }
 SET_ASIDE: Sizes = {
+    "citycar": lambda n: (2 + n // 2, 2, 1 + n % 2, 1),
+    "folding": lambda n: ("zigzag", 4 + n, 2),
     "gripper": lambda n: (4 + 2 * n,),
     "labyrinth": lambda n: (2 + n // 2, 1 + n),
+    "mprime": lambda n: (4 + n, 2, 3 + n, 5, 3, 2),
+    "nurikabe": lambda n: (4 + n // 2,),
     "openstacks": lambda n: (4 + n, 4 + n, 40),
+    "pipesworld_notankage": lambda n: (1 + n // 2, 8 + 2 * n, 2 + n),
+    "slitherlink": lambda n: (3, 3 + n // 2),
     "thoughtful": lambda n: (4 + n // 2, 4),
     "tidybot": lambda n: (5 + n // 2, 0),
     "trucks": lambda n: (1, 3, 2 + n, 2),

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from tests.helpers import EXAMPLE_NAMES, EXAMPLES, evaluate, learn, lines, oaru, records_of, trace_of, write
+from tests.helpers import EXAMPLE_NAMES, EXAMPLES, evaluate, learn, lines, oaru, records_of, states, trace_of, write
 
 RING = "(next a b) (next b c) (next c d) (next d e) (next e a)"
 SHUTTLE = """(:action go :parameters (?x ?y - cell) :precondition (and (at ?x) (next ?x ?y))
@@ -150,3 +150,12 @@ def test_a_rare_action_borrows_a_condition_from_a_common_one():
     episode = {"episode": "e", "objects": dict.fromkeys(rooms, "room")}
     assert "(not (wet ?room2))" not in learn([episode, *dashes])
     assert learn([episode, *walks, *dashes]).count("(not (wet ?room2))") == 2
+
+
+def test_an_alternative_with_a_long_chain_shows_once_the_other_is_peeled_off():
+    ring, random, place, places = [f"(next c{n} c{(n + 1) % 13})" for n in range(13)], Random(0), 0, []
+    for _ in range(80):
+        place = (place + random.choice([1, 4])) % 13
+        places.append(place)
+    actions = learn(states(*([f"(at c{place})", *ring] for place in places))).split("(:action")[1:]
+    assert sorted(action.count("(next ") for action in actions) == [1, 4]
