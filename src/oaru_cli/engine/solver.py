@@ -10,6 +10,8 @@ from oaru_cli.engine.encoding import Formula
 _BACK_END = "minicard"
 # Setting up a call is work too, even if the call then propagates nothing.
 _COST_OF_A_CALL = 100
+# However large the budget, Python gets to see Ctrl-C after this many propagations.
+_SLICE = 200_000
 
 
 class _BudgetedRC2(RC2):  # type: ignore[misc]
@@ -19,15 +21,13 @@ class _BudgetedRC2(RC2):  # type: ignore[misc]
 
     def _call_oracle(self, assumptions: list[int], expect_interrupt: bool = False) -> bool:
         self.budget -= _COST_OF_A_CALL
-        left = self.budget - self.oracle.accum_stats()["propagations"]
-        if left <= 0:
-            raise OutOfBudgetError
-        self.oracle.prop_budget(left)
-        # This flag keeps PySAT from taking over SIGINT, which then reaches Python when the call ends.
-        satisfiable: bool | None = self.oracle.solve_limited(assumptions, expect_interrupt=True)
-        if satisfiable is None:
-            raise OutOfBudgetError
-        return satisfiable
+        while (left := self.budget - self.oracle.accum_stats()["propagations"]) > 0:
+            self.oracle.prop_budget(min(left, _SLICE))
+            # This flag keeps PySAT from taking over SIGINT, which then reaches Python when the call ends.
+            satisfiable: bool | None = self.oracle.solve_limited(assumptions, expect_interrupt=True)
+            if satisfiable is not None:
+                return satisfiable
+        raise OutOfBudgetError
 
 
 def solve(formula: Formula, budget: int) -> set[int] | None:
