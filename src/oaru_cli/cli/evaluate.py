@@ -102,7 +102,7 @@ def eval_command(
     if solve:
         planner_script()
     refuse_waiting_on_terminal(inputs, "a trace or a learned domain")
-    options.check_outputs([negatives], [*options.files_read(inputs, problems), gt, signature, config], report)
+    options.check_outputs([negatives], options.files_read(inputs, problems, gt, signature, config), report)
     settings, truth = options.settings_from(config, labels, min_support), read_domain(gt)
     tests = [read_problem(path, truth) for path in find_problems(problems)]
 

@@ -46,7 +46,7 @@ def learn_command(
     Example:
       oaru learn trace.json -o learned.pddl --report report.html
     """
-    options.check_outputs([library, output], [*options.files_read(traces, problems), signature, config], report)
+    options.check_outputs([library, output], options.files_read(traces, problems, signature, config), report)
     has_input = bool(traces) or not _is_device(sys.stdin)
     only_writes = not has_input and library is not None and os.path.exists(library)
     if not only_writes:

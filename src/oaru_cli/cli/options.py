@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -66,24 +66,21 @@ def settings_from(config: str | None, labels: bool = False, min_support: int | N
     return load_settings(config).overridden(flag_settings(labels, min_support))
 
 
-def files_read(traces: Sequence[str], problems: Sequence[str]) -> list[str]:
-    """The inputs, with each folder replaced by what will be read from it."""
-    if not problems:
-        return find_traces(traces)
-    from oaru_cli.pddl.reader import find_problems
+def files_read(traces: Sequence[str], problems: Sequence[str], *others: str | None) -> Iterator[str | None]:
+    """The inputs, with each folder replaced by what will be read from it. It is lazy, as that opens every file."""
+    yield from (*find_traces(traces), *others)
+    if problems:
+        from oaru_cli.pddl.reader import find_problems
 
-    return find_traces(traces) + find_problems(problems)
+        yield from find_problems(problems)
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None], report: str | None = None) -> None:
     """Refuse before any work is done, and never write over a file that is also read or written."""
-    in_use = {_identity(path) for path in inputs if path}
-    for path in [*outputs, report]:
-        if (
-            path is None
-            or path == STDIN
-            or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)))
-        ):
+    targets = [path for path in (*outputs, report) if path is not None and path != STDIN]
+    in_use = {_identity(path) for path in inputs if path} if targets else set()
+    for path in targets:
+        if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
             continue
         if Path(path).is_dir() or not Path(path).parent.is_dir():
             cause = "it is a folder" if Path(path).is_dir() else "its folder does not exist"

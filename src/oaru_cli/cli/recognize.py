@@ -63,7 +63,7 @@ def recognize_command(
     if frozen and library:
         steps = emit(_frozen(library, config, traces, problems, on_bad_record))
     else:
-        options.check_outputs([library], [*options.files_read(traces, problems), signature, config])
+        options.check_outputs([library], options.files_read(traces, problems, signature, config))
         # Without a library to save it in, evidence for refinement would serve no one.
         flags = options.flag_settings(labels) | ({} if library else {"refine": False})
         with open_session(library, config, flags, saves_on_bad_input=True) as session:

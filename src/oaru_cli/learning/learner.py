@@ -12,7 +12,7 @@ from oaru_cli.engine.online import Engine
 from oaru_cli.learning.export import parameters_of
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
-from oaru_cli.refine.evidence import Example, Snapshot
+from oaru_cli.refine.evidence import Example
 from oaru_cli.refine.keeper import Keeper
 from oaru_cli.refine.rule import Rule
 from oaru_cli.traces.decoder import Decoder
@@ -58,7 +58,7 @@ class Learner:
         self.is_consistent = False
         self._engine.record(decision)
         if keeper and origin:
-            keeper.record(verdict, step, origin, tally.observations, self._episode_name)
+            keeper.record(verdict, step)
         self.is_consistent = True
         if keeper and origin and keeper.is_full(origin):
             self._seal(keeper, origin)
@@ -106,13 +106,9 @@ class Learner:
         if self._keeper and self._keeper.has_unsealed and paths and not on_bad_record:
             self._look_back(paths, problems, first)
 
-    def _judge(self, keeper: Keeper, step: Step, origin: str) -> Rule | Snapshot | None:
-        verdict = keeper.judge(step, origin)
-        if isinstance(verdict, Snapshot):
-            number = self.memory.library.tally.observations + step.possible
-            example = Example(verdict, origin, number, self._episode_name, place=step.place)
-            keeper.check(example, self.memory.declared.constants)
-        return verdict
+    def _judge(self, keeper: Keeper, step: Step, origin: str) -> Rule | Example | None:
+        number = self.memory.library.tally.observations + step.possible
+        return keeper.judge(step, origin, number, self._episode_name, self.memory.declared.constants)
 
     def _forbid(self, step: Step) -> None:
         if self._keeper is None:
@@ -120,7 +116,7 @@ class Learner:
             return
         verdict = self._judge(self._keeper, step, "")
         self.is_consistent = False
-        self._keeper.record(verdict, step, "", self.memory.library.tally.observations, self._episode_name)
+        self._keeper.record(verdict, step)
         self.memory.evidence = self._keeper.evidence
         self.is_consistent = True
 

@@ -16,7 +16,7 @@ from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.text import read_text
 from oaru_cli.learning.library_codec import entry_from_json, entry_to_json, evidence_from_json, evidence_to_json
 from oaru_cli.learning.memory import Memory
-from oaru_cli.traces.header import check_format, vocabulary_from_json, vocabulary_to_json
+from oaru_cli.traces.header import check_format, looks_like_library, vocabulary_from_json, vocabulary_to_json
 
 LIBRARY_FORMAT = "oaru-library/1"
 _ADVICE = "it was left untouched; restore it from a backup, or remove it to start again"
@@ -46,7 +46,7 @@ def parse_memory(text: str, source: str) -> Memory:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         place = Place(source, getattr(error, "lineno", 0))
-        if text.strip() and "oaru-library/" not in text[:100]:
+        if text.strip() and not looks_like_library(text):
             raise OaruError("this is not a library; it was left untouched", place) from None
         raise OaruError(f"the library is cut off or damaged; {_ADVICE}", place) from None
     try:

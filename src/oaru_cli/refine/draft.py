@@ -11,6 +11,7 @@ from oaru_cli.refine.tables import (
     COMPARISONS,
     DIFFERS,
     Table,
+    atoms_about,
     coverage,
     first_rows,
     ground,
@@ -91,11 +92,12 @@ def close(
 ) -> tuple[Table, list[Atom]]:
     """Greedily add the atoms that every case has a witness for. Each one may leave fewer witnesses."""
     cases = coverage(table)
-    candidates = {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}.difference(known)
     if len(touching) < len(variables):
-        candidates = {atom for atom in candidates if atom[0] != EQUALS and any(term in touching for term in atom)}
+        candidates = {atom for row in first_rows(table) for atom in atoms_about(row, touching, variables, corpus)}
+    else:
+        candidates = {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}
     found = []
-    for atom in sorted(candidates, key=telling_first):
+    for atom in sorted(candidates.difference(known), key=telling_first):
         if holds_throughout(table, atom, cases) and is_attested(table, atom):
             table = keep(table, atom)
             found.append(atom)

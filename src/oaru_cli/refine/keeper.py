@@ -14,7 +14,7 @@ from oaru_cli.core.errors import warn
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.step import Step
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.refine.evidence import Evidence, Example, Snapshot, take_snapshot
+from oaru_cli.refine.evidence import Evidence, Example, take_snapshot
 from oaru_cli.refine.rule import Rule
 
 # Steps with unknown atoms may never be explained, and must not cause sealing without end.
@@ -36,7 +36,9 @@ class Keeper:
             for origin in rule.origins:
                 self._sealed.setdefault(origin, []).append(rule)
 
-    def judge(self, step: Step, origin: str) -> Rule | Snapshot | None:
+    def judge(
+        self, step: Step, origin: str, number: int, episode: str, constants: Collection[str]
+    ) -> Rule | Example | None:
         """The sealed rule that stands for the step, or else the step to keep, if it is to be kept."""
         seals = self.evidence.seals.get(origin, 0)
         if seals:
@@ -46,35 +48,38 @@ class Keeper:
                     return rule
             if seals >= _MOST_SEALS_FOR_UNCERTAIN_STEPS and (step.before.unknown or step.delta.unknown_after):
                 return None
-        return take_snapshot(step, self.evidence.backdrops, self._settings.labels and step.possible)
+        snapshot = take_snapshot(step, self.evidence.backdrops, self._settings.labels and step.possible)
+        example = Example(snapshot, origin, number, episode, place=step.place)
+        if opposites := self.evidence.negatives if step.possible else self.evidence.examples:
+            self._check(example, opposites, constants)
+        return example
 
-    def check(self, new: Example, constants: Collection[str]) -> None:
-        """Refuse a step that contradicts the evidence, before it can get into the library."""
-        for old in self.evidence.negatives if new.origin else self.evidence.examples:
-            from oaru_cli.refine.negatives import is_same_step
-
-            negative, seen = (old, new) if new.origin else (new, old)
-            if is_same_step(negative.snapshot, seen.snapshot, constants, self._settings.match_budget):
-                raise negative.contradiction(seen.describe())
-
-    def record(self, verdict: Rule | Snapshot | None, step: Step, origin: str, number: int, episode: str) -> None:
+    def record(self, verdict: Rule | Example | None, step: Step) -> None:
         if isinstance(verdict, Rule):
             verdict.support += 1
         elif verdict is None:
             return
-        elif step.possible and verdict in self._by_snapshot:
-            self._by_snapshot[verdict].count += 1
-        elif step.possible or all(verdict != known.snapshot for known in self.evidence.negatives):
-            example = Example(verdict, origin, number, episode, place=step.place)
-            if verdict.backdrop not in self.evidence.backdrops:
-                self.evidence.backdrops.append(verdict.backdrop)
+        elif step.possible and verdict.snapshot in self._by_snapshot:
+            self._by_snapshot[verdict.snapshot].count += 1
+        elif step.possible or all(verdict.snapshot != known.snapshot for known in self.evidence.negatives):
+            if verdict.snapshot.backdrop not in self.evidence.backdrops:
+                self.evidence.backdrops.append(verdict.snapshot.backdrop)
             if step.possible:
-                self.evidence.examples.append(example)
-                self._by_snapshot[verdict] = example
-                self._kept[origin] += 1
+                self.evidence.examples.append(verdict)
+                self._by_snapshot[verdict.snapshot] = verdict
+                self._kept[verdict.origin] += 1
             else:
-                self.evidence.negatives.append(example)
+                self.evidence.negatives.append(verdict)
                 self._unseal(step)
+
+    def _check(self, new: Example, opposites: list[Example], constants: Collection[str]) -> None:
+        """Refuse a step that contradicts the evidence, before it can get into the library."""
+        from oaru_cli.refine.negatives import is_same_step
+
+        for old in opposites:
+            negative, seen = (old, new) if new.origin else (new, old)
+            if is_same_step(negative.snapshot, seen.snapshot, constants, self._settings.match_budget):
+                raise negative.contradiction(seen.describe())
 
     def _unseal(self, impossible: Step) -> None:
         """Give up the sealed rules that allow a negative example."""

@@ -102,8 +102,8 @@ class _Search:
 
     def _try_peeling(self, draft: Draft, moves: Moves, branches: list[Branch], depth: int) -> list[Draft] | None:
         """Look ahead: once the clearest alternative is set apart, the other cases may have a condition in common."""
-        split = peel(draft.cases, moves, branches)
-        if split is None or not self._may_extend or not self._can_split(depth):
+        split = peel(draft.cases, moves, branches) if self._may_extend and self._can_split(depth) else None
+        if split is None:
             return None
         # Most tries come to nothing, so the parts are not split again.
         parts = self._improve_branches(draft, split, "each has conditions of its own", _MOST_SPLIT_DEPTH)

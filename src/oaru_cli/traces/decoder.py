@@ -16,8 +16,8 @@ _EPISODE = frozenset({"episode", "objects"})
 _STATE = frozenset({"state", "unknown", "false", "action"})
 _CHANGE = frozenset({"add", "del", "unknown", "action"})
 _TRANSITION = frozenset({"before", "after", "possible", "action"})
-_IGNORED = frozenset({"time", "meta"})
 _KEYS = _HEADER | _EPISODE | _STATE | _CHANGE | _TRANSITION
+_ALLOWED_KEYS = _KEYS | {"time", "meta"}  # these two are the user's own, and are ignored
 
 
 class Decoder:
@@ -165,8 +165,8 @@ def _tidied(record: Record) -> Record:
     if "format" in tidy:
         check_format(tidy["format"], TRACE_FORMAT)
     for key in tidy:
-        if key not in _KEYS | _IGNORED:
-            hint = suggest(key, _KEYS | _IGNORED)
+        if key not in _ALLOWED_KEYS:
+            hint = suggest(key, _ALLOWED_KEYS)
             raise OaruError(f"unknown key '{excerpt(key)}' in a record; {hint} (other data can go under 'meta')")
     return {key: value for key, value in tidy.items() if key in _KEYS and (value is not None or key == "episode")}
 

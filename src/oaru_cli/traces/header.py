@@ -8,7 +8,12 @@ from oaru_cli.core.errors import OaruError, excerpt, suggest
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 
 TRACE_FORMAT = "oaru-trace/1"
+_LIBRARY_MARK = "oaru-library/"
 _DOMAIN_KEYS = ("name", "types", "constants", "predicates", "functions", "derived")
+
+
+def looks_like_library(text: str) -> bool:
+    return _LIBRARY_MARK in text[:100]
 
 
 def check_format(found: object, supported: str) -> None:
@@ -18,7 +23,7 @@ def check_format(found: object, supported: str) -> None:
     their_family, _, their_version = str(found).partition("/")
     if their_family == family and their_version.isdecimal() and int(their_version[:9]) > int(version):
         raise OaruError(f"format {found} is newer than this oaru reads ({supported}); upgrade oaru")
-    if str(found).startswith("oaru-library/") and family != "oaru-library":
+    if supported == TRACE_FORMAT and str(found).startswith(_LIBRARY_MARK):
         raise OaruError("expected a trace, but this is a library; to get its domain, run: oaru learn --library FILE")
     raise OaruError(f"expected format '{supported}', but found {excerpt(repr(found))}")
 

@@ -10,6 +10,7 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders, natural_key
 from oaru_cli.files.text import STDIN, TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.header import looks_like_library
 from oaru_cli.traces.json_records import COMMENT_MARKS, json_records
 
 _TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
@@ -129,7 +130,7 @@ def _is_trace(path: Path) -> bool:
             start = file.first_text(COMMENT_MARKS)
     except OaruError:
         start = ""
-    if "oaru-library/" in start[:100]:
+    if looks_like_library(start):
         return False
     if start.startswith(("{", "[{")) or _TRAJECTORY.match(start) or is_macq_header(start) or start == "[":
         return True
