@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from benchmarks.common import OARU, SUITES, cost_of, load_suite, report
+from oaru_cli.core.formula import Junction, conjuncts
 from oaru_cli.evaluate.bench_planning import judge, planning_totals
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.pddl.model import Domain, Junction, conjuncts
+from oaru_cli.pddl.model import Domain
 
 
 def weakened(domain: Domain) -> Domain:

@@ -4,10 +4,11 @@ from itertools import pairwise, product
 from random import Random
 
 from oaru_cli import Action
+from oaru_cli.core.formula import TRUE
 from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.pddl.model import TRUE, ActionDefinition, Domain, Problem
+from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.writer import write_domain
 from oaru_cli.traces.making import TraceStyle, run_walk, trace_records
 
@@ -52,8 +53,8 @@ def random_domain(random):
 
         pre = some(2)
         others = [atom for atom in atoms if atom not in pre]
-        operator = Operator(f"act{number}", parameters, pre, some(1, others), some(2, others), pre[:1] + some(1))
-        actions.append(ActionDefinition.from_operator(operator))
+        operator = Operator.strips(f"act{number}", parameters, pre, some(1, others), some(2, others), pre[:1] + some(1))
+        actions.append(operator)
     return Domain(
         "random", Vocabulary("random", {"a": ("object",), "b": ("object",)}, constants, predicates), tuple(actions)
     )
@@ -84,5 +85,5 @@ def transitions(records):
 def true_domain_text(seed):
     """The domain behind `random_trace(seed)`, as PDDL."""
     domain = random_domain(Random(seed))
-    actions = tuple(LearnedAction(action.strips_part(), 1, (), None) for action in domain.actions)
+    actions = tuple(LearnedAction(action, 1, (), None) for action in domain.actions)
     return write_domain(LearnedDomain(domain.vocabulary, actions))

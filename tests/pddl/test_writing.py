@@ -39,7 +39,7 @@ def test_written_pddl_reads_back_equal(seed, profile, tmp_path):
     learned, text = learned_domain(learner_of(recognizer).memory), recognizer.to_pddl()
     read = parse_domain(text, "learned")
     assert read.vocabulary == learned.vocabulary
-    assert [a.strips_part().renamed({}) for a in read.actions] == [a.operator for a in learned.actions]
+    assert [a.renamed({}) for a in read.actions] == [a.operator for a in learned.actions]
     conditions = "".join(part.split(":effect")[0] for part in text.split(":precondition")[1:])
     assert (":negative-preconditions" in text) == ("(not " in conditions)
     assert (":equality" in text) == ("(= " in conditions)
@@ -92,7 +92,7 @@ def test_with_only_some_types_given_the_domain_is_well_typed_and_allows_its_trac
         domain = write(tmp_path, "d.pddl", learn(records, *flags))
         read = parse_domain(domain.read_text(), "learned")
         for action in read.actions:
-            for name, *terms in (atom for atom in action.strips_part().atoms if atom[0] != "="):
+            for name, *terms in (atom for atom in action.atoms if atom[0] != "="):
                 places = zip(terms, read.vocabulary.predicates[name], strict=True)
                 assert all(read.vocabulary.is_a(action.parameters[term], kind) for term, kind in places)
         assert "unexplained" not in {line["status"] for line in recognize(records, "--frozen", "--library", domain)}

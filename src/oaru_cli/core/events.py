@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from collections.abc import Set as AbstractSet
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import Place
+from oaru_cli.core.numbers import Number, Values
+
+NO_VALUES: Values = MappingProxyType({})
 
 
 class Label(NamedTuple):
@@ -19,6 +23,7 @@ class Label(NamedTuple):
 class State(NamedTuple):
     true: frozenset[Atom]
     unknown: frozenset[Atom] = frozenset()
+    values: Values = NO_VALUES
 
 
 @dataclass(slots=True)
@@ -40,6 +45,8 @@ class Change:
     place: Place
     # Atoms that the last state left open without naming them, as their objects had not appeared yet.
     were_unknown: frozenset[Atom] = frozenset()
+    # The fluents whose value differs from the last state's. None is a value that has gone missing.
+    values: Mapping[Atom, Number | None] = field(default_factory=lambda: NO_VALUES)
 
 
 @dataclass(slots=True)

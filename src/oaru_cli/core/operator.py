@@ -1,11 +1,26 @@
-"""Planning operators: typed STRIPS with negative preconditions and equality."""
+"""The one action model: what is read, learned, simulated, written and saved."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, substitute, terms_of
+from oaru_cli.core.events import Label
+from oaru_cli.core.formula import (
+    TRUE,
+    Effect,
+    Formula,
+    Literal,
+    Update,
+    Variables,
+    all_of,
+    conjuncts,
+    rename,
+    rename_effect,
+    rename_update,
+    rename_variables,
+)
 from oaru_cli.core.query import OutOfBudgetError, Query
 from oaru_cli.core.step import Delta, Scene
 from oaru_cli.core.vocabulary import alternatives
@@ -13,31 +28,76 @@ from oaru_cli.core.vocabulary import alternatives
 
 @dataclass(frozen=True)
 class Operator:
-    """Unlike in the paper's actions, two parameters may stand for one object. An add beats a delete."""
+    """Unlike in the paper's actions, two parameters may stand for one object.
+
+    Every condition and amount reads the old state, and an add beats a delete.
+    """
 
     name: str
-    parameters: Mapping[str, str]  # each variable's type, in order
-    pre: tuple[Atom, ...] = ()
-    forbidden: tuple[Atom, ...] = ()
-    add: tuple[Atom, ...] = ()
-    delete: tuple[Atom, ...] = ()
+    parameters: Variables = field(hash=False)
+    precondition: Formula = TRUE
+    effects: tuple[Effect, ...] = ()
+    updates: tuple[Update, ...] = ()
+    command: Label | None = None  # the user's name for it, with the terms that its arguments stand for
     _queries: dict[tuple[str, ...], Query] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @classmethod
+    def strips(
+        cls,
+        name: str,
+        parameters: Variables,
+        pre: Iterable[Atom] = (),
+        forbidden: Iterable[Atom] = (),
+        add: Iterable[Atom] = (),
+        delete: Iterable[Atom] = (),
+    ) -> "Operator":
+        needs = [Literal(atom) for atom in pre] + [Literal(atom, False) for atom in forbidden]
+        makes = [Literal(atom) for atom in add] + [Literal(atom, False) for atom in delete]
+        return cls(name, parameters, all_of(needs), tuple(map(Effect, makes)))
+
+    @cached_property
+    def conditions(self) -> tuple[Formula, ...]:
+        return tuple(dict.fromkeys(conjuncts(self.precondition)))
+
+    # These five are the STRIPS part: the literals that stand under no quantifier, `or` or `when`.
+
+    @cached_property
+    def pre(self) -> tuple[Atom, ...]:
+        return tuple(part.atom for part in self.conditions if isinstance(part, Literal) and part.positive)
+
+    @cached_property
+    def forbidden(self) -> tuple[Atom, ...]:
+        return tuple(part.atom for part in self.conditions if isinstance(part, Literal) and not part.positive)
+
+    @cached_property
+    def add(self) -> tuple[Atom, ...]:
+        return tuple({e.literal.atom: None for e in self.effects if e.is_plain and e.literal.positive})
+
+    @cached_property
+    def delete(self) -> tuple[Atom, ...]:
+        return tuple({e.literal.atom: None for e in self.effects if e.is_plain and not e.literal.positive})
 
     @cached_property
     def atoms(self) -> tuple[Atom, ...]:
         return self.delete + self.add + self.pre + self.forbidden
 
-    def renamed(self, names: Mapping[str, str]) -> "Operator":
-        def rename(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
-            return tuple(sorted({substitute(atom, names) for atom in atoms}))
+    @cached_property
+    def is_strips(self) -> bool:
+        plain_precondition = all(isinstance(part, Literal) for part in self.conditions)
+        return plain_precondition and not self.updates and all(effect.is_plain for effect in self.effects)
 
-        return replace(
-            self,
-            parameters={names.get(term, term): kind for term, kind in self.parameters.items()},
-            pre=rename(self.pre),
-            forbidden=rename(self.forbidden),
-            add=rename(self.add),
-            delete=rename(self.delete),
+    def renamed(self, names: Mapping[str, str]) -> "Operator":
+        """With its parts in a fixed order, and none twice."""
+        command = self.command
+        if command and command.args:
+            command = Label(command.name, substitute(("", *command.args), names)[1:])
+        return Operator(
+            self.name,
+            rename_variables(self.parameters, names),
+            all_of(sorted({rename(part, names) for part in self.conditions}, key=_condition_order)),
+            tuple(sorted({rename_effect(effect, names) for effect in self.effects}, key=_effect_order)),
+            tuple(sorted((rename_update(update, names) for update in self.updates), key=repr)),
+            command,
         )
 
     def explanations(
@@ -115,3 +175,12 @@ class Operator:
         if any(left != right for _, left, right in ground([a for a in self.pre if a[0] == EQUALS])):
             return False
         return all(self._has_type(term, binding[term], before) for term in self.parameters if term in binding)
+
+
+def _condition_order(part: Formula) -> tuple[int, Atom]:
+    return (not part.positive, part.atom) if isinstance(part, Literal) else (2, (repr(part),))
+
+
+def _effect_order(effect: Effect) -> tuple[bool, str, bool, Atom]:
+    scope = "" if effect.is_plain else repr((effect.variables, effect.condition))
+    return not effect.is_plain, scope, not effect.literal.positive, effect.literal.atom

@@ -5,6 +5,7 @@ from itertools import combinations, combinations_with_replacement
 
 from oaru_cli.core.atoms import ROOT_TYPE, TYPE_MARK, Atom, terms_of, type_atom
 from oaru_cli.core.facts import Facts
+from oaru_cli.core.numbers import Number
 
 _NOTHING: frozenset[Atom] = frozenset()
 
@@ -21,6 +22,7 @@ class Situation:
         self.objects: Mapping[str, str] = {}
         self.facts = Facts()
         self.unknown: frozenset[Atom] = _NOTHING
+        self.values: dict[Atom, Number] = {}
         self._nullary: set[Atom] = set()
         self._typed: set[str] = set()
         # One changed argument makes a short atom relevant; a longer atom needs a pair of them.

@@ -1,13 +1,14 @@
 """One observation: a state, and how the next one differs from it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from typing import Protocol
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import Place
-from oaru_cli.core.events import Label
+from oaru_cli.core.events import NO_VALUES, Label
 from oaru_cli.core.facts import Source
+from oaru_cli.core.numbers import Number, Values
 from oaru_cli.core.situation import Situation
 
 _NOTHING: frozenset[Atom] = frozenset()
@@ -22,6 +23,9 @@ class Scene(Protocol):
     @property
     def unknown(self) -> AbstractSet[Atom]: ...
 
+    @property
+    def values(self) -> Values: ...
+
     def may_have_type(self, name: str, type_name: str) -> bool: ...
 
     def all_objects(self) -> Iterator[str]: ...
@@ -30,7 +34,7 @@ class Scene(Protocol):
 class Delta:
     """The difference between two states, split into what is certain and what is only possible."""
 
-    __slots__ = ("added", "deleted", "maybe_added", "maybe_deleted", "off", "on", "unknown_after")
+    __slots__ = ("added", "deleted", "maybe_added", "maybe_deleted", "off", "on", "unknown_after", "values")
 
     def __init__(
         self,
@@ -38,8 +42,10 @@ class Delta:
         off: AbstractSet[Atom],
         unknown_before: AbstractSet[Atom] = _NOTHING,
         unknown_after: AbstractSet[Atom] = _NOTHING,
+        values: Mapping[Atom, Number | None] = NO_VALUES,
     ) -> None:
         self.on, self.off, self.unknown_after = on, off, unknown_after
+        self.values = values  # the new ones, where they differ; None for one that has gone missing
         self.maybe_added: AbstractSet[Atom] = _NOTHING
         self.maybe_deleted: AbstractSet[Atom] = _NOTHING
         if unknown_before or unknown_after:

@@ -45,10 +45,19 @@ class Timeline:
             now.remove(atom)
         for atom in come:
             now.add(atom)
-        return Step(now, Delta(change.on, change.off, unknown, change.unknown), change.label, change.place)
+        for fluent, value in last.values.items():
+            if value is None:
+                now.values.pop(fluent, None)
+            else:
+                now.values[fluent] = value
+        delta = Delta(change.on, change.off, unknown, change.unknown, change.values)
+        return Step(now, delta, change.label, change.place)
 
     def _transition(self, transition: Transition) -> Step:
         before, after = transition.before, transition.after
         self._apart.become(before.true.union(self._type_atoms), before.unknown)
-        delta = Delta(after.true - before.true, before.true - after.true, before.unknown, after.unknown)
+        old, new = before.values, after.values
+        self._apart.values = dict(old)
+        values = {fluent: new.get(fluent) for fluent in (*old, *new) if old.get(fluent) != new.get(fluent)}
+        delta = Delta(after.true - before.true, before.true - after.true, before.unknown, after.unknown, values)
         return Step(self._apart, delta, transition.label, transition.place, transition.possible)

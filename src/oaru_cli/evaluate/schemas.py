@@ -56,8 +56,7 @@ class SchemaScore:
 
 
 def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaScore:
-    ours = [action.strips_part() for action in learned.actions]
-    theirs = [action.strips_part() for action in truth.actions]
+    ours, theirs = list(learned.actions), list(truth.actions)
     pairs = {(row, column): _compare(ours[column], theirs[row], settings) for row, column in _likely(theirs, ours)}
     gains = [[_gain(pairs.get((row, column))) for column in range(len(ours))] for row in range(len(theirs))]
     partners = {row: column for row, column in best_assignment(gains).items() if (row, column) in pairs}

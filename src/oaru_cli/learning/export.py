@@ -60,7 +60,7 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
         return lifted(atom for own, atom in action.uncertain if own == role)
 
     parameters = {names[term]: vocabulary.narrowest(kinds) for term, kinds in types.items()}
-    operator = Operator(
+    operator = Operator.strips(
         entry.name, parameters, lifted(action.pre), (), *(lifted(action.certain(r)) for r in (ADD, DEL))
     )
     return LearnedAction(

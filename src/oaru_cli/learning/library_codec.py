@@ -136,7 +136,7 @@ def _rule_to_json(rule: Rule) -> Json:
 
 
 def _rule(data: Json) -> Rule:
-    operator = Operator("", dict(data["parameters"]), *(_atoms(data[key]) for key in _OPERATOR_SETS))
+    operator = Operator.strips("", dict(data["parameters"]), *(_atoms(data[key]) for key in _OPERATOR_SETS))
     reasons = {(split_atom(text), sign): why for text, sign, why in data["reasons"]}
     return Rule(
         operator, _label(data["label"]), tuple(data["actions"]), data["support"], _sighting(data["example"]), reasons

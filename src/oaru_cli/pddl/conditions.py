@@ -5,8 +5,8 @@ from random import Random
 
 from oaru_cli.core.atoms import Binding, type_atom
 from oaru_cli.core.facts import Facts
+from oaru_cli.core.formula import Formula, Junction, Literal, Quantified, Variables, conjuncts, negate
 from oaru_cli.core.query import Query
-from oaru_cli.pddl.model import Formula, Junction, Literal, Variables, conjuncts, negate
 
 
 class Condition:
@@ -30,7 +30,7 @@ class Condition:
         for part in parts:
             if isinstance(part, Junction):
                 self._choices.append([Condition(option, {}, scope, facts) for option in part.parts])
-            elif isinstance(part, Literal):
+            elif not isinstance(part, Quantified):
                 continue
             elif part.is_forall:
                 self._denials.append(Condition(negate(part.body), part.variables, scope, facts))

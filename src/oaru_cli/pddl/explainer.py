@@ -14,11 +14,9 @@ class Explainer:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         derived = domain.vocabulary.derived
-        self._operators = {id(action): action.strips_part() for action in domain.actions}
         # A plain STRIPS action is found from the changes. Any other has to be simulated.
         self._is_plain = {
-            id(action): action.is_strips and derived.isdisjoint(a[0] for a in self._operators[id(action)].atoms)
-            for action in domain.actions
+            id(action): action.is_strips and derived.isdisjoint(a[0] for a in action.atoms) for action in domain.actions
         }
         self._simulator: Simulator | None = None
 
@@ -30,7 +28,7 @@ class Explainer:
 
     def grounded(self, move: Move, step: Step) -> Action:
         """The move's positive preconditions, and the effects that it has in this step."""
-        operator, binding = self._operators[id(move.action)], move.binding
+        operator, binding = move.action, move.binding
         unstated = {EQUALS, *self.domain.vocabulary.derived}
 
         def ground(atoms: tuple[Atom, ...]) -> frozenset[Atom]:
@@ -47,7 +45,7 @@ class Explainer:
             if name not in (None, action.name):
                 continue
             if self._is_plain[id(action)]:
-                for binding in self._operators[id(action)].explanations(before, delta):
+                for binding in action.explanations(before, delta):
                     return Move(action, tuple(binding[parameter] for parameter in action.parameters))
                 continue
             simulator = simulator or simulate()

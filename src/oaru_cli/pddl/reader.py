@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 from oaru_cli.core.atoms import EQUALS, Atom
 from oaru_cli.core.errors import OaruError, suggest, warn
+from oaru_cli.core.formula import Formula
+from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.sexpr import Node
 from oaru_cli.files.text import open_text, read_text
-from oaru_cli.pddl.model import ActionDefinition, Axiom, Domain, Formula, Problem
+from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
 from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
 from oaru_cli.pddl.signature import declarations, domain_named
@@ -84,7 +86,7 @@ def _empty(like: Node) -> Node:
     return node
 
 
-def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> ActionDefinition:
+def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Operator:
     if len(node) < 2 or isinstance(node[1], Node) or node[1].startswith(":"):
         raise node.error("expected the action's name after ':action'")
     fields: dict[str, Node] = dict.fromkeys(_ACTION_KEYS, _empty(node))

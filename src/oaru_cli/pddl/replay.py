@@ -7,8 +7,8 @@ from random import Random
 
 from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import OaruError, counted, suggest
+from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
-from oaru_cli.pddl.model import ActionDefinition
 from oaru_cli.pddl.plans import PlanStep
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
 from oaru_cli.pddl.task_writer import format_formula
@@ -20,7 +20,7 @@ _LISTING_BUDGET = 50_000
 
 def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Move, Difference]]:
     """Apply each step, or raise an error that names the step and why it cannot be taken."""
-    actions: dict[str, list[ActionDefinition]] = {}
+    actions: dict[str, list[Operator]] = {}
     for action in simulator.domain.actions:
         actions.setdefault(action.name, []).append(action)
     for number, step in enumerate(plan, 1):
@@ -45,7 +45,7 @@ def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Mov
         yield simulator.take(random.choice(moves))
 
 
-def _some_moves(simulator: Simulator, action: ActionDefinition, random: Random) -> list[Move]:
+def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[Move]:
     with suppress(OutOfBudgetError):
         moves = list(islice(simulator.moves(action, _LISTING_BUDGET), _MOST_MOVES_LISTED))
         if len(moves) < _MOST_MOVES_LISTED:

@@ -6,26 +6,20 @@ from typing import NamedTuple
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, substitute, type_atom
 from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.events import NO_VALUES
 from oaru_cli.core.facts import Facts
+from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
+from oaru_cli.core.numbers import Values
+from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import alternatives
 from oaru_cli.pddl.conditions import Condition
-from oaru_cli.pddl.model import (
-    ActionDefinition,
-    Axiom,
-    Domain,
-    Formula,
-    Junction,
-    Quantified,
-    Variables,
-    conjuncts,
-    literals,
-)
+from oaru_cli.pddl.model import Axiom, Domain
 
 
 class Move(NamedTuple):
     """A ground action."""
 
-    action: ActionDefinition
+    action: Operator
     args: tuple[str, ...]
 
     @property
@@ -44,6 +38,7 @@ class Simulator:
     """`state` holds the true atoms, apart from types and derived atoms. A simulator is a `Scene`."""
 
     unknown: frozenset[Atom] = frozenset()
+    values: Values = NO_VALUES
 
     def __init__(self, domain: Domain, objects: Mapping[str, str], state: Iterable[Atom]) -> None:
         self.domain = domain
@@ -55,7 +50,7 @@ class Simulator:
         self._strata = _stratify(domain)
         self._derive()
 
-    def moves(self, action: ActionDefinition, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
+    def moves(self, action: Operator, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
         """The action's applicable groundings. The state must not change while they are read."""
         for binding in self._condition(action.precondition, action.parameters, {}).solutions({}, budget, shuffle):
             yield Move(action, tuple([binding[parameter] for parameter in action.parameters]))

@@ -8,7 +8,8 @@ from tarski.io import FstripsReader
 from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.pddl.model import TRUE, ActionDefinition, Effect, Formula, Junction, Literal, Quantified, negate
+from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, negate
+from oaru_cli.core.operator import Operator
 from oaru_cli.pddl.normalize import Normalizer
 
 
@@ -18,7 +19,7 @@ class ActionParser:
         # Aliases make the many look-alike actions of a grounded domain the same text.
         self._parsed: dict[str, Any] = {}
 
-    def parse(self, name: str, text: str, aliases: Normalizer, place: Place) -> ActionDefinition:
+    def parse(self, name: str, text: str, aliases: Normalizer, place: Place) -> Operator:
         if text not in self._parsed:
             language = self._reader.problem.language
             for predicate, arity in aliases.arities.items():
@@ -35,7 +36,7 @@ class ActionParser:
         action = self._parsed[text]
         effects = [effect for parsed in action.effects for effect in _effects(parsed, [], aliases)]
         precondition = _formula(action.precondition, aliases)
-        return ActionDefinition(name, _variables(action.parameters, aliases), precondition, tuple(effects))
+        return Operator(name, _variables(action.parameters, aliases), precondition, tuple(effects))
 
 
 def _variables(variables: Any, aliases: Normalizer) -> dict[str, str]:

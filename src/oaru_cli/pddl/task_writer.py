@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from oaru_cli.core.atoms import format_literal, substitute
+from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Variables
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
-from oaru_cli.pddl.model import TRUE, Domain, Effect, Formula, Junction, Literal, Problem, Variables
+from oaru_cli.pddl.model import Domain, Problem
 
 
 def format_formula(formula: Formula, binding: Mapping[str, str]) -> str:
@@ -13,6 +14,7 @@ def format_formula(formula: Formula, binding: Mapping[str, str]) -> str:
     if isinstance(formula, Junction):
         parts = (format_formula(part, binding) for part in formula.parts)
         return f"({'and' if formula.is_and else 'or'} {' '.join(parts)})"
+    assert isinstance(formula, Quantified)
     keyword = "forall" if formula.is_forall else "exists"
     return f"({keyword} ({_typed(formula.variables)}) {format_formula(formula.body, binding)})"
 
@@ -70,6 +72,7 @@ class _Untyped:
             return format_literal(*formula)
         if isinstance(formula, Junction):
             return f"({'and' if formula.is_and else 'or'} {' '.join(map(self.formula, formula.parts))})"
+        assert isinstance(formula, Quantified)
         names = " ".join(formula.variables)
         if formula.is_forall:
             return f"(forall ({names}) (imply (and {self._guards(formula.variables)}) {self.formula(formula.body)}))"

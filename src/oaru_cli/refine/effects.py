@@ -32,7 +32,7 @@ class Effects:
             for term, kind in zip(atom[1:], vocabulary.predicates.get(atom[0], ()), strict=False):
                 places.get(term, []).append(kind)
         self.types = {variable: vocabulary.narrowest(kinds) for variable, kinds in places.items()}
-        self._operator = Operator("", self.types, add=self.add, delete=self.delete)
+        self._operator = Operator.strips("", self.types, add=self.add, delete=self.delete)
 
     @property
     def predicates(self) -> tuple[list[str], list[str]]:
@@ -45,7 +45,7 @@ class Effects:
     def bindings(self, case: Case, pre: Sequence[Atom] = ()) -> list[Binding]:
         """Ways in which these effects give the case's next state, where `pre` holds."""
         given = label_binding(self.label, case.label)
-        operator = Operator("", self.types, tuple(pre), (), self.add, self.delete) if pre else self._operator
+        operator = Operator.strips("", self.types, tuple(pre), (), self.add, self.delete) if pre else self._operator
         found: dict[tuple[str, ...], None] = {}
         if given is not None:
             with suppress(OutOfBudgetError):

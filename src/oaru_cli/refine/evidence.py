@@ -34,7 +34,7 @@ class Snapshot:
 
     @property
     def before(self) -> State:
-        true, unknown = self.backdrop.state
+        true, unknown, _ = self.backdrop.state
         return State(true ^ self.toggled, unknown ^ self.toggled_unknown)
 
     def starts_from(self, step: Step) -> bool:

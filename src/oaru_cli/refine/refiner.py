@@ -91,7 +91,7 @@ def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
         if is_type_atom(atom) and is_variable(atom[1]):
             types[atom[1]].append(type_named_by(atom))
     parameters = {variable: vocabulary.narrowest(kinds) for variable, kinds in types.items() if variable not in same}
-    operator = Operator(
+    operator = Operator.strips(
         "", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete)
     )
     cases = sorted(corpus.cases_in(draft.cases), key=lambda case: case.example.step)

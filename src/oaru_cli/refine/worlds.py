@@ -91,6 +91,7 @@ class Case:
         self.world, self.bit, self.example = world, bit, example
         snapshot = example.snapshot
         self.label = snapshot.label
+        self.values = snapshot.backdrop.state.values
         self.facts = _Masked(world, bit)
         unknown = snapshot.backdrop.state.unknown ^ snapshot.toggled_unknown
         unknown_after = unknown ^ snapshot.toggled_unknown_after

@@ -1,0 +1,16 @@
+"""Consecutive states of one episode, kept as the log gave them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from oaru_cli.core.events import Change
+
+
+@dataclass(eq=False)
+class Stretch:
+    """The first of the `changes` turns on the whole first state, and each later one is a step."""
+
+    episode: str
+    objects: Mapping[str, str]  # each one's type, as far as it is given; declared constants are among them
+    first_step: int  # the number of the observation that `changes[1]` is
+    changes: list[Change] = field(default_factory=list)
