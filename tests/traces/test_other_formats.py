@@ -46,12 +46,12 @@ def test_in_an_observation_file_an_absent_atom_is_unknown():
     assert "(at a)" in line["uncertain"]["del"] and "(lit b)" in line["uncertain"]["add"]
 
 
-def test_gaps_and_numbers_are_skipped_with_one_warning_each():
+def test_gaps_are_skipped_with_one_warning():
     text = """(trajectory (:init (at a) (= (f) 1)) (:state (at b) (= (f) 2)) (:action (go c)) (:state (at c))
       (:action (go d)) (:action (go e)) (:state (at e)) (:action (go f)) (:state (at f)))"""
     result = oaru("recognize", stdin=text)
     assert changes(records_of(result.stdout)) == [(["(at c)"], ["(at b)"]), (["(at f)"], ["(at e)"])]
-    assert result.stderr.count("gap") == result.stderr.count("numeric") == 1
+    assert result.stderr.count("gap") == 1
 
 
 def test_a_trace_that_is_almost_all_unknown_says_how_little_it_taught():

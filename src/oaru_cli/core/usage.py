@@ -1,4 +1,4 @@
-"""Infers the declarations that a trace leaves out from how it uses its predicates.
+"""Infers the declarations that a trace leaves out from how it uses its predicates and functions.
 
 Two argument places have one type when an object has stood in both within an episode.
 """
@@ -9,11 +9,15 @@ from dataclasses import dataclass, field
 from string import ascii_lowercase
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom
+from oaru_cli.core.events import Change, Transition
 from oaru_cli.core.names import fresh_name
 from oaru_cli.core.vocabulary import Vocabulary
 
 # A predicate and the position of one of its arguments, counted from 1.
 Slot = tuple[str, int]
+
+# A function is kept beside the predicates, under its name with this mark, which no predicate's name can bear.
+FUNCTION_MARK = "?"
 
 _STEM = re.compile(r"[^\W\d_]*")
 _MOST_REMEMBERED_OBJECTS = 100_000
@@ -21,7 +25,7 @@ _MOST_REMEMBERED_OBJECTS = 100_000
 
 @dataclass
 class Usage:
-    """How the predicates that no declaration covers have been used."""
+    """How the predicates and functions that no declaration covers have been used."""
 
     arities: dict[str, int] = field(default_factory=dict)
     given_types: dict[Slot, set[str]] = field(default_factory=dict)
@@ -40,22 +44,30 @@ class Usage:
                 for position in range(1, len(atom)):
                     self._note_object((atom[0], position), atom[position], objects)
 
+    def note_values(self, event: Change | Transition, objects: Mapping[str, str], vocabulary: Vocabulary) -> None:
+        fluents = event.values if isinstance(event, Change) else {**event.before.values, **event.after.values}
+        marked = [(FUNCTION_MARK + name, *args) for name, *args in fluents if name not in vocabulary.functions]
+        self.arities.update({fluent[0]: len(fluent) - 1 for fluent in marked})
+        self.note(marked, objects, vocabulary)
+
     def complete(self, declared: Vocabulary) -> Vocabulary:
-        """The declarations, with an inferred one for every other predicate."""
+        """The declarations, with an inferred one for every other predicate and function."""
         vocabulary = declared.copy()
-        predicates = sorted(self.arities.keys() - declared.predicates.keys())
+        known = {*declared.predicates, *(FUNCTION_MARK + name for name in declared.functions)}
+        predicates = sorted(self.arities.keys() - known)
+        symbols = [name.removeprefix(FUNCTION_MARK) for name in predicates]
         classes: dict[Slot, list[Slot]] = {}
         for predicate in predicates:
             for position in range(1, self.arities[predicate] + 1):
                 slot = (predicate, position)
                 classes.setdefault(self.leaders.get(slot, slot), []).append(slot)
         # New types would not fit the problem files of a domain that has declared its own, or none.
-        may_invent = not declared.predicates and not declared.types and not self.given_types
-        taken = {*predicates, *declared.constants, ROOT_TYPE}
+        may_invent = not known and not declared.types and not self.given_types
+        taken = {*symbols, *declared.constants, ROOT_TYPE}
         types: dict[Slot, str] = {}
         for slots in classes.values():
             if may_invent and slots[0] in self.stems:
-                stem = self._type_name(slots, predicates)
+                stem = self._type_name(slots, symbols)
                 # Letters, as digits would run into those of parameters such as ?thing1.
                 names = [stem, *(f"{stem}-{letter}" for letter in ascii_lowercase[1:])]
                 invented = fresh_name(next((name for name in names if name not in taken), stem), taken)
@@ -63,9 +75,10 @@ class Usage:
                 types.update(dict.fromkeys(slots, invented))
             else:
                 types.update({slot: self._given_type(slot, declared) for slot in slots})
-        for predicate in predicates:
+        for predicate, name in zip(predicates, symbols, strict=True):
             positions = range(1, self.arities[predicate] + 1)
-            vocabulary.predicates[predicate] = tuple(types[predicate, position] for position in positions)
+            table = vocabulary.predicates if name == predicate else vocabulary.functions
+            table[name] = tuple(types[predicate, position] for position in positions)
         return vocabulary
 
     def _note_object(self, slot: Slot, name: str, objects: Mapping[str, str]) -> None:
@@ -87,9 +100,9 @@ class Usage:
     def _given_type(self, slot: Slot, declared: Vocabulary) -> str:
         return ROOT_TYPE if slot in self.stems else declared.common_type(self.given_types.get(slot, ()))
 
-    def _type_name(self, slots: list[Slot], predicates: list[str]) -> str:
+    def _type_name(self, slots: list[Slot], symbols: list[str]) -> str:
         stems = {self.stems.get(slot, "") for slot in slots}
         stem = stems.pop() if len(stems) == 1 else ""
         if not stem:
             return "thing"
-        return f"{stem}-type" if len(stem) < 3 or stem in predicates else stem
+        return f"{stem}-type" if len(stem) < 3 or stem in symbols else stem

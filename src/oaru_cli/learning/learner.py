@@ -41,6 +41,8 @@ class Learner:
         elif memory.usage.arities:
             atoms = event.on if isinstance(event, Change) else event.before.true | event.after.true
             memory.usage.note(atoms, self._episode.objects, memory.declared)
+        if self._keeper and not isinstance(event, Episode):
+            memory.usage.note_values(event, self._episode.objects, memory.declared)
         return self._timeline.advance(event)
 
     def learn(self, step: Step) -> Recognition | None:

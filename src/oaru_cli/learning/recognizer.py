@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from oaru_cli.core.action import Action
@@ -19,6 +21,8 @@ from oaru_cli.learning.recognition import Recognition
 PathLike = str | os.PathLike[str]
 # An atom as text, such as "(at c1 north)", or as its names, such as ("at", "c1", "north").
 WrittenAtom = str | Sequence[str]
+# The value of each fluent, which is written as an atom is. None is a value that is missing.
+WrittenValues = Mapping[Any, int | float | Fraction | Decimal | None]
 
 
 class Recognizer:
@@ -65,16 +69,24 @@ class Recognizer:
         self._record({"episode": name, "objects": objects or {}})
 
     def observe(
-        self, state: Iterable[WrittenAtom], unknown: Iterable[WrittenAtom] = (), action: WrittenAtom | None = None
+        self,
+        state: Iterable[WrittenAtom],
+        unknown: Iterable[WrittenAtom] = (),
+        action: WrittenAtom | None = None,
+        values: WrittenValues | None = None,
     ) -> Recognition | None:
-        """Take the next state, as its true atoms. Returns None for the first state of an episode."""
-        return self._record({"state": _listed(state), "unknown": _listed(unknown), "action": action})
+        """Take the next state, as its true atoms and its values. Returns None for the first state of an episode."""
+        return self._record({"state": _listed(state), "unknown": _listed(unknown), "action": action, "values": values})
 
     def observe_change(
-        self, add: Iterable[WrittenAtom] = (), delete: Iterable[WrittenAtom] = (), action: WrittenAtom | None = None
+        self,
+        add: Iterable[WrittenAtom] = (),
+        delete: Iterable[WrittenAtom] = (),
+        action: WrittenAtom | None = None,
+        values: WrittenValues | None = None,
     ) -> Recognition:
         """Take the next state as a change to the last, at a cost that does not depend on the state's size."""
-        recognition = self._record({"add": _listed(add), "del": _listed(delete), "action": action})
+        recognition = self._record({"add": _listed(add), "del": _listed(delete), "action": action, "values": values})
         assert recognition is not None
         return recognition
 

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterable, Mapping
 
 from oaru_cli.core.atoms import Atom, fold, terms_of
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
-from oaru_cli.core.events import Change, Episode, Event, Label, State, Transition
+from oaru_cli.core.events import Change, Episode, Event, Label, Transition
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
 from oaru_cli.traces.spelling import parse_atom
 from oaru_cli.traces.states import Record, StateTracker
+from oaru_cli.traces.values import EquationError
 
 _HEADER = frozenset({"format", "domain"})
 _EPISODE = frozenset({"episode", "objects"})
-_STATE = frozenset({"state", "unknown", "false", "action"})
-_CHANGE = frozenset({"add", "del", "unknown", "action"})
-_TRANSITION = frozenset({"before", "after", "possible", "action"})
+_STATE = frozenset({"state", "unknown", "false", "values", "action"})
+_CHANGE = frozenset({"add", "del", "unknown", "values", "action"})
+_TRANSITION = frozenset({"before", "after", "possible", "values", "action"})
 _KEYS = _HEADER | _EPISODE | _STATE | _CHANGE | _TRANSITION
 _ALLOWED_KEYS = _KEYS | {"time", "meta"}  # these two are the user's own, and are ignored
 
@@ -69,22 +70,16 @@ class Decoder:
             record = self._read_headings(record)
             if not record:
                 return []
-        keys = record.keys()
         is_first = self._states is None
         events = self._begin() if is_first else []
-        states = self._states
-        assert states is not None
-        event: Change | Transition
-        if "state" in keys and keys <= _STATE:
-            event = states.full_state(record, place)
-        elif ("add" in keys or "del" in keys) and keys <= _CHANGE:
-            event = states.changed_state(record, place)
-        elif "before" in keys and "after" in keys and keys <= _TRANSITION:
-            event = _transition(states, record, place)
-        else:
-            found = f"the keys {listing(keys)}" if keys else "no keys"
-            raise OaruError(f"expected 'state', or 'add' and 'del', or 'before' and 'after', but found {found}")
-        if "action" in keys:
+        assert self._states is not None
+        try:
+            event = _event(self._states, record, place)
+        except EquationError:
+            # Only a trace that has values among its atoms pays for looking for them.
+            self._table.has_equations = True
+            event = _event(self._states, record, place)
+        if "action" in record:
             event.label = self._label(record["action"])
         if is_first and isinstance(event, Change):
             self._warn_of_strangers(event)
@@ -171,9 +166,24 @@ def _tidied(record: Record) -> Record:
     return {key: value for key, value in tidy.items() if key in _KEYS and (value is not None or key == "episode")}
 
 
+def _event(states: StateTracker, record: Record, place: Place) -> Change | Transition:
+    keys = record.keys()
+    if "state" in keys and keys <= _STATE:
+        return states.full_state(record, place)
+    if ("add" in keys or "del" in keys or "values" in keys) and keys <= _CHANGE:
+        return states.changed_state(record, place)
+    if "before" in keys and "after" in keys and keys <= _TRANSITION:
+        return _transition(states, record, place)
+    found = f"the keys {listing(keys)}" if keys else "no keys"
+    raise OaruError(f"expected 'state', or 'add' and 'del', or 'before' and 'after', but found {found}")
+
+
 def _transition(states: StateTracker, record: Record, place: Place) -> Transition:
     possible = record.get("possible", True)
     if not isinstance(possible, bool):
         raise OaruError(f"expected 'possible' to be true or false, but found {excerpt(repr(possible))}")
-    before, after = (State(states.needed(states.atoms(record, key))) for key in ("before", "after"))
+    values = record.get("values", {})
+    if not isinstance(values, dict) or not values.keys() <= {"before", "after"}:
+        raise OaruError('expected the \'values\' of two states as {"before": {...}, "after": {...}}')
+    before, after = (states.lone_state(record, key, values.get(key, {})) for key in ("before", "after"))
     return Transition(before, after, possible, None, place)

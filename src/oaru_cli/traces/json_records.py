@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.text import MAX_LINE, LongLineError, TextFile
+from oaru_cli.traces.values import Numeral
 
 COMMENT_MARKS = ("#", "//", ";")
 
@@ -14,7 +15,7 @@ Records = Iterator[tuple[object, Place]]
 
 _BETWEEN_RECORDS = re.compile(r"[\s,]*")
 _CHUNK = 2**16
-_decode = json.JSONDecoder().raw_decode
+_DECODER = json.JSONDecoder(parse_float=Numeral, parse_constant=Numeral)
 
 
 def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
@@ -32,7 +33,7 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
         if not line:
             return
         try:
-            record = json.loads(line)
+            record = _DECODER.decode(line)
         except (ValueError, RecursionError) as error:
             text = line.strip().strip("\x1a")
             if not text or text.startswith(COMMENT_MARKS):
@@ -76,7 +77,7 @@ class _Spread:
     def _record(self, place: Place) -> object:
         while True:
             try:
-                record, end = _decode(self._text, self._at)
+                record, end = _DECODER.raw_decode(self._text, self._at)
             except json.JSONDecodeError as error:
                 # A fault before the last line break cannot be mended by what follows.
                 may_go_on = "\n" not in self._text[error.pos :].rstrip("\n") and not error.msg.startswith("Invalid c")

@@ -6,6 +6,7 @@ from itertools import product
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of
 from oaru_cli.core.errors import OaruError
+from oaru_cli.core.usage import FUNCTION_MARK
 from oaru_cli.core.vocabulary import Vocabulary
 
 MAX_IMPLIED_UNKNOWN = 200_000
@@ -32,7 +33,7 @@ class Universe:
             ranges = {
                 name: [self._of_type(kind) for kind in types]
                 for name, types in predicates.items()
-                if name not in vocabulary.derived
+                if name not in vocabulary.derived and name[0] != FUNCTION_MARK
             }
             size = sum(math.prod(map(len, slots)) for slots in ranges.values())
             if size > MAX_IMPLIED_UNKNOWN:

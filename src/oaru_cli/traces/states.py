@@ -6,10 +6,12 @@ from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
-from oaru_cli.core.events import Change
+from oaru_cli.core.events import NO_VALUES, Change, State
+from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.traces.atom_table import AtomTable
 from oaru_cli.traces.open_world import Universe
+from oaru_cli.traces.values import Readings, is_equation, pairs_in, readings, split_equation
 
 Record = Mapping[str, Any]
 
@@ -25,6 +27,7 @@ class StateTracker:
         self.has_state = False
         self._true: set[Atom] = set()
         self._unknown = _NOTHING
+        self._values: dict[Atom, Number] = {}
         # The last state as it was written, if each atom was written once: comparing text is quickest.
         self._written: list[Hashable] | None = None
         self._steady_tail = 0  # how many atoms at its end have stayed as they were, and need no hashing
@@ -41,7 +44,16 @@ class StateTracker:
             return atoms
         return frozenset(atom for atom in atoms if not self._table.is_redundant(atom, self._objects))
 
+    def lone_state(self, record: Record, key: str, values: object) -> State:
+        record, found = self._take_values(record, key, values)
+        known = {fluent: value for fluent, value in found.items() if value is not None}
+        return State(self.needed(self.atoms(record, key)), values=known)
+
     def full_state(self, record: Record, place: Place) -> Change:
+        values: Readings | None = None
+        if self._values or self._table.has_equations or "values" in record:
+            record, values = self._take_values(record, "state", record.get("values", NO_VALUES))
+            values = dict.fromkeys(self._values) | values
         written = _listed(record, "state")
         try:
             on, off = self._compare(written)
@@ -58,7 +70,7 @@ class StateTracker:
             unknown |= self.universe.atoms(self._table.arities) - true - false
         elif unknown:
             _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
-        change = self._advance(on, off, unknown, place)
+        change = self._advance(on, off, unknown, values, place)
         self._written = written if len(written) == len(self._true) else None
         self._open_world = self.universe.atoms(self._table.arities) if "false" in record else None
         return change
@@ -66,6 +78,11 @@ class StateTracker:
     def changed_state(self, record: Record, place: Place) -> Change:
         if not self.has_state:
             raise OaruError("a change record needs a state before it; begin the episode with a 'state' record")
+        values: Readings | None = None
+        if self._table.has_equations or "values" in record:
+            record, ended = self._take_values(record, "del", NO_VALUES)
+            record, values = self._take_values(record, "add", record.get("values", NO_VALUES))
+            values = dict.fromkeys(ended) | values
         added, deleted, hidden = (self.atoms(record, key) for key in ("add", "del", "unknown"))
         _check_apart(added, deleted, "added and deleted")
         _check_apart(added, hidden, "true and unknown")
@@ -78,11 +95,30 @@ class StateTracker:
         if not self._table.has_idle_delete and (idle := deleted - off - unknown):
             self._table.has_idle_delete = True
             warn(f"{place}: {format_atom(min(idle))} is deleted but was not true; no later case is reported")
-        change = self._advance(added - self._true, off, unknown - added - deleted, place)
+        change = self._advance(added - self._true, off, unknown - added - deleted, values, place)
         self._written = None
         if self._open_world is not None:
             self._open_world = self.universe.atoms(self._table.arities)
         return change
+
+    def _take_values(self, record: Record, key: str, values: object) -> tuple[Record, Readings]:
+        """The record without the equations among its atoms under `key`, and those together with the `values`."""
+        pairs = list(pairs_in(values))
+        if self._table.has_equations and key in record:
+            written = _listed(record, key)
+            pairs += map(split_equation, filter(is_equation, written))
+            record = {**record, key: [atom for atom in written if not is_equation(atom)]}
+        return record, readings(pairs, self._table.fluent)
+
+    def _set_values(self, values: Readings) -> Readings:
+        """Returns those that differ from the last state's."""
+        changed = {fluent: value for fluent, value in values.items() if self._values.get(fluent) != value}
+        for fluent, value in changed.items():
+            if value is None:
+                del self._values[fluent]
+            else:
+                self._values[fluent] = value
+        return changed
 
     def _compare(self, written: list[Hashable]) -> tuple[set[Atom], set[Atom]]:
         lookup, true, last = self._table.__getitem__, self._true, self._written
@@ -100,7 +136,14 @@ class StateTracker:
         state = set(map(lookup, written))
         return state - true, true - state
 
-    def _advance(self, on: AbstractSet[Atom], off: AbstractSet[Atom], unknown: frozenset[Atom], place: Place) -> Change:
+    def _advance(
+        self,
+        on: AbstractSet[Atom],
+        off: AbstractSet[Atom],
+        unknown: frozenset[Atom],
+        values: Readings | None,
+        place: Place,
+    ) -> Change:
         were_unknown = _NOTHING
         if self._open_world is not None:
             self.universe.mention(on)
@@ -110,7 +153,7 @@ class StateTracker:
         self._unknown, self.has_state = unknown, True
         if self._table.has_type_facts or self._vocabulary.derived:
             on, off, unknown = self.needed(frozenset(on)), self.needed(frozenset(off)), self.needed(unknown)
-        return Change(on, off, unknown, None, place, were_unknown)
+        return Change(on, off, unknown, None, place, were_unknown, self._set_values(values) if values else NO_VALUES)
 
 
 def _listed(record: Record, key: str) -> list[Any]:

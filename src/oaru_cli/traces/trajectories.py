@@ -10,6 +10,7 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node, parse_sexpr
 from oaru_cli.pddl.sections import typed_objects
 from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.values import Numeral
 
 _CLOSED_WORLD = (":trajectory", "trajectory", "")
 _OPEN_WORLD = (":observation", "observation")
@@ -44,7 +45,7 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
     # A file of nothing but states is a log without action names, unless it is only a start and an end.
     is_unlabelled = states == len(steps) and (states > 2 or node.head in (":trajectory", ""))
     literals = [_literals(entry) for entry in steps if entry.head in _STATES]
-    mentioned = sorted({atom for true, false in literals for atom in true + false}) if is_open else []
+    mentioned = sorted({atom for true, false, _ in literals for atom in true + false}) if is_open else []
 
     actions: list[Node] = []
     upcoming = iter(literals)
@@ -52,8 +53,10 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
         if entry.head in _ACTIONS:
             actions.append(entry)
             continue
-        true, false = next(upcoming)
+        true, false, values = next(upcoming)
         record: dict[str, Any] = {"state": true, "false": false} if is_open else {"state": true}
+        if values:
+            record["values"] = values
         if len(actions) == 1:
             record["action"] = _label(actions[0])
         elif number and not is_unlabelled:
@@ -65,20 +68,32 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
         actions = []
 
 
-def _literals(state: Node) -> tuple[list[Atom], list[Atom]]:
+def _literals(state: Node) -> tuple[list[Atom], list[Atom], dict[Atom, Numeral]]:
     true: list[Atom] = []
     false: list[Atom] = []
+    values: dict[Atom, Numeral] = {}
     for item in state[1:]:
         literal = state.child(item, "an atom in parentheses")
         if literal.head == EQUALS:
-            warn("numeric values in a trajectory were skipped: oaru learns from true and false atoms only")
+            if len(literal) == 3 and literal[1] == literal[2]:
+                continue  # some planners list (= a a) for every object
+            fluent, value = _equation(literal)
+            if values.setdefault(fluent, value) != value:
+                raise literal.error(f"({' '.join(fluent)}) is given two values; list it once")
         elif literal.head == "not" and len(literal) == 2 and isinstance(literal[1], Node):
             false.append(literal[1].names("an atom such as (at a b)"))
         else:
             true.append(literal.names("an atom such as (at a b)"))
     if both := set(false).intersection(true):
         raise state.error(f"({' '.join(min(both))}) is both true and false; list it once")
-    return true, false
+    return true, false, values
+
+
+def _equation(literal: Node) -> tuple[Atom, Numeral]:
+    expected = "a value such as (= (fuel t1) 2.5)"
+    if len(literal) != 3 or not isinstance(literal[2], str):
+        raise literal.unexpected(expected)
+    return literal[1].names(expected) if isinstance(literal[1], Node) else (literal[1],), Numeral(literal[2])
 
 
 def _label(action: Node) -> Atom | None:
