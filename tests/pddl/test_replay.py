@@ -45,7 +45,7 @@ def test_conditional_effects_read_the_old_state_and_an_add_beats_a_delete(tmp_pa
         ),
         (
             "(load vase van depot)\n\n(load book van depot)",
-            "plan:3: step 2, (load book van depot): precondition (forall",
+            "plan:3: step 2, (load book van depot): precondition (not (exists",
         ),
         ("(drve van depot shop)", "did you mean 'drive'?"),
         ("(toggle)", "'toggle' takes 1 argument, not 0"),
@@ -60,9 +60,9 @@ def test_a_bad_plan_is_refused_with_its_step_and_cause(tmp_path, plan, cause):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_domain_beyond_strips_warns_once_and_serves_as_the_truth(tmp_path):
+def test_a_domain_with_derived_predicates_warns_once_and_serves_as_the_truth(tmp_path):
     result = oaru("trace", *POST, POST[1], "--walk", 40, "--no-labels")
-    assert result.stderr.count("beyond STRIPS") == 1
+    assert result.stderr.count("derived predicates") == 1 and "quantifiers" not in result.stderr
     assert evaluate(POST[0], result.stdout)["unexplained"] == 0
     assert {line["status"] for line in recognize(result.stdout, "--frozen", "--library", POST[0])} <= {
         "known",

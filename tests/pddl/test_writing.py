@@ -1,16 +1,31 @@
 import subprocess
 import sys
+from dataclasses import replace
+from random import Random
 
 import pddl
 import pytest
 from tarski.io import FstripsReader
 
 from oaru_cli import Recognizer
+from oaru_cli.core.events import Label
+from oaru_cli.core.formula import Effect, Literal, all_of, none_such
+from oaru_cli.core.learned import LearnedAction
+from oaru_cli.core.operator import Operator
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.recognizer import learner_of
 from oaru_cli.pddl.planner import planner_script
 from oaru_cli.pddl.reader import parse_domain
-from tests.generators import random_trace, transitions
+from tests.generators import (
+    RICH,
+    domain_text,
+    every_binding,
+    outcome_by_definition,
+    random_operator,
+    random_rich_state,
+    random_trace,
+    transitions,
+)
 from tests.helpers import EXAMPLE_NAMES, EXAMPLES, FIXTURES, learn, lines, oaru, recognize, states, trace_of, write
 
 
@@ -107,3 +122,51 @@ def test_the_root_type_is_written_so_that_every_parser_takes_it(tmp_path):
         "any": None,
         "home": "room",
     }
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_operator_means_the_same_once_tidied_written_and_read(seed):
+    random = Random(seed)
+    operator = random_operator(random)
+    tidy = LearnedAction(operator, 1, (), None).tidied(RICH).operator
+    text = domain_text(RICH, [tidy])
+    read = parse_domain(text, "written").actions[0]
+    assert sorted(domain_text(RICH, [read]).split()) == sorted(text.split())
+    assert max(map(len, text.splitlines()[2:])) <= 105
+    for keyword, requirement in [("(exists", ":existential-preconditions"), ("(f ?", ":numeric-fluents")]:
+        assert keyword not in text or requirement in text
+    for state in (random_rich_state(random) for _ in range(5)):
+        for binding, renamed in zip(every_binding(operator), every_binding(read), strict=True):
+            assert outcome_by_definition(read, renamed, *state) == outcome_by_definition(operator, binding, *state)
+
+
+def test_quantifiers_are_written_as_people_write_them_and_keep_their_reasons(tmp_path):
+    empty = none_such({"?z": "object"}, [Literal(("s", "?z", "?y"))])
+    ready = none_such({"?z": "object"}, [Literal(("r", "?y", "?z")), Literal(("q", "?z"), False)])
+    effects = [
+        Effect(Literal(atom, False), {"?z": "object"}, Literal(("r", "?y", "?z")))
+        for atom in [("q", "?z"), ("r", "?y", "?z")]
+    ]
+    operator = Operator("act", {"?y": "a"}, all_of([empty, ready]), tuple(effects))
+    tidy = LearnedAction(operator, 9, (), None, reasons={empty: "why", effects[0]: "because"}).tidied(RICH)
+    text = domain_text(RICH, [tidy.operator])
+    assert "(not (exists (?other-a - a) (s ?other-a ?a)))" in text
+    assert "(forall (?b - b) (imply (r ?a ?b) (q ?b)))" in text
+    assert "(forall (?b - b) (when (r ?a ?b) (and (not (q ?b)) (not (r ?a ?b)))))" in text
+    assert {"held in all 9 observations; why", "because"} <= set(map(tidy.reason, tidy.operator.parts))
+    assert ":functions" not in text and len(pddl.parse_domain(write(tmp_path, "d.pddl", text)).actions) == 1
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        Label("toggle"),
+        Label("wait", ()),
+        Label("pick", ("?v0", "home")),
+        Label('a\n) "b"; \u2028é\x1b', ("x y", "?v0")),
+    ],
+)
+def test_a_command_survives_whatever_its_characters(command):
+    operators = [replace(random_operator(Random(1)), command=command), random_operator(Random(2), "other")]
+    text = domain_text(RICH, operators)
+    assert text.isascii() and [action.command for action in parse_domain(text, "written").actions] == [command, None]

@@ -79,8 +79,8 @@ def trace_command(
 
     # Every plan is checked before anything is written, so that a pipe never gets half a trace.
     runs = list(with_progress(run_each(), "problems", len(paths)))
-    if features := domain.features_beyond_strips():
-        warn(f"this domain goes beyond STRIPS ({', '.join(features)}), so a learned one will approximate it")
+    if domain.axioms:
+        warn("this domain has derived predicates, which a trace leaves out, so a learned one will approximate it")
     style = making.TraceStyle(hide or (0, 0), types_as_facts, not no_labels, changes, seed)
     layout = making.json_array if output and output.lower().endswith(".json") else making.json_lines
     write_output(output, layout(making.trace_records(domain, runs, style)))

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from oaru_cli.core.atoms import Atom, is_variable, substitute
-from oaru_cli.core.numbers import Expression, fluents_in, rename_expression
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable, substitute
+from oaru_cli.core.numbers import Arithmetic, Expression, fluents_in, rename_expression
 
 # Variables with their types, in order.
 Variables = Mapping[str, str]
@@ -74,6 +74,17 @@ class Update:
     def is_plain(self) -> bool:
         return not self.variables and self.condition == TRUE
 
+    def applied_to(self, old: Expression, binding: Mapping[str, str]) -> Expression:
+        """The fluent's new value, as a ground expression."""
+        amount = rename_expression(self.amount, binding)
+        if self.operation == ASSIGN:
+            return amount
+        return Arithmetic("+" if self.operation == INCREASE else "-", old, amount)
+
+
+# One thing that an action demands or does.
+Part = Formula | Effect | Update
+
 
 def all_of(parts: Iterable[Formula]) -> Junction:
     return Junction(True, tuple(parts))
@@ -102,6 +113,18 @@ def conjuncts(formula: Formula) -> list[Formula]:
     return [formula]
 
 
+def disjuncts(formula: Formula) -> list[Formula]:
+    if isinstance(formula, Junction) and (not formula.is_and or len(formula.parts) == 1):
+        return [disjunct for part in formula.parts for disjunct in disjuncts(part)]
+    return [formula]
+
+
+def required_atoms(formula: Formula) -> list[Atom]:
+    """The atoms that are true wherever the formula is, equalities apart."""
+    plain = (part for part in conjuncts(formula) if isinstance(part, Literal))
+    return [atom for atom, positive in plain if positive and atom[0] != EQUALS]
+
+
 def leaves(formula: Formula) -> Iterator[Literal | Comparison]:
     if isinstance(formula, Junction):
         for part in formula.parts:
@@ -116,12 +139,22 @@ def literals(formula: Formula) -> Iterator[Literal]:
     return (leaf for leaf in leaves(formula) if isinstance(leaf, Literal))
 
 
+def fluents_read(part: Part) -> Iterator[Atom]:
+    """The fluents in its comparisons and in its amount."""
+    if isinstance(part, Update):
+        yield from fluents_in(part.amount)
+    for leaf in leaves(part.condition if isinstance(part, Effect | Update) else part):
+        if isinstance(leaf, Comparison):
+            yield from fluents_in(leaf.left)
+            yield from fluents_in(leaf.right)
+
+
 def free_variables(formula: Formula) -> set[str]:
     if isinstance(formula, Junction):
         return set().union(*map(free_variables, formula.parts))
     if isinstance(formula, Quantified):
         return free_variables(formula.body) - formula.variables.keys()
-    atoms = [formula.atom] if isinstance(formula, Literal) else [*fluents_in(formula.left), *fluents_in(formula.right)]
+    atoms = [formula.atom] if isinstance(formula, Literal) else fluents_read(formula)
     return {term for atom in atoms for term in atom[1:] if is_variable(term)}
 
 

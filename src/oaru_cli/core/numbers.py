@@ -7,6 +7,8 @@ from fractions import Fraction
 
 from oaru_cli.core.atoms import Atom, substitute
 
+TOTAL_COST = "total-cost"
+
 Number = int | Fraction
 # The fluents that have a value, such as ("fuel", "t1"). Any other is undefined or was not seen.
 Values = Mapping[Atom, Number]
@@ -32,6 +34,13 @@ _ARITHMETIC: dict[str, Callable[[Number, Number], Number]] = {
     "*": operator.mul,
     "/": Fraction,
 }
+COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 
 
 def value_of(expression: Expression, values: Values, binding: Mapping[str, str]) -> Number | None:
@@ -44,6 +53,28 @@ def value_of(expression: Expression, values: Values, binding: Mapping[str, str])
     if left is None or right is None or (expression.sign == "/" and not right):
         return None
     return _ARITHMETIC[expression.sign](left, right)
+
+
+def compare(sign: str, left: Expression, right: Expression, values: Values, binding: Mapping[str, str]) -> bool | None:
+    """None if a side has no value."""
+    first, second = value_of(left, values, binding), value_of(right, values, binding)
+    return None if first is None or second is None else COMPARISONS[sign](first, second)
+
+
+def simplest(number: Number) -> Number:
+    """A whole number as an int, which is much quicker to compute with."""
+    return number.numerator if number.denominator == 1 else number
+
+
+def decimal_places(number: Number) -> int | None:
+    """How many it takes to write the number exactly. None for one such as a third."""
+    rest = number.denominator
+    twos = (rest & -rest).bit_length() - 1
+    rest >>= twos
+    fives = 0
+    while rest % 5 == 0:
+        rest, fives = rest // 5, fives + 1
+    return max(twos, fives) if rest == 1 else None
 
 
 def fluents_in(expression: Expression) -> Iterator[Atom]:

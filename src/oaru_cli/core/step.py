@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from collections.abc import Set as AbstractSet
+from copy import copy
 from typing import Protocol
 
 from oaru_cli.core.atoms import Atom
@@ -62,6 +63,19 @@ class Delta:
 
     def possible_after(self, atom: Atom, before: Scene) -> bool:
         return atom in self.unknown_after or self.true_after(atom, before)
+
+    def changed_fluents(self, before: Scene) -> list[Atom]:
+        """Those that have a value in both states, and not the same one."""
+        old = before.values
+        return sorted(fluent for fluent, new in self.values.items() if new is not None and old.get(fluent, new) != new)
+
+    def with_values_of(self, functions: Collection[str]) -> "Delta":
+        """The same change, as a domain that has only these functions sees it."""
+        if all(fluent[0] in functions for fluent in self.values):
+            return self
+        narrowed = copy(self)
+        narrowed.values = {fluent: new for fluent, new in self.values.items() if fluent[0] in functions}
+        return narrowed
 
     def narrow_to(self, objects: Collection[str]) -> None:
         """Forget the uncertain changes that name any other object."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from oaru_cli.core.action import ADD, DEL, PRE
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
+from oaru_cli.core.formula import Literal, Part
 from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.names import fresh_name, legal_form
 from oaru_cli.core.operator import Operator
@@ -95,7 +96,8 @@ def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAct
             operator = replace(rule.operator, name=name, parameters=_used_parameters(rule))
             origins = tuple(origin for origin in rule.origins if origin in by_name)
             doubts = rule.maybe_add, rule.maybe_delete
-            actions.append(LearnedAction(operator, rule.support, origins, rule.example, *doubts, reasons=rule.reasons))
+            reasons: dict[Part, str] = {Literal(*key): why for key, why in rule.reasons.items()}
+            actions.append(LearnedAction(operator, rule.support, origins, rule.example, *doubts, reasons=reasons))
     return actions
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.formula import TRUE, Formula, Junction, Quantified, Variables, conjuncts
+from oaru_cli.core.formula import Formula, Variables, fluents_read
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.numbers import Values
 from oaru_cli.core.operator import Operator
@@ -34,17 +35,16 @@ class Domain:
         actions = tuple(action.operator for action in learned.actions)
         return cls("the learned domain", learned.vocabulary, actions)
 
-    def features_beyond_strips(self) -> list[str]:
-        conditions = [part for action in self.actions for part in conjuncts(action.precondition)]
-        effects = [effect for action in self.actions for effect in action.effects]
-        features = {
-            "disjunctions": any(isinstance(part, Junction) for part in conditions),
-            "quantifiers": any(isinstance(part, Quantified) for part in conditions)
-            or any(effect.variables for effect in effects),
-            "conditional effects": any(effect.condition != TRUE for effect in effects),
-            "derived predicates": bool(self.axioms),
-        }
-        return [feature for feature, used in features.items() if used]
+    @cached_property
+    def functions_changed(self) -> frozenset[str]:
+        return frozenset(update.fluent[0] for action in self.actions for update in action.updates)
+
+    @cached_property
+    def functions_in_use(self) -> frozenset[str]:
+        """Those that an action or an axiom reads or changes. Action costs are none of them."""
+        parts = [part for action in self.actions if action.is_numeric for part in action.parts]
+        parts += [axiom.body for axiom in self.axioms]
+        return self.functions_changed.union(fluent[0] for part in parts for fluent in fluents_read(part))
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,22 @@
 """Checks conditions and effects, and rewrites them in the narrow dialect that tarski accepts.
 
 Every name is replaced by a neutral alias, so that shared names, keywords and odd characters cannot
-trouble the parser. Mistakes are caught here, where the user's own names and lines are still known.
+trouble the parser. A comparison or an update is read here, and an atom stands in for it.
+Mistakes are caught here, where the user's own names and lines are still known.
 """
 
 import re
 from collections.abc import Collection, Mapping
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_variable
+from oaru_cli.core.atoms import EQUALS, Atom
 from oaru_cli.core.errors import counted, suggest
+from oaru_cli.core.formula import Comparison, Update
+from oaru_cli.core.numbers import TOTAL_COST
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node
-from oaru_cli.pddl.sections import typed_variables, unsupported
+from oaru_cli.pddl.arithmetic import ArithmeticReader
+from oaru_cli.pddl.sections import check_arguments, typed_variables, unsupported
 
-_NUMERIC = {"<", ">", "<=", ">=", "increase", "decrease", "assign", "scale-up", "scale-down"}
 _NOT_CLASSICAL = {
     "probabilistic": "probabilistic effects",
     "oneof": "non-deterministic effects",
@@ -29,31 +32,25 @@ Scope = Mapping[str, str]
 def check_atom(node: Node, vocabulary: Vocabulary, objects: Collection[str], scope: Scope) -> Atom:
     """The atom, if its predicate, arity and terms are all declared."""
     head = node.head
-    if head not in vocabulary.predicates:
-        has_function = any(isinstance(item, Node) for item in node)
-        if head in _NUMERIC or (head == EQUALS and has_function):
-            raise unsupported("numeric fluents", node)
-        if head in _NOT_CLASSICAL:
-            raise unsupported(_NOT_CLASSICAL[head], node)
+    if head in _NOT_CLASSICAL and head not in vocabulary.predicates:
+        raise unsupported(_NOT_CLASSICAL[head], node)
     if head == "at" and len(node) == 3 and _NUMBER.fullmatch(str(node[1])) and isinstance(node[2], Node):
         raise unsupported("temporal initial literals", node)
     atom = node.names("an atom such as (at a b)")
     if head != EQUALS and head not in vocabulary.predicates:
         raise node.error(f"predicate '{head}' is not declared in the domain; {suggest(head, vocabulary.predicates)}")
     arity = 2 if head == EQUALS else len(vocabulary.predicates[head])
-    if len(atom) - 1 != arity:
-        raise node.error(f"'{head}' takes {counted(arity, 'argument')}, but {node} has {len(atom) - 1}")
-    for term in atom[1:]:
-        if term not in objects and term not in scope:
-            kind, known = ("variable", scope) if is_variable(term) else ("object", objects)
-            raise node.error(f"{kind} '{term}' in {node} is not declared; {suggest(term, known)}")
+    check_arguments(atom, arity, node, objects, scope)
     return atom
 
 
 class Normalizer:
     """Rewrites one action, axiom or goal. `names` leads from each alias back to the user's name."""
 
-    def __init__(self, vocabulary: Vocabulary, objects: Collection[str], ignored: Collection[str]) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, objects: Collection[str], ignored: Collection[str], keeps_costs: bool = False
+    ) -> None:
+        self._keeps_costs = keeps_costs
         self._vocabulary = vocabulary
         self._objects = objects
         self._ignored = ignored
@@ -62,6 +59,8 @@ class Normalizer:
         self.types: dict[str, str] = {}  # of each variable's alias
         self.arities: dict[str, int] = {}  # of each predicate's alias
         self.constants: list[str] = []
+        self.comparisons: dict[str, Comparison] = {}  # by the alias that stands in
+        self.updates: dict[str, Update] = {}
 
     def action(self, parameters: Node, precondition: Node | str, effect: Node | str, start: int = 0) -> str:
         declared, scope = self._bind(parameters, {}, start)
@@ -94,6 +93,14 @@ class Normalizer:
         self.arities[alias] = len(terms)
         return f"({' '.join([alias, *(scope.get(term) or self._alias('c', term) for term in terms)])})"
 
+    def _arithmetic(self, scope: Scope) -> ArithmeticReader:
+        return ArithmeticReader(self._vocabulary, self._objects, {name: self.names[scope[name]] for name in scope})
+
+    def _stand_in(self) -> str:
+        alias = f"n{len(self.comparisons) + len(self.updates)}"
+        self.arities[alias] = 0
+        return alias
+
     def _is_keyword(self, node: Node, *keywords: str) -> bool:
         """A predicate may have a keyword's name. Its arguments are never lists."""
         is_atom = node.head in self._vocabulary.predicates and not any(isinstance(item, Node) for item in node)
@@ -115,11 +122,14 @@ class Normalizer:
             declared, inner = self._bind(variables, scope)
             condition = self._condition(body, inner)
             return f"({node.head} ({declared}) {condition})" if declared else condition
+        if node.head not in self._vocabulary.predicates and (comparison := self._arithmetic(scope).comparison(node)):
+            self.comparisons[alias := self._stand_in()] = comparison
+            return f"({alias})"
         return self._atom(node, scope)
 
     def _effects(self, node: Node, scope: Scope, variables: list[str], conditions: list[str]) -> list[str]:
         """Flat effects, each at most one `forall` around one `when` around one literal."""
-        if not node or _is_cost(node):
+        if not node or (_is_cost(node) and not self._keeps_costs):
             return []
         if self._is_keyword(node, "and"):
             return [flat for part in _operands(node) for flat in self._effects(part, scope, variables, conditions)]
@@ -130,14 +140,20 @@ class Normalizer:
         if self._is_keyword(node, "when"):
             condition, body = _operands(node, 2)
             return self._effects(body, scope, variables, [*conditions, self._condition(condition, scope)])
+        text = self._change(node, scope)
+        text = f"(when (and {' '.join(conditions)}) {text})" if conditions else text
+        return [f"(forall ({' '.join(variables)}) {text})" if variables else text]
+
+    def _change(self, node: Node, scope: Scope) -> str:
         is_negative = self._is_keyword(node, "not")
+        if not is_negative and (update := self._arithmetic(scope).update(node)):
+            self.updates[alias := self._stand_in()] = update
+            return f"({alias})"
         target = _operands(node, 1)[0] if is_negative else node
         text = self._atom(target, scope)
         if target.head == EQUALS or target.head in self._vocabulary.derived:
             raise node.error(f"an effect cannot change '{target.head}', whose value is computed")
-        text = f"(not {text})" if is_negative else text
-        text = f"(when (and {' '.join(conditions)}) {text})" if conditions else text
-        return [f"(forall ({' '.join(variables)}) {text})" if variables else text]
+        return f"(not {text})" if is_negative else text
 
 
 def _operands(node: Node, count: int | None = None) -> list[Node]:
@@ -147,4 +163,4 @@ def _operands(node: Node, count: int | None = None) -> list[Node]:
 
 
 def _is_cost(node: Node) -> bool:
-    return node.head == "increase" and len(node) == 3 and node[1] in ("total-cost", ["total-cost"])
+    return node.head == "increase" and len(node) == 3 and node[1] in (TOTAL_COST, [TOTAL_COST])

@@ -1,19 +1,24 @@
 """Reads PDDL domains and problems in full."""
 
 import re
-from collections.abc import Collection
+from bisect import bisect_right
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.core.errors import OaruError, suggest, warn
-from oaru_cli.core.formula import Formula
+from oaru_cli.core.atoms import EQUALS, Atom, fold, format_atom
+from oaru_cli.core.errors import OaruError, Place, suggest, warn
+from oaru_cli.core.formula import Formula, fluents_read
+from oaru_cli.core.numbers import TOTAL_COST, Number
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.sexpr import Node
 from oaru_cli.files.text import open_text, read_text
+from oaru_cli.pddl.arithmetic import ArithmeticReader
+from oaru_cli.pddl.comments import read_commands
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
 from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
@@ -37,9 +42,31 @@ def parse_domain(text: str, source: str) -> Domain:
     vocabulary = declarations(definition)
     named = {name for found in _ACTION_LITERALS.findall(text) for name in found.lower().split()}
     ignored = frozenset(named & vocabulary.predicates.keys())
-    actions = tuple(_action(node, vocabulary, ignored) for node in definition.all(":action"))
+    nodes = definition.all(":action")
+    actions = [_action(node, vocabulary, ignored) for node in nodes]
+    if any((TOTAL_COST,) in fluents_read(part) for action in actions if action.is_numeric for part in action.parts):
+        # A cost that an action reads is a fluent like any other.
+        actions = [_action(node, vocabulary, ignored, keeps_costs=True) for node in nodes]
     axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
-    return Domain(source, vocabulary, actions, axioms, ignored)
+    return Domain(source, vocabulary, _with_commands(actions, nodes, text), axioms, ignored)
+
+
+def _with_commands(actions: list[Operator], nodes: Sequence[Node], text: str) -> tuple[Operator, ...]:
+    """A command belongs to the action that was last opened before its comment."""
+    starts = [node.place.line for node in nodes]
+    for line, command in read_commands(text).items():
+        number = bisect_right(starts, line) - 1
+        if number < 0:
+            continue
+        action = actions[number]
+        if command.args:
+            command = command._replace(args=tuple(fold(term) if term[:1] == "?" else term for term in command.args))
+        if strays := [term for term in command.args or () if term[:1] == "?" and term not in action.parameters]:
+            place = Place(nodes[number].place.source, line)
+            warn(f"{place}: this command is ignored, as {strays[0]} is no parameter of '{action.name}'")
+        else:
+            actions[number] = replace(action, command=command)
+    return tuple(actions)
 
 
 def read_problem(path: str, domain: Domain) -> Problem:
@@ -86,7 +113,7 @@ def _empty(like: Node) -> Node:
     return node
 
 
-def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Operator:
+def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str], keeps_costs: bool = False) -> Operator:
     if len(node) < 2 or isinstance(node[1], Node) or node[1].startswith(":"):
         raise node.error("expected the action's name after ':action'")
     fields: dict[str, Node] = dict.fromkeys(_ACTION_KEYS, _empty(node))
@@ -97,7 +124,7 @@ def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Ope
         if key not in _ACTION_KEYS:
             raise node.error(f"action '{node[1]}' has an unknown part '{key}'; {suggest(key, _ACTION_KEYS)}")
         fields[key] = node.child(next(items, "nothing"), f"a list in parentheses after {key}")
-    normalizer = Normalizer(vocabulary, vocabulary.constants, ignored)
+    normalizer = Normalizer(vocabulary, vocabulary.constants, ignored, keeps_costs)
     text = normalizer.action(fields[":parameters"], fields[":precondition"], fields[":effect"])
     return _parser().parse(node[1], text, normalizer, node.place)
 
@@ -120,14 +147,35 @@ def _problem(definition: Definition, source: str, domain: Domain) -> Problem:
     if not definition.all(":init"):
         raise definition.node.error("the problem has no (:init ...) section")
     init: set[Atom] = set()
+    equations: list[Node] = []
     for section in definition.all(":init"):
         for item in section[1:]:
             fact = section.child(item, "an atom such as (at a b)")
             if fact.head not in (EQUALS, "not") or fact.head in vocabulary.predicates:
                 init.add(check_atom(fact, vocabulary, names, {}))
+            elif fact.head == EQUALS:
+                equations.append(fact)
     unused = domain.action_literals | vocabulary.derived
     facts = frozenset(atom for atom in init if atom[0] not in unused)
-    return Problem(source, definition.name, objects, facts, _goal(definition, domain, names))
+    goal = _goal(definition, domain, names)
+    asked = {fluent[0] for fluent in fluents_read(goal)}
+    if TOTAL_COST in asked - domain.functions_in_use:
+        raise definition.all(":goal")[0].error(f"a goal cannot bound ({TOTAL_COST}); give that total another name")
+    values = _values(equations, domain, names) if asked or domain.functions_in_use else {}
+    return Problem(source, definition.name, objects, facts, goal, values)
+
+
+def _values(equations: Sequence[Node], domain: Domain, names: Collection[str]) -> dict[Atom, Number]:
+    reader = ArithmeticReader(domain.vocabulary, names, {})
+    unused = {TOTAL_COST, "total-time"} - domain.functions_in_use
+    values: dict[Atom, Number] = {}
+    for node in equations:
+        target = node[1] if len(node) > 1 else ""
+        if (target.head if isinstance(target, Node) else target) not in unused:
+            fluent, value = reader.initial_value(node)
+            if values.setdefault(fluent, value) != value:
+                raise node.error(f"{format_atom(fluent)} is given two values")
+    return values
 
 
 def _goal(definition: Definition, domain: Domain, names: Collection[str]) -> Formula:

@@ -7,11 +7,11 @@ from random import Random
 
 from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import OaruError, counted, suggest
+from oaru_cli.core.notation import format_part
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.pddl.plans import PlanStep
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
-from oaru_cli.pddl.task_writer import format_formula
 
 # A walk is uniform over the applicable moves, but lists no more than this many for one action.
 _MOST_MOVES_LISTED = 2000
@@ -67,4 +67,4 @@ def _fault(simulator: Simulator, move: Move) -> str | None:
         if not simulator.domain.vocabulary.is_a(simulator.objects[name], kind):
             return f"'{name}' has type {simulator.objects[name]}, where the action needs {kind}"
     failed = simulator.failed_conjunct(action.precondition, move.binding)
-    return None if failed is None else f"precondition {format_formula(failed, move.binding)} does not hold"
+    return None if failed is None else f"precondition {format_part(failed, move.binding)} does not hold"

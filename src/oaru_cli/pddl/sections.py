@@ -1,10 +1,11 @@
 """The outline of a PDDL file: its sections, in any order, and the typed lists that declare names."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from oaru_cli.core.atoms import ROOT_TYPE, is_variable
-from oaru_cli.core.errors import OaruError, Place, excerpt, suggest
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_variable
+from oaru_cli.core.errors import OaruError, Place, counted, excerpt, suggest
 from oaru_cli.core.vocabulary import Vocabulary, alternatives, either
 from oaru_cli.files.sexpr import Node, parse_sexpr
 
@@ -38,7 +39,7 @@ class Definition:
 
 
 def unsupported(feature: str, node: Node) -> OaruError:
-    return node.error(f"{feature} ({node.head}) cannot be used here: oaru reads classical PDDL only")
+    return node.error(f"{feature} ({node.head}) cannot be used here: oaru reads classical and numeric PDDL only")
 
 
 def read_definition(text: str, source: str, kind: str) -> Definition:
@@ -125,3 +126,12 @@ def check_type(kind: str, node: Node, vocabulary: Vocabulary) -> None:
     for name in alternatives(kind):
         if name != ROOT_TYPE and name not in vocabulary.types:
             raise node.error(f"type '{name}' is not declared in the domain; {suggest(name, vocabulary.types)}")
+
+
+def check_arguments(atom: Atom, arity: int, node: Node, objects: Collection[str], variables: Collection[str]) -> None:
+    if len(atom) - 1 != arity:
+        raise node.error(f"'{atom[0]}' takes {counted(arity, 'argument')}, but {node} has {len(atom) - 1}")
+    for term in atom[1:]:
+        if term not in objects and term not in variables:
+            kind, known = ("variable", variables) if is_variable(term) else ("object", objects)
+            raise node.error(f"{kind} '{term}' in {node} is not declared; {suggest(term, known)}")

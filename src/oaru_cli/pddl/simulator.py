@@ -5,6 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, substitute, type_atom
+from oaru_cli.core.conditions import Condition, Reading
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.events import NO_VALUES
 from oaru_cli.core.facts import Facts
@@ -12,7 +13,6 @@ from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conj
 from oaru_cli.core.numbers import Values
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import alternatives
-from oaru_cli.pddl.conditions import Condition
 from oaru_cli.pddl.model import Axiom, Domain
 
 
@@ -52,11 +52,11 @@ class Simulator:
 
     def moves(self, action: Operator, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
         """The action's applicable groundings. The state must not change while they are read."""
-        for binding in self._condition(action.precondition, action.parameters, {}).solutions({}, budget, shuffle):
+        for binding in self._condition(action.precondition, action.parameters, {}).solutions(self, {}, budget, shuffle):
             yield Move(action, tuple([binding[parameter] for parameter in action.parameters]))
 
     def holds(self, formula: Formula, binding: Mapping[str, str]) -> bool:
-        return self._condition(formula, {}, binding).holds(binding)
+        return self._condition(formula, {}, binding).holds(self, binding)
 
     def failed_conjunct(self, formula: Formula, binding: Mapping[str, str]) -> Formula | None:
         if self.holds(formula, binding):
@@ -74,7 +74,7 @@ class Simulator:
             if effect.is_plain:
                 target.add(substitute(atom, binding))
             else:
-                found = self._condition(effect.condition, effect.variables, binding).solutions(binding)
+                found = self._condition(effect.condition, effect.variables, binding).solutions(self, binding)
                 target.update(substitute(atom, inner) for inner in found)
         return added, deleted
 
@@ -110,7 +110,7 @@ class Simulator:
         if key not in self._conditions:
             _visit_types(formula, variables, self._state_type)
             # The formula is kept too, so that its id cannot pass to another.
-            self._conditions[key] = formula, Condition(formula, variables, list(given), self.facts)
+            self._conditions[key] = formula, Condition(formula, variables, list(given), Reading.EXACT, self.facts)
         return self._conditions[key][1]
 
     def _state_type(self, kind: str) -> None:
@@ -133,7 +133,7 @@ class Simulator:
         size = len(self.facts.atoms)
         for axiom in axioms:
             head = (axiom.predicate, *axiom.parameters)
-            found = self._condition(axiom.body, axiom.parameters, {}).solutions({})
+            found = self._condition(axiom.body, axiom.parameters, {}).solutions(self, {})
             for atom in {substitute(head, binding) for binding in found} - self.facts.atoms:
                 self.facts.add(atom)
         return len(self.facts.atoms) > size

@@ -1,5 +1,6 @@
 """Parses normalised actions with tarski, and turns its syntax trees into ours."""
 
+from dataclasses import replace
 from typing import Any
 
 from tarski.errors import TarskiError
@@ -8,7 +9,7 @@ from tarski.io import FstripsReader
 from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, negate
+from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, negate
 from oaru_cli.core.operator import Operator
 from oaru_cli.pddl.normalize import Normalizer
 
@@ -36,7 +37,13 @@ class ActionParser:
         action = self._parsed[text]
         effects = [effect for parsed in action.effects for effect in _effects(parsed, [], aliases)]
         precondition = _formula(action.precondition, aliases)
-        return Operator(name, _variables(action.parameters, aliases), precondition, tuple(effects))
+        return Operator(
+            name,
+            _variables(action.parameters, aliases),
+            precondition,
+            tuple(effect for effect in effects if isinstance(effect, Effect)),
+            tuple(update for update in effects if isinstance(update, Update)),
+        )
 
 
 def _variables(variables: Any, aliases: Normalizer) -> dict[str, str]:
@@ -59,11 +66,13 @@ def _formula(parsed: Any, aliases: Normalizer) -> Formula:
     if isinstance(parsed, QuantifiedFormula):
         variables = _variables(parsed.variables, aliases)
         return Quantified(parsed.quantifier == Quantifier.Forall, variables, _formula(parsed.formula, aliases))
-    return _literal(parsed, True, aliases)
+    return aliases.comparisons.get(parsed.predicate.symbol) or _literal(parsed, True, aliases)
 
 
-def _effects(parsed: Any, variables: list[Any], aliases: Normalizer) -> list[Effect]:
+def _effects(parsed: Any, variables: list[Any], aliases: Normalizer) -> list[Effect | Update]:
     if isinstance(parsed, UniversalEffect):
         return [effect for inner in parsed.effects for effect in _effects(inner, parsed.variables, aliases)]
-    literal = _literal(parsed.atom, isinstance(parsed, AddEffect), aliases)
-    return [Effect(literal, _variables(variables, aliases), _formula(parsed.condition, aliases))]
+    scope, condition = _variables(variables, aliases), _formula(parsed.condition, aliases)
+    if update := aliases.updates.get(parsed.atom.predicate.symbol):
+        return [replace(update, variables=scope, condition=condition)]
+    return [Effect(_literal(parsed.atom, isinstance(parsed, AddEffect), aliases), scope, condition)]

@@ -2,21 +2,10 @@
 
 from collections.abc import Mapping
 
-from oaru_cli.core.atoms import format_literal, substitute
+from oaru_cli.core.atoms import format_literal
 from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Variables
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.pddl.model import Domain, Problem
-
-
-def format_formula(formula: Formula, binding: Mapping[str, str]) -> str:
-    if isinstance(formula, Literal):
-        return format_literal(substitute(formula.atom, binding), formula.positive)
-    if isinstance(formula, Junction):
-        parts = (format_formula(part, binding) for part in formula.parts)
-        return f"({'and' if formula.is_and else 'or'} {' '.join(parts)})"
-    assert isinstance(formula, Quantified)
-    keyword = "forall" if formula.is_forall else "exists"
-    return f"({keyword} ({_typed(formula.variables)}) {format_formula(formula.body, binding)})"
 
 
 def write_task(domain: Domain, problem: Problem) -> tuple[str, str]:
@@ -90,7 +79,3 @@ class _Untyped:
             predicate = self.predicates.setdefault(kind, f"has-type--{'--'.join(alternatives(kind))}")
             guards.append(f"({predicate} {name})")
         return " ".join(guards)
-
-
-def _typed(variables: Variables) -> str:
-    return " ".join(f"{name} - {kind}" for name, kind in variables.items())

@@ -6,6 +6,7 @@ from typing import Any
 from oaru_cli.core.action import DEL, PRE, Part
 from oaru_cli.core.atoms import format_atom, format_atoms, format_literal, is_type_atom, substitute, type_named_by
 from oaru_cli.core.errors import OaruError, suggest
+from oaru_cli.core.formula import Literal
 from oaru_cli.core.learned import LearnedAction, LearnedDomain, Sighting
 from oaru_cli.engine.library import Entry, Library, Merge
 from oaru_cli.learning.export import as_learned_action, parameters_of
@@ -74,7 +75,10 @@ def _written(action: LearnedAction, is_left_out: bool) -> Story:
         "left_out": is_left_out,
         "from": list(action.origins),
         "example": _sighting(action.example),
-        "pre": [{"literal": format_literal(*condition), "why": action.reason(*condition)} for condition in conditions],
+        "pre": [
+            {"literal": format_literal(*condition), "why": action.reason(Literal(*condition))}
+            for condition in conditions
+        ],
         "add": format_atoms(operator.add),
         "del": format_atoms(operator.delete),
         "uncertain": {"pre": format_atoms(action.unconfirmed), "effect": doubts},

@@ -1,0 +1,39 @@
+"""The comments in which a written domain keeps what PDDL has no place for."""
+
+import json
+import re
+from collections.abc import Mapping
+
+from oaru_cli.core.events import Label
+
+_PLAIN = r"[A-Za-z0-9_?.:/+-]+"
+_NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{_PLAIN}')
+_WORD = f"(?:{_NAME.pattern})"
+_COMMAND = re.compile(rf"[^;]*;+\s*command:\s*({_WORD}|\(\s*{_WORD}(?:\s+{_WORD})*\s*\))\s*", re.IGNORECASE)
+
+
+def command_comment(command: Label, variables: Mapping[str, str]) -> str:
+    """`; command: (pick ?ball)`, or `; command: toggle` for a bare name."""
+    if command.args is None:
+        return f"; command: {_quoted(command.name)}"
+    names = [command.name, *(variables.get(term, term) for term in command.args)]
+    return f"; command: ({' '.join(map(_quoted, names))})"
+
+
+def read_commands(text: str) -> dict[int, Label]:
+    """By the number of the line."""
+    commands = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if ";" in line and (found := _COMMAND.fullmatch(line)):
+            name, *args = _names(found[1])
+            commands[number] = Label(name, tuple(args) if found[1][0] == "(" else None)
+    return commands
+
+
+def _quoted(name: str) -> str:
+    """In ASCII on one line, so that no planner stumbles and no name can end the comment."""
+    return name if re.fullmatch(_PLAIN, name) else json.dumps(name)
+
+
+def _names(text: str) -> list[str]:
+    return [json.loads(name) if name[0] == '"' else name for name in _NAME.findall(text)]
