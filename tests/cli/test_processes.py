@@ -21,10 +21,16 @@ from tests.helpers import EXAMPLES, HARBOUR, OARU, lines, oaru, refusal, trace_o
 PATIENCE = 60
 
 
+def heed_signals():
+    """The tests themselves may run under nohup, or in the background."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def running(*args, **options):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    with subprocess.Popen([*OARU, *map(str, args)], bufsize=0, **pipes) as process:
+    with subprocess.Popen([*OARU, *map(str, args)], bufsize=0, preexec_fn=heed_signals, **pipes) as process:
         try:
             yield process
         finally:
@@ -65,13 +71,47 @@ def test_recognize_answers_each_line_while_the_pipe_is_open():
         assert process.wait(PATIENCE) == 0
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)])
 def test_a_signal_saves_the_library(tmp_path, number, status):
     with running("recognize", "--library", tmp_path / "library") as process:
         converse(process, 4)
         process.send_signal(number)
         assert process.wait(PATIENCE) == status and process.stderr.read() == b""
     assert saved(tmp_path / "library") == 4
+
+
+def test_a_closed_terminal_saves_the_library(tmp_path):
+    ours, theirs = pty.openpty()
+    environment, shown = os.environ | {"TERM": "xterm"}, b""
+    with running("learn", "--library", tmp_path / "library", stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        for number in range(6):
+            send(process, number)
+        while b"5 observations, " not in shown:
+            assert select.select([ours], [], [], PATIENCE)[0]
+            shown += os.read(ours, 4096)
+        os.close(ours)
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(PATIENCE) == 129
+    assert saved(tmp_path / "library") == 5
+
+
+def test_sighup_tidies_up_after_the_planner(tmp_path):
+    """No state has every switch on and one off, but only a search of them all can tell."""
+    domain = """(define (domain h) (:predicates (on ?x) (off ?x) (win))
+      (:action up :parameters (?x) :precondition (off ?x) :effect (and (on ?x) (not (off ?x))))
+      (:action down :parameters (?x) :precondition (on ?x) :effect (and (off ?x) (not (on ?x))))
+      (:action end :precondition (and (forall (?x) (on ?x)) (exists (?y) (off ?y))) :effect (win)))"""
+    names = [f"s{number}" for number in range(30)]
+    problem = f"""(define (problem p) (:domain h) (:objects {" ".join(names)})
+      (:init {" ".join(f"(off {name})" for name in names)}) (:goal (win)))"""
+    task, scratch = [write(tmp_path, "d.pddl", domain), write(tmp_path, "p.pddl", problem)], tmp_path / "scratch"
+    scratch.mkdir()
+    with running("trace", *task, "--solve", env=os.environ | {"TMPDIR": str(scratch)}) as process:
+        wait_until(lambda: any(scratch.glob("*/*.sas")))
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(PATIENCE) == 129
+    assert not any(scratch.iterdir())
 
 
 def test_a_closed_pipe_ends_quietly_and_saves(tmp_path):
@@ -90,6 +130,8 @@ def test_an_idle_pipe_is_checkpointed_and_a_second_writer_is_refused(tmp_path):
         wait_until(lambda: saved(library) == 3)
         assert "another process" in refusal("learn", HARBOUR / "trace.json", "--library", library)
         oaru("explain", "--library", library)
+        reader = subprocess.run([*OARU, "learn", "--library", library], input=b"", capture_output=True)
+        assert reader.returncode == 0 and b"(:action" in reader.stdout
         send(process, 4)
         assert answer(process)["step"] == 4
 

@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 from oaru_cli.cli.main import main
+from oaru_cli.files.profiles import load_settings
 from tests.helpers import HARBOUR, OARU, oaru, refusal, trace_of, write
 
 TRACE = HARBOUR / "trace.json"
@@ -25,6 +26,10 @@ def test_version_and_completion():
     [
         ("refine: true\nmin_suport: 2", "c.yaml:2: unknown setting 'min_suport'; did you mean 'min_support'?"),
         ("min_support: many", "c.yaml:1: 'min_support' must be a whole number"),
+        ("min_support: !!bool foo", "'min_support' must be a whole number"),
+        ("min_support: !!timestamp x", "'min_support' must be a whole number"),
+        ("min_support: .inf", "'min_support' must be a whole number"),
+        ("min_support:", "'min_support' has no value"),
         ("refine: 1", "true or false"),
         ("refine: true\nrefine: false", "set twice"),
         ("- refine", "expected lines of 'key: value'"),
@@ -33,6 +38,13 @@ def test_version_and_completion():
 )
 def test_a_bad_config_is_refused(tmp_path, text, message):
     assert message in refusal("learn", TRACE, "--config", write(tmp_path, "c.yaml", text))
+
+
+@pytest.mark.parametrize("written", ['"10"', "1e1", "10.0", "010", "1_0", "0xA", "!!int '10'"])
+def test_a_setting_is_what_its_text_says(tmp_path, written):
+    text = f"min_support: {written}\ncheckpoint_seconds: 1e-1\nrefine: 'No'"
+    settings = load_settings(str(write(tmp_path, "c.yaml", text)))
+    assert (settings.min_support, settings.checkpoint_seconds, settings.refine) == (10, 0.1, False)
 
 
 def test_a_file_overrides_the_defaults_and_a_flag_overrides_the_file(tmp_path):

@@ -1,22 +1,27 @@
 """Everything that reaches the terminal: data on standard output, and the rest on standard error."""
 
+import io
 import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from oaru_cli.cli.streams import discard
 from oaru_cli.core.errors import OaruError
 from oaru_cli.files.atomic import unwritable, write_atomically
 from oaru_cli.files.text import STDIN
 from oaru_cli.report.plain import one_line
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
+    from rich.console import Console, RenderableType
 
 Item = TypeVar("Item")
+
+_LEAST_WIDTH, _USUAL_WIDTH = 40, 80
 
 
 def say(message: str, kind: str = "") -> None:
@@ -37,7 +42,7 @@ def write_output(path: str | None, pieces: Iterable[str]) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        discard_output()
+        discard(sys.stdout)
         raise unwritable("<stdout>", error) from None
 
 
@@ -49,19 +54,36 @@ def write_json(data: object, indent: int | None = 2) -> None:
     write_output(None, [text, "\n"])
 
 
-def show(renderables: "Iterable[RenderableType]") -> None:
+def rich_console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
-    console = Console(highlight=False, color_system=None if os.environ.get("NO_COLOR") else "auto")
-    with console.capture() as captured:
-        for renderable in renderables:
-            console.print(renderable)
-    write_output(None, [line.rstrip() + "\n" for line in captured.get().splitlines()])
+    console = Console(stderr=stderr, highlight=False, color_system=None if os.environ.get("NO_COLOR") else "auto")
+    if console.width < _LEAST_WIDTH or not console.height:
+        console.size = (max(console.width or _USUAL_WIDTH, _LEAST_WIDTH), console.height or 25)
+    return console
 
 
-def discard_output() -> None:
-    """Python flushes standard output as it exits, and would complain again if that failed."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def show(renderables: "Iterable[RenderableType]") -> None:
+    console = rich_console()
+    console.file = drawn = io.StringIO()  # rich would answer a failing stream with an exit of its own
+    for renderable in renderables:
+        console.print(renderable)
+    write_output(None, [line.rstrip() + "\n" for line in drawn.getvalue().splitlines()])
+
+
+@contextmanager
+def failing_with(status: int) -> Iterator[None]:
+    """End with this status, unless it is 0, whatever becomes of the output that the block writes."""
+    try:
+        yield
+    except BrokenPipeError:
+        discard(sys.stdout)
+    except OaruError as error:
+        if not status:
+            raise
+        say(str(error), "error")
+    if status:
+        raise SystemExit(status)
 
 
 def refuse_waiting_on_terminal(paths: Iterable[str], wanted: str) -> None:
@@ -75,4 +97,4 @@ def with_progress(items: Iterable[Item], unit: str, total: int | None = None) ->
         return iter(items)
     from oaru_cli.cli.progress import tracked
 
-    return tracked(items, unit, total)
+    return tracked(items, unit, total, rich_console(stderr=True))

@@ -8,7 +8,7 @@ import click
 
 from oaru_cli.cli import options
 from oaru_cli.cli.console import (
-    discard_output,
+    failing_with,
     refuse_waiting_on_terminal,
     say,
     show,
@@ -49,7 +49,7 @@ _FRACTION = click.FloatRange(0, 1)
 @click.option(
     "--negatives",
     metavar="FILE",
-    type=options.PATH,
+    type=options.OUTPUT,
     help="With --solve, write each false plan's first impossible step as a negative example.",
 )
 @click.option("--seed", metavar="N", type=int, default=0, help="The seed for sampling states.")
@@ -121,27 +121,21 @@ def eval_command(
         evaluation.next_states = score_next_states(learned, truth, probes)
     if solve:
         evaluation.plans = list(with_progress(try_plans(learned, truth, tests, settings), "problems", len(tests)))
-    if negatives:
-        write_output(negatives, json_lines(negative_examples(evaluation.plans or [])))
-        say(f"Wrote {counted(sum(bool(p.impossible) for p in evaluation.plans or []), 'negative example')}.")
-    if report:
-        page = (
-            learning_page(memory.library, domain, online.curves, evaluation) if online else comparison_page(evaluation)
-        )
-        write_output(report, [page])
     is_missed = _report_thresholds(evaluation, min_precision, min_recall)
-    try:
+    with failing_with(THRESHOLD_MISSED if is_missed else 0):
+        if negatives:
+            write_output(negatives, json_lines(negative_examples(evaluation.plans or [])))
+            say(f"Wrote {counted(sum(bool(p.impossible) for p in evaluation.plans or []), 'negative example')}.")
+        if report and online:
+            write_output(report, [learning_page(memory.library, domain, online.curves, evaluation)])
+        elif report:
+            write_output(report, [comparison_page(evaluation)])
         if as_json:
             write_json(evaluation.to_json())
         else:
             from oaru_cli.report.terminal import sheet_tables
 
             show(sheet_tables([alignment_sheet(evaluation), score_sheet(evaluation)]))
-    except BrokenPipeError:
-        # A reader that stops early must not turn a failed check into a pass.
-        discard_output()
-    if is_missed:
-        raise SystemExit(THRESHOLD_MISSED)
 
 
 def _read_input(

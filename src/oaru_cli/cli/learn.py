@@ -1,8 +1,6 @@
 """oaru learn"""
 
 import os
-import stat
-import sys
 from time import perf_counter
 
 import click
@@ -10,6 +8,7 @@ import click
 from oaru_cli.cli import options
 from oaru_cli.cli.console import refuse_waiting_on_terminal, with_progress, write_output
 from oaru_cli.cli.session import open_session
+from oaru_cli.cli.streams import has_piped_input
 from oaru_cli.cli.summary import require_observations, summarise_learning
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.learning.export import learned_domain
@@ -47,8 +46,7 @@ def learn_command(
       oaru learn trace.json -o learned.pddl --report report.html
     """
     options.check_outputs([library, output], options.files_read(traces, problems, signature, config), report)
-    has_input = bool(traces) or not _is_device(sys.stdin)
-    only_writes = not has_input and library is not None and os.path.exists(library)
+    only_writes = not traces and library is not None and os.path.exists(library) and not has_piped_input()
     if not only_writes:
         refuse_waiting_on_terminal(traces, "a trace")
     start, times = perf_counter(), Curve()
@@ -70,11 +68,3 @@ def learn_command(
         write_output(report, [learning_page(session.memory.library, domain, {"time": times})])
     write_output(output, [write_domain(domain)])
     summarise_learning(session.memory, domain, perf_counter() - start)
-
-
-def _is_device(stream: object) -> bool:
-    """A terminal or /dev/null, from which no trace is coming."""
-    try:
-        return stat.S_ISCHR(os.fstat(stream.fileno()).st_mode)  # type: ignore[attr-defined]
-    except (OSError, ValueError, AttributeError):
-        return False

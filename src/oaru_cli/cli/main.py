@@ -1,28 +1,28 @@
 """The entry point, and the one place that turns failures into messages and exit statuses."""
 
-import io
-import signal
 import sys
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
 
 import click
 
 from oaru_cli.cli.bench import bench_command
-from oaru_cli.cli.console import discard_output, say
+from oaru_cli.cli.console import say
 from oaru_cli.cli.evaluate import eval_command
 from oaru_cli.cli.explain import explain_command
 from oaru_cli.cli.learn import learn_command
+from oaru_cli.cli.notices import grouped_warnings
 from oaru_cli.cli.recognize import recognize_command
-from oaru_cli.cli.session import Stopped, raise_stopped
+from oaru_cli.cli.signals import Stopped, stopping_tidily
+from oaru_cli.cli.streams import discard, safe_streams
 from oaru_cli.cli.trace import trace_command
-from oaru_cli.core.errors import OaruError, OaruWarning
+from oaru_cli.core.errors import OaruError, cause_of
+
+Result = TypeVar("Result")
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_MOST_WARNINGS = 50
+_NO_MEMORY = "out of memory; allow the process more, or give it smaller inputs"
 
 
 class _Commands(click.Group):
@@ -30,38 +30,40 @@ class _Commands(click.Group):
         """In the order in which they are used."""
         return list(self.commands)
 
+    def main(self, *args: Any, **options: Any) -> Any:
+        with safe_streams():
+            return super().main(*args, **options)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return _with_exit_status(partial(super().parse_args, ctx, args))
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with _process_setup():
-                return super().invoke(ctx)
-        except OaruError as error:
-            say(str(error), "error")
-            raise SystemExit(BAD_INPUT) from None
-        except KeyboardInterrupt as stop:
-            raise SystemExit(stop.status if isinstance(stop, Stopped) else INTERRUPTED) from None
-        except BrokenPipeError:
-            discard_output()
-            return None
+        return _with_exit_status(partial(super().invoke, ctx))
 
 
-@contextmanager
-def _process_setup() -> Iterator[None]:
-    """Data is UTF-8 everywhere, each warning is said once, and SIGTERM tidies up as Ctrl-C does."""
-    said: set[str] = set()
-
-    def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
-        if issubclass(category, OaruWarning) and str(message) not in said and len(said) <= _MOST_WARNINGS:
-            said.add(str(message))
-            say(str(message) if len(said) <= _MOST_WARNINGS else "further warnings are not shown", "warning")
-
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
-    with warnings.catch_warnings(), ExitStack() as stack:
-        warnings.simplefilter("always", OaruWarning)
-        warnings.showwarning = show_warning
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, raise_stopped))
-        yield
+def _with_exit_status(work: Callable[[], Result]) -> Result:
+    try:
+        with grouped_warnings(), stopping_tidily():
+            return work()
+    except OaruError as error:
+        message = str(error)
+    except KeyboardInterrupt as stop:
+        raise SystemExit(stop.status if isinstance(stop, Stopped) else INTERRUPTED) from None
+    except BrokenPipeError:
+        discard(sys.stdout)
+        raise SystemExit(0) from None
+    except OSError as error:
+        discard(sys.stdout)
+        message = f"{error.filename}: {cause_of(error)}" if error.filename else cause_of(error)
+    except MemoryError:
+        message = _NO_MEMORY
+    except ImportError as error:
+        if "failed to map segment" not in str(error):
+            raise
+        message = _NO_MEMORY
+    # Only now is the exception gone, and with it all the memory that it held.
+    say(message, "error")
+    raise SystemExit(BAD_INPUT)
 
 
 @click.group(

@@ -5,13 +5,14 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import Settings
 from oaru_cli.files.profiles import load_settings
+from oaru_cli.files.protection import refuse_library, refuse_read_only
 from oaru_cli.files.text import STDIN, open_text
 from oaru_cli.traces.reader import find_traces
 
@@ -19,6 +20,19 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 # Files are checked where they are opened, so that all messages about them have one form.
 PATH = click.Path(readable=False, allow_dash=True)
+
+
+class _Output(click.Path):
+    """A file to be written. One that may not be replaced is refused before any work is done."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value != STDIN:
+            refuse_library(value)
+            refuse_read_only(value)
+        return super().convert(value, param, ctx)
+
+
+OUTPUT = _Output(readable=False, allow_dash=True)
 
 
 def _parse_range(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -35,8 +49,8 @@ def hide(help_text: str) -> Callable[[Command], Command]:
 
 
 config = click.option("--config", metavar="NAME|FILE", help="A profile (default, paper) or a YAML file of settings.")
-output = click.option("-o", "--output", metavar="FILE", type=PATH, help="Write here, and not to standard output.")
-report = click.option("--report", metavar="FILE.html", type=PATH, help="Also write a self-contained HTML report.")
+output = click.option("-o", "--output", metavar="FILE", type=OUTPUT, help="Write here, and not to standard output.")
+report = click.option("--report", metavar="FILE.html", type=OUTPUT, help="Also write a self-contained HTML report.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Write one JSON object instead of tables.")
 labels = click.option("--labels", is_flag=True, help="Use action names and arguments where the trace has them.")
 library = click.option(

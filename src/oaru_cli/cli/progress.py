@@ -1,6 +1,5 @@
 """A progress bar with a rate, which appears only once the work has gone on for a moment."""
 
-import os
 import threading
 from collections.abc import Iterable, Iterator
 from time import monotonic
@@ -17,7 +16,7 @@ Item = TypeVar("Item")
 _DELAY_SECONDS = 0.5
 
 
-def tracked(items: Iterable[Item], unit: str, total: int | None) -> Iterator[Item]:
+def tracked(items: Iterable[Item], unit: str, total: int | None, console: Console) -> Iterator[Item]:
     done, start = 0, monotonic()
 
     def bar() -> Table:
@@ -29,7 +28,6 @@ def tracked(items: Iterable[Item], unit: str, total: int | None) -> Iterator[Ite
         row.add_row(ProgressBar(total=total, completed=done, width=24), text)
         return row
 
-    console = Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto")
     live = Live(console=console, get_renderable=bar, transient=True, redirect_stdout=False)
     timer = threading.Timer(_DELAY_SECONDS, live.start)
     timer.start()

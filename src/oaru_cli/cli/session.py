@@ -2,12 +2,13 @@
 
 import os
 import signal
-import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from time import monotonic
 
+from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.files.profiles import load_settings, stated_settings
@@ -16,19 +17,6 @@ from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import learner_of, recognizer_for
 from oaru_cli.traces.reader import EmptyInputError
-
-_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-
-
-class Stopped(KeyboardInterrupt):
-    """A signal asked the command to end."""
-
-    def __init__(self, number: int) -> None:
-        self.status = 128 + number
-
-
-def raise_stopped(number: int, _frame: object) -> None:
-    raise Stopped(number)
 
 
 class Session:
@@ -40,6 +28,7 @@ class Session:
         self._learner = learner_of(self.recognizer)
         self._is_saving = False
         self._pending_signal: int | None = None
+        self._is_stopping = False
         self._is_due = False
         self._saved_at = monotonic()
         self._saved_version = self._version() if is_resumed else None
@@ -56,7 +45,7 @@ class Session:
 
     def save(self) -> None:
         """Write the library, if there is one and it has changed. A signal may call this, so it imports nothing."""
-        if self._path is None or self._is_saving:
+        if self._path is None or self._is_saving or not self._learner.is_consistent:
             return
         self._is_saving = True
         try:
@@ -69,21 +58,19 @@ class Session:
 
     def stop_if_asked(self) -> None:
         if self._pending_signal is not None:
+            self._is_stopping = True
             raise Stopped(self._pending_signal)
 
     @contextmanager
     def handling_signals(self) -> Iterator[None]:
         """Hold signals back while the library is half updated, and keep saving while the input is idle."""
         with ExitStack() as stack:
-            if threading.current_thread() is threading.main_thread():
-                for number in _STOP_SIGNALS:
-                    if signal.getsignal(number) != signal.SIG_IGN:
-                        stack.callback(signal.signal, number, signal.signal(number, self._on_stop))
-                if hasattr(signal, "setitimer"):
-                    stack.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, self._on_tick))
-                    stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
-                    tick = max(self.memory.settings.checkpoint_seconds / 2, 0.005)
-                    signal.setitimer(signal.ITIMER_REAL, tick, tick)
+            stack.enter_context(on_stop(self._on_stop))
+            if is_main_thread() and hasattr(signal, "setitimer"):
+                stack.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, self._on_tick))
+                stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+                tick = max(self.memory.settings.checkpoint_seconds / 2, 0.005)
+                signal.setitimer(signal.ITIMER_REAL, tick, tick)
             yield
 
     def _with_checkpoints(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
@@ -96,17 +83,21 @@ class Session:
 
     def _on_stop(self, number: int, _frame: object) -> None:
         self._pending_signal = number
-        if self._learner.is_consistent and not self._is_saving:
-            raise Stopped(number)
+        if self._may_interrupt():
+            self.stop_if_asked()
 
     def _on_tick(self, _number: int, _frame: object) -> None:
         """The first tick asks the loop to save. If the next finds it not done, the loop is waiting for input."""
-        if self._learner.is_consistent and not self._is_saving:
+        if self._may_interrupt():
             if self._is_due:
                 self.save()
             else:
                 self._is_due = True
             self.stop_if_asked()
+
+    def _may_interrupt(self) -> bool:
+        """A second signal must not come between the first and the save that it leads to."""
+        return self._learner.is_consistent and not self._is_saving and not self._is_stopping
 
     def _version(self) -> object:
         memory = self.memory
@@ -123,7 +114,7 @@ def open_session(
     only_reads: bool = False,
     saves_on_bad_input: bool = False,
 ) -> Iterator[Session]:
-    """The library is saved when the block ends, is interrupted, or finds its output pipe closed."""
+    """The library is saved however the block ends, unless it is by bad input that can be mended and read again."""
     stated = {**stated_settings(config), **flags}
     if path is None or only_reads:
         memory, is_resumed = _resume(path, stated)
@@ -137,12 +128,14 @@ def open_session(
         with session.handling_signals():
             try:
                 yield session
-            except (KeyboardInterrupt, BrokenPipeError):
-                session.save()
-                raise
             except OaruError:
                 if saves_on_bad_input:
                     session.save()
+                raise
+            except BaseException as error:
+                if isinstance(error, MemoryError):
+                    traceback.clear_frames(error.__traceback__)
+                session.save()
                 raise
             session.save()
             session.stop_if_asked()

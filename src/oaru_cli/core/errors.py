@@ -1,6 +1,7 @@
 """Errors and warnings that are meant for users, and the places that they point to."""
 
 import difflib
+import errno
 import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -31,9 +32,19 @@ class OaruError(Exception):
 class OaruWarning(UserWarning):
     """Input that was skipped, renamed or approximated."""
 
+    def __init__(self, message: str = "", place: Place | None = None) -> None:
+        super().__init__(f"{place}: {message}" if place else message)
+        self.message = message
+        self.place = place
 
-def warn(message: str) -> None:
-    warnings.warn(message, OaruWarning, stacklevel=2)
+
+def warn(message: str, place: Place | None = None) -> None:
+    warnings.warn(OaruWarning(message, place), stacklevel=2)
+
+
+def cause_of(error: OSError) -> str:
+    cause = error.strerror or str(error)
+    return "it is closed" if error.errno == errno.EBADF else cause[:1].lower() + cause[1:]
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.errors import OaruError, Place, cause_of
+from oaru_cli.files.protection import holds_library, refuse_library, refuse_read_only
+from oaru_cli.files.text import MAX_DOCUMENT
 
 
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
@@ -16,7 +18,8 @@ def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> Non
             with open(path, "w", encoding="utf-8") as device:
                 device.writelines(pieces)
         else:
-            _replace(Path(os.path.realpath(path)), pieces)
+            refuse_read_only(path)
+            _replace(path, pieces)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -24,7 +27,7 @@ def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> Non
 
 
 def unwritable(path: str | os.PathLike[str], error: OSError) -> OaruError:
-    return OaruError(f"cannot be written: {(error.strerror or str(error)).lower()}", Place(str(path)))
+    return OaruError(f"cannot be written: {cause_of(error)}", Place(str(path)))
 
 
 def remove_leftovers(path: Path) -> None:
@@ -35,7 +38,20 @@ def remove_leftovers(path: Path) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _replace(target: Path, pieces: Iterable[str]) -> None:
+def _check_draft(draft: Path, path: str | os.PathLike[str]) -> None:
+    """Only a library that can be opened again may take the place of a library."""
+    if not holds_library(draft):
+        refuse_library(path)
+    elif draft.stat().st_size > MAX_DOCUMENT:
+        raise OaruError(
+            f"the library has outgrown the limit of {MAX_DOCUMENT >> 20} MB, so its last save was left as it is; "
+            "learn from fewer or smaller states, or with a lower evidence_per_action",
+            Place(str(path)),
+        )
+
+
+def _replace(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
+    target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
     try:
         with open(draft, "w", encoding="utf-8", errors="replace", newline="\n") as file:
@@ -44,6 +60,7 @@ def _replace(target: Path, pieces: Iterable[str]) -> None:
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
+        _check_draft(draft, path)
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)

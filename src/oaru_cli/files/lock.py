@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.atomic import remove_leftovers, unwritable
+from oaru_cli.files.protection import refuse_read_only
 
 
 @contextmanager
@@ -16,6 +17,7 @@ def sole_writer(path: str | os.PathLike[str]) -> Iterator[None]:
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         raise OaruError("cannot be written: its folder does not exist", Place(str(path)))
+    refuse_read_only(path)
     # The file itself is replaced on each save, so the lock needs a file that stays.
     lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=0)
     try:

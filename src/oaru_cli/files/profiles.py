@@ -1,14 +1,17 @@
 """Loads settings from the shipped profiles and from users' YAML files."""
 
+import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from oaru_cli.core.errors import OaruError, Place, suggest
 from oaru_cli.core.settings import Settings, check_setting
-from oaru_cli.files.text import read_text
+from oaru_cli.files.text import read_text, without_residue
 
 PROFILES = ("default", "paper")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def load_settings(config: str | None = None) -> Settings:
@@ -38,15 +41,27 @@ def _profile(name: str) -> dict[str, Any]:
     return _read(str(shipped_file(f"configs/{name}.yaml")))
 
 
+def _scalar(text: str) -> object:
+    """What the text says, quoted or not. YAML's own rules would take 1e6 for a word, and 010 for 8."""
+    text = text.strip()
+    with suppress(ValueError):
+        number = float(text)
+        return int(number) if number.is_integer() else number
+    with suppress(ValueError):
+        return int(text, 0)
+    if re.fullmatch(r"[0-9]{1,6}(:[0-5]?[0-9]){1,2}", text):
+        return sum(int(part) * 60**power for power, part in enumerate(reversed(text.split(":"))))
+    return _TRUTH.get(text.lower(), text)
+
+
 def _read(path: str) -> dict[str, Any]:
     import yaml
 
     source, text = read_text(path)
-    text = text.expandtabs(2).replace("\xa0", " ")
+    text = without_residue(text).expandtabs(2).replace("\xa0", " ")
     values: dict[str, Any] = {}
     try:
-        loader = yaml.SafeLoader(text)
-        root = loader.get_single_node()
+        root = yaml.SafeLoader(text).get_single_node()
         if root is None:
             return values
         if not isinstance(root, yaml.MappingNode):
@@ -57,10 +72,11 @@ def _read(path: str) -> dict[str, Any]:
             try:
                 if key in values:
                     raise OaruError(f"'{key}' is set twice; keep one")
-                is_scalar = isinstance(value_node, yaml.ScalarNode)
-                values[key] = loader.construct_object(value_node) if is_scalar else value_node.id
+                values[key] = _scalar(value_node.value) if isinstance(value_node, yaml.ScalarNode) else value_node.id
+                if values[key] == "":
+                    raise OaruError(f"'{key}' has no value; give it one, or remove the line")
                 check_setting(key, values[key])
-            except (OaruError, ValueError) as error:
+            except OaruError as error:
                 raise OaruError(str(error), place) from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 0

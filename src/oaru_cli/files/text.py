@@ -1,16 +1,17 @@
 """Opens a file or standard input as text, however it was encoded or packed."""
 
 import codecs
-import gzip
 import io
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
-from oaru_cli.core.errors import OaruError, Place, warn
+from oaru_cli.core.errors import OaruError, Place, cause_of, warn
+from oaru_cli.files.unpacking import unpacked
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -18,9 +19,7 @@ if TYPE_CHECKING:
 STDIN = "-"
 MAX_LINE = 64 * 2**20
 MAX_DOCUMENT = 256 * 2**20
-# Real traces pack about 100 to 1, so only a file made to exhaust the machine passes both limits.
-MAX_UNPACKED_RATIO = 900
-_UNPACKED_GRACE = 64 * 2**20
+_CHUNK = 2**16
 
 _RESIDUE = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a]")
 _BOM = "\ufeff"
@@ -88,31 +87,35 @@ class TextFile:
 
     def rest(self) -> str:
         """All that is unread. Lines already skipped come back empty, so that line numbers stay true."""
-        pieces, size = ["\n" * self.line], 0
-        while text := self.piece():
+        pieces = ["\n" * self.line, *reversed(self._put_back)]
+        size = sum(map(len, self._put_back))
+        self._put_back = []
+        while text := self._read(_CHUNK, whole_lines=True):
             size += len(text)
             if size > MAX_DOCUMENT:
-                raise OaruError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MB", self.place)
+                raise OaruError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MB", Place(self.name))
             pieces.append(text)
         return "".join(pieces)
 
-    def _read(self, most: int) -> str:
+    def _read(self, most: int, whole_lines: bool = False) -> str:
         try:
-            text = self._stream.readline(most)
+            text = self._stream.read(most) + self._stream.readline(most) if whole_lines else self._stream.readline(most)
             if not text.isascii():
-                text = self._tidy(text)
+                text = "\n".join(map(self._tidy, text.split("\n"))) or " "
         except (OSError, EOFError, zlib.error, UnicodeError) as error:
-            raise _unreadable(error, Place(self.name, self.line + 1)) from None
+            raise _unreadable(error, Place(self.name, 0 if whole_lines else self.line + 1)) from None
         return text
 
     def _tidy(self, text: str) -> str:
         try:
             text.encode()
         except UnicodeEncodeError:
-            warn(f"{self.name} is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if that is wrong")
+            warn(
+                "this is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if that is wrong", Place(self.name)
+            )
             text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
         # Marks also turn up inside files that were joined with cat.
-        return text.replace(_BOM, "") or " "
+        return text.replace(_BOM, "")
 
 
 @contextmanager
@@ -121,14 +124,14 @@ def open_text(path: str) -> Iterator[TextFile]:
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
-            stream = _Peekable(raw)  # type: ignore[arg-type]
+            stream = _Peekable(iter(partial(raw.read1, _CHUNK), b""))  # type: ignore[union-attr]
             if stream.head().startswith(b"\x1f\x8b"):
-                stream = _Peekable(gzip.GzipFile(fileobj=stream), packed=stream)
+                stream = _Peekable(unpacked(stream.read))
             encoding = _encoding(stream.head(), Place(name))
         except (OSError, EOFError, zlib.error) as error:
             raise _unreadable(error, Place(name)) from None
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, 2**16), encoding, errors))
+        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, _CHUNK), encoding, errors))
 
 
 def without_residue(text: str) -> str:
@@ -146,6 +149,10 @@ def _encoding(head: bytes, place: Place) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise OaruError(
+            "expected text, but this is a workbook or an archive; save the sheet as CSV, or unpack it", place
+        )
     zeros = [byte == 0 for byte in head[:4]]
     if not any(zeros):
         return "utf-8"
@@ -160,33 +167,27 @@ def _unreadable(error: Exception, place: Place) -> OaruError:
     if isinstance(error, UnicodeError):
         return OaruError("the text is cut off or damaged in the middle of a character", place)
     if isinstance(error, OSError) and error.strerror:
-        return OaruError(f"cannot be read: {error.strerror.lower()}", place)
+        return OaruError(f"cannot be read: {cause_of(error)}", place)
     return OaruError(f"the gzip data is cut off or damaged ({error}); pack the file again", place)
 
 
 class _Peekable(io.RawIOBase):
     """A byte stream whose first bytes can be looked at, and which never waits for more than it needs."""
 
-    def __init__(self, source: io.BufferedIOBase, packed: "_Peekable | None" = None) -> None:
-        self._source = source
-        self._packed = packed
-        self._ahead = b""
-        self.size = 0
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks = filter(None, chunks)
+        self._ahead = memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def head(self) -> bytes:
-        while len(self._ahead) < 4 and (more := self._source.read1(4)):
-            self._ahead += more
-        return self._ahead
+        while len(self._ahead) < 4 and (more := next(self._chunks, b"")):
+            self._ahead = memoryview(bytes(self._ahead) + more)
+        return bytes(self._ahead[:8])
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
-        view = memoryview(buffer)
-        data = self._ahead[: len(view)] or self._source.read1(len(view))
-        self._ahead = self._ahead[len(data) :]
-        view[: len(data)] = data
-        self.size += len(data)
-        if self._packed and self.size > max(_UNPACKED_GRACE, MAX_UNPACKED_RATIO * self._packed.size):
-            raise OSError(0, f"it unpacks to over {MAX_UNPACKED_RATIO} times its size, which is the limit")
-        return len(data)
+        view, ahead = memoryview(buffer), self._ahead or memoryview(next(self._chunks, b""))
+        size = min(len(view), len(ahead))
+        view[:size], self._ahead = ahead[:size], ahead[size:]
+        return size

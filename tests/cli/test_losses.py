@@ -1,0 +1,128 @@
+"""No output destroys a file, and no failing stream or resource costs work or changes a verdict."""
+
+import gzip
+import json
+import os
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from oaru_cli import OaruError, Recognizer
+from oaru_cli.files import atomic, unpacking
+from tests.helpers import HARBOUR, OARU, learn, lines, oaru, refusal, states, write
+
+TRACE = lines(states(["(at a)"], ["(at b)"]))
+TRUE = """(define (domain d) (:predicates (at ?x) (link ?x ?y)) (:action go :parameters (?a ?b)
+  :precondition (and (at ?a) (link ?a ?b)) :effect (and (at ?b) (not (at ?a)))))"""
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and ulimit -v")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    write(tmp_path, "t.jsonl", TRACE)
+    write(tmp_path, "d.pddl", TRUE)
+    write(tmp_path, "weak.pddl", TRUE.replace("(link ?a ?b)", ""))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def shell(command):
+    script = f'oaru() {{ {shlex.join(OARU)} "$@"; }}; set -o pipefail; {command}'
+    return subprocess.run(["bash", "-c", script], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["learn", "t.jsonl", "-o"],
+        ["learn", "t.jsonl", "--report"],
+        ["trace", HARBOUR / "domain.pddl", HARBOUR, "-o"],
+        ["eval", "--gt", "d.pddl", "weak.pddl", "--problems", HARBOUR, "--solve", "--negatives"],
+    ],
+)
+def test_no_output_replaces_a_library_or_a_read_only_file(folder, command):
+    oaru("learn", "t.jsonl", "--library", "a.html")
+    library = (folder / "a.html").read_bytes()
+    write(folder, "packed", gzip.compress(library))
+    write(folder, "sorted", json.dumps(json.loads(library), indent=2, sort_keys=True))
+    for name in ("a.html", "packed", "sorted"):
+        assert f"{name}: this is a library" in refusal(*command, name)
+    write(folder, "kept.html", "<p>").chmod(0o444)
+    assert "read-only" in refusal(*command, "kept.html")
+    assert (folder / "a.html").read_bytes() == library and (folder / "kept.html").read_text() == "<p>"
+
+
+def test_a_read_only_library_is_read_but_never_written(folder):
+    oaru("learn", "t.jsonl", "--library", "a")
+    (folder / "a").chmod(0o444)
+    assert "read-only" in refusal("learn", "t.jsonl", "--library", "a")
+    assert "read-only" in refusal("recognize", "t.jsonl", "--library", "a")
+    with pytest.raises(OaruError, match="read-only"):
+        Recognizer().save("a")
+    assert "(:action" in shell("true | oaru learn --library a").stdout
+    assert Recognizer.load("a").observations == 1
+
+
+def test_a_library_too_big_to_open_is_not_saved(folder, monkeypatch):
+    oaru("learn", "t.jsonl", "--library", "a")
+    monkeypatch.setattr(atomic, "MAX_DOCUMENT", (folder / "a").stat().st_size + 500)
+    large = lines(states([f"(thing {'x' * 2000})"], []))
+    assert "outgrown the limit" in refusal("recognize", "--library", "a", stdin=large)
+    assert Recognizer.load("a").observations == 1 and not list(folder.glob(".*.draft"))
+
+
+def test_the_steps_are_saved_when_memory_runs_out_afterwards(folder, monkeypatch):
+    monkeypatch.setattr("oaru_cli.cli.learn.learned_domain", lambda *_, **__: bytearray(2**62))
+    assert "out of memory" in refusal("learn", "t.jsonl", "--library", "a")
+    assert Recognizer.load("a").observations == 1
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("oaru learn t.jsonl >&-", "<stdout>: cannot be written: it is closed"),
+        ("oaru learn <&-", "<stdin>: cannot be read: it is closed"),
+        ("oaru --help >/dev/full", "no space left on device"),
+        ("ulimit -f 0; oaru learn t.jsonl --library a", "a: cannot be written: file too large"),
+        ("ulimit -v 250000; oaru learn < <(echo '(:trajectory'; yes '(p a)' 2>&-)", "out of memory"),
+    ],
+)
+def test_a_failing_stream_or_resource_is_one_message(folder, command, message):
+    result = shell(command)
+    assert result.returncode == 2 and result.stderr.count("\n") == 1 and message in result.stderr
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("oaru learn t.jsonl -o x.pddl 2>/dev/full && test -s x.pddl", 0),
+        ("oaru learn t.jsonl -o x.pddl >&- 2>&- && test -s x.pddl", 0),
+        ("oaru learn --nonsense 2>/dev/full", 2),
+        ("oaru eval --gt d.pddl weak.pddl --min-recall 1 2>&1 | true", 1),
+        ("oaru eval --gt d.pddl weak.pddl --min-recall 1 >/dev/full 2>&1", 1),
+    ],
+)
+def test_a_failing_display_leaves_the_status_as_it_is(folder, command, status):
+    assert shell(command).returncode == status
+
+
+@pytest.mark.parametrize("columns", ["0", "1", "wide"])
+def test_tables_are_shown_whatever_the_width_is_said_to_be(folder, monkeypatch, columns):
+    monkeypatch.setitem(os.environ, "COLUMNS", columns)
+    assert "precision" in oaru("eval", "--gt", "d.pddl", "weak.pddl").stdout
+
+
+def test_a_gzip_bomb_is_refused_before_any_of_it_is_parsed(monkeypatch):
+    monkeypatch.setattr(unpacking, "GRACE", 2**22)
+    bomb = gzip.compress(b"x\n" * 2**22)
+    assert "900 times" in refusal("learn", stdin=bomb)
+    assert "900 times" in refusal("learn", stdin=gzip.compress(TRACE.encode()) + bomb)
+
+
+def test_gzip_may_be_joined_padded_and_tightly_packed():
+    first, second = (gzip.compress(line.encode()) for line in TRACE.splitlines(keepends=True))
+    assert learn(first + gzip.compress(b" " * 2**21) + second + bytes(50)) == learn(TRACE)
