@@ -46,6 +46,59 @@ def test_in_an_observation_file_an_absent_atom_is_unknown():
     assert "(at a)" in line["uncertain"]["del"] and "(lit b)" in line["uncertain"]["add"]
 
 
+def fully_observed(path):
+    """Two robots walk, and each state lists every well-typed atom that has no object twice."""
+    rooms, text = ["hall", "lab", "shop"], "(observation"
+    doors = [f"(door {a} {b})" for a in rooms for b in rooms if a != b]
+    for places in path:
+        true = [f"(at {robot} {room})" for robot, room in zip(["r1", "r2"], places, strict=True)]
+        false = {f"(at {robot} {room})" for robot in ["r1", "r2"] for room in rooms} - set(true)
+        literals = [*true, *doors, *(f"(not {atom})" for atom in sorted(false))]
+        text += f"(:state {' '.join(literals)}) (:action (go))"
+    return text + ")"
+
+
+@pytest.mark.parametrize("is_signed", [False, True])
+def test_a_fully_observed_file_learns_as_a_closed_world_one(tmp_path, is_signed):
+    signature = "(define (domain h) (:types bot room) (:predicates (at ?b - bot ?r - room) (door ?a ?b - room)))"
+    flags = ["--signature", write(tmp_path, "s.pddl", signature)] * is_signed
+    text = fully_observed([("hall", "lab"), ("shop", "lab"), ("shop", "hall"), ("lab", "hall")])
+    assert learn(text, *flags) == learn(text.replace("observation", ":trajectory"), *flags)
+
+
+def test_a_sparse_file_leaves_unknown_what_may_be_well_typed():
+    text = "(observation (:state (at r1 hall) (lit lab)) (:action (go)) (:state (not (at r1 hall)) (lit hall)))"
+    (line,) = recognize(text)
+    assert line["uncertain"]["add"] == ["(at r1 lab)", "(lit hall)"]
+
+
+def test_of_several_agents_one_may_act_at_a_time():
+    text = """((:init (at r1 a) (at r2 a)) (operators: (go r1 a b) (nop )) (:state (at r1 b) (at r2 a))
+      (operators: (go r1 b a) (go r2 a b)) (:state (at r1 a) (at r2 b))
+      (operators: (nop ) (go r2 b a)) (:state (at r1 a) (at r2 a)))"""
+    result = oaru("recognize", "--labels", stdin=text)
+    found = [(line["action"], line["add"]) for line in records_of(result.stdout)]
+    assert found == [("go", ["(at r1 b)"]), ("go", ["(at r2 a)"])] and "several agents" in result.stderr
+
+
+def test_files_and_labels_that_never_change_the_state_are_named(tmp_path):
+    write(tmp_path, "good", SAMPLES["amlgym"])
+    write(tmp_path, "stuck", "((:init (at a)) (operator: (go b)) (:state (at a)) (operator: (light)) (:state (at a)))")
+    first, second, *_ = oaru("learn", tmp_path, "--labels").stderr.splitlines()
+    assert "stuck: the state stays the same through all 2" in first and second.endswith("give no action: light")
+
+
+def test_warnings_of_one_kind_never_crowd_out_another(tmp_path):
+    for number in range(60):
+        write(tmp_path, f"p{number}.solution", "0: (go a b)")
+        write(tmp_path, f"p{number}.notes", "fine")
+        write(tmp_path, f"p{number}.traj", "((:init (at a)) (:state (at b)) (operator: (go)) (:state (at c)))")
+    write(tmp_path, "z.traj", "((:init (at é)) (operator: (go)) (:state (at c)))".encode("cp1252"))
+    said = [line for line in oaru("learn", tmp_path).stderr.splitlines() if line.startswith("warning")]
+    assert len(said) <= 7 and "passed over 60 files" in "".join(said) and "z.traj: this is not UTF-8" in "".join(said)
+    assert said[-1].startswith('warning: 57 more like "steps across a gap') and "p3.traj" in said[-1]
+
+
 def test_gaps_are_skipped_with_one_warning():
     text = """(trajectory (:init (at a) (= (f) 1)) (:state (at b) (= (f) 2)) (:action (go c)) (:state (at c))
       (:action (go d)) (:action (go e)) (:state (at e)) (:action (go f)) (:state (at f)))"""

@@ -16,10 +16,18 @@ _DURATION = re.compile(r"\s*\[[^\[\]]*\]$")
 _BRACKETED = re.compile(r"(?:\([^()]+\)[\s,]*)+")
 _WITH_COST = re.compile(rf"([^\s()\[:][^():]*?)\s+\({_NUMBER}\)")
 _AS_CALL = re.compile(r"([^\s()]+)\(([^()]*)\)")
+_CALLS = re.compile(r"(?:[^\s(),]+\([^()]*\)[\s,]*)+")
+_HEADING = re.compile(r"[a-z ]*plan(?: found)? ?:")
+# A whole plan as one list of Lisp, Python or JSON.
+_OUTER_LIST = re.compile(
+    r"\s*(?:\((?::?plan(?=\s*\())?(\s*\(.*\)|)\s*\)|\[((?:[^\[\]]|\[[^\[\]]*\])*)\])\s*", re.DOTALL
+)
+_LIST_ITEM = re.compile(r"""["']([^"']*)["']|\[([^\[\]]*)\]|([^\s(),]*\([^()]*\)|[^\s,]+)""")
 _BARE = re.compile(r"[^\s():=\[\]]+(?: [^\s():=\[\]]+)*")
 # What planners print around a plan. In such output, a line that is not a step is passed over.
 _PLANNER_OUTPUT = re.compile(
     r"found legal plan|ff: |solution found|found plan|plan[- ]length|plan computed|problem solved|search time"
+    r"|plan found: [0-9]"
 )
 _NO_PLAN = re.compile(r"unsolvable|without finding a solution|no solution|no plan will solve")
 _NOT_STEPS = (("reach-goal",), ("-----waiting----",))
@@ -48,20 +56,25 @@ def plan_beside(problem: str) -> str:
     raise OaruError(f"found no plan, such as {names[0]}; add one, or use --plan, --solve or --walk", Place(problem))
 
 
-def read_plan(path: str) -> list[PlanStep]:
+def read_plan(path: str, may_be_empty: bool = False) -> list[PlanStep]:
+    """An empty file is what a planner leaves when it fails, so it is a plan only where no step is needed."""
     source, text = read_text(path)
-    if not text.strip():
+    if not text.strip() and not may_be_empty:
         raise OaruError("the file is empty; expected a plan, one action a line", Place(source, 1))
     return parse_plan(text, source)
 
 
 def parse_plan(text: str, source: str) -> list[PlanStep]:
     lines = [fold(_COMMENT.split(line)[0]) for line in without_residue(text).split("\n")]
+    if listed := _OUTER_LIST.fullmatch("\n".join(lines)):
+        return _listed_steps(listed, source)
     is_log = any(_PLANNER_OUTPUT.search(line) for line in lines)
     timed: list[tuple[float, PlanStep]] = []
     is_finished = False
     for number, line in enumerate(lines, 1):
         place = Place(source, number)
+        if _HEADING.fullmatch(line):
+            continue
         stamp = _STAMP.match(line)
         body = _DURATION.sub("", line[stamp.end() :] if stamp else line)
         calls = _calls(body, allow_bare=not is_log or bool(stamp))
@@ -78,13 +91,26 @@ def parse_plan(text: str, source: str) -> list[PlanStep]:
     return [step for _, step in sorted(timed, key=lambda pair: pair[0])]
 
 
+def _listed_steps(listed: re.Match[str], source: str) -> list[PlanStep]:
+    steps: list[PlanStep] = []
+    line, position = 1, 0
+    for item in _LIST_ITEM.finditer(listed.string, *listed.span(listed.lastindex or 0)):
+        line += listed.string.count("\n", position, item.start())
+        position, place = item.start(), Place(source, line)
+        calls = _calls(fold(re.sub("[\"']", "", item[item.lastindex or 0])), allow_bare=True)
+        if not calls:
+            raise OaruError(f"expected a step such as (move a b), but found {excerpt(item[0])}", place)
+        steps += [PlanStep(call[0], call[1:], place) for call in calls]
+    return steps
+
+
 def _calls(body: str, allow_bare: bool) -> list[tuple[str, ...]]:
     if _BRACKETED.fullmatch(body):
         texts = re.findall(r"\(([^()]+)\)", body)
     elif found := _WITH_COST.fullmatch(body):
         texts = [found[1]]
-    elif allow_bare and (found := _AS_CALL.fullmatch(body)):
-        texts = [f"{found[1]} {found[2]}"]
+    elif allow_bare and _CALLS.fullmatch(body):
+        texts = [f"{name} {args}" for name, args in _AS_CALL.findall(body)]
     else:
         texts = [body] if allow_bare and _BARE.fullmatch(body) else []
     return [call for text in texts if (call := tuple(text.replace(",", " ").split()))]

@@ -3,7 +3,7 @@
 from collections.abc import Container, Hashable, Iterable, Mapping
 
 from oaru_cli.core.atoms import Atom, format_atom, is_type_atom, type_atom
-from oaru_cli.core.errors import OaruError, counted, excerpt, suggest, warn
+from oaru_cli.core.errors import OaruError, Place, counted, excerpt, suggest, warn
 from oaru_cli.core.names import legal_form
 from oaru_cli.core.usage import FUNCTION_MARK
 from oaru_cli.core.vocabulary import Vocabulary
@@ -27,6 +27,7 @@ class AtomTable(dict[Hashable, Atom]):
     def __init__(self, vocabulary: Vocabulary, arities: dict[str, int]) -> None:
         self._vocabulary = vocabulary
         self.arities = arities  # of the predicates that are used but not declared
+        self.place: Place | None = None  # of the record being read
         self.spaced_names: list[str] = []
         self.has_type_facts = False
         self.has_idle_delete = False
@@ -86,9 +87,14 @@ class AtomTable(dict[Hashable, Atom]):
             if predicate in self._function_arities or predicate in self._vocabulary.functions:
                 raise _both_kinds(predicate)
             if declared and predicate not in self.arities:
-                warn(f"predicate '{predicate}' is not declared, so it was added; {suggest(predicate, declared)}")
+                warn(
+                    f"predicate '{predicate}' is not declared, so it was added; {suggest(predicate, declared)}",
+                    self.place,
+                )
             elif predicate == "not" and predicate not in self.arities:
-                warn(f"'not' was read as a predicate, in {format_atom(atom)}; leave a false atom out instead")
+                warn(
+                    f"'not' was read as a predicate, in {format_atom(atom)}; leave a false atom out instead", self.place
+                )
             arity = self.arities.setdefault(predicate, len(atom) - 1)
         return _with_arity(atom, arity, "predicate")
 
@@ -100,7 +106,7 @@ class AtomTable(dict[Hashable, Atom]):
         if name in self.arities or name in self._vocabulary.predicates:
             raise _both_kinds(name)
         if name not in declared and name not in used and (declared or self._vocabulary.predicates):
-            warn(f"function '{name}' is not declared, so it was added; {suggest(name, declared)}")
+            warn(f"function '{name}' is not declared, so it was added; {suggest(name, declared)}", self.place)
         arity = len(declared[name]) if name in declared else used.setdefault(name, len(fluent) - 1)
         return _with_arity((name, *fluent[1:]), arity, "function")
 

@@ -8,6 +8,7 @@ from oaru_cli.core.events import Change, Episode, Event, Label, Transition
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
+from oaru_cli.traces.idle_labels import IdleLabels
 from oaru_cli.traces.spelling import parse_atom
 from oaru_cli.traces.states import Record, StateTracker
 from oaru_cli.traces.values import EquationError
@@ -26,6 +27,7 @@ class Decoder:
         """Declarations are added to the `vocabulary`, and undeclared predicates to the `arities`."""
         self.vocabulary = vocabulary
         self._table = AtomTable(vocabulary, arities)
+        self.idle_labels = IdleLabels()
         self._labels: dict[str, Label] = {}
         # Asked as each episode begins, for the types that the trace itself does not give.
         self.outside_objects: Callable[[], Mapping[str, str]] = dict
@@ -47,14 +49,16 @@ class Decoder:
         self._is_continuation |= self._states is not None
         self._states = None
 
-    def foresee(self, atoms: Iterable[Atom]) -> list[Event]:
-        """Learn of atoms that come later in the episode, so that open-world states leave them unknown."""
+    def foresee(self, atoms: Iterable[Atom], sizes: Iterable[int], place: Place) -> list[Event]:
+        """Learn of all the episode's atoms, and how many each state lists, to tell what its states leave unknown."""
+        self._table.place = place
         events = self._begin()
         if events and self._states:
-            self._states.universe.mention(atom for atom in atoms if self._admits(atom))
+            self._states.universe.foresee([self._table[atom] for atom in atoms if self._admits(atom)], sizes)
         return events
 
     def decode(self, record: object, place: Place) -> list[Event]:
+        self._table.place = place
         try:
             return self._decode(record, place)
         except OaruError as error:
@@ -81,6 +85,8 @@ class Decoder:
             event = _event(self._states, record, place)
         if "action" in record:
             event.label = self._label(record["action"])
+            if event.label and not is_first and isinstance(event, Change):
+                self.idle_labels.note(event.label, event)
         if is_first and isinstance(event, Change):
             self._warn_of_strangers(event)
         events.append(event)
@@ -150,8 +156,9 @@ class Decoder:
         strangers = set(terms_of(first.on)) - objects.keys() - self.vocabulary.constants.keys()
         if objects and strangers:
             warn(
-                f"{first.place}: no type is given for {listing(sorted(strangers))}; "
-                "do the episode's objects, or its problem, belong with this trace?"
+                f"no type is given for {listing(sorted(strangers))}; "
+                "do the episode's objects, or its problem, belong with this trace?",
+                first.place,
             )
 
 

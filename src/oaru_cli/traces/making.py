@@ -41,7 +41,7 @@ class TraceStyle:
 
 def run_plan(domain: Domain, problem: Problem, plan: str, expect_goal: bool = True) -> Run:
     simulator = Simulator(domain, problem.objects, problem.init)
-    run = Run(problem, list(replay(simulator, read_plan(plan))))
+    run = Run(problem, list(replay(simulator, read_plan(plan, may_be_empty=simulator.holds(problem.goal, {})))))
     if expect_goal and not simulator.holds(problem.goal, {}):
         warn(f"{plan}: every step applies, but the plan does not reach the goal")
     return run

@@ -4,19 +4,19 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from oaru_cli.core.errors import OaruError, Place, counted, warn
+from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
 from oaru_cli.core.events import Event
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders, natural_key
+from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
-from oaru_cli.traces.header import looks_like_library
 from oaru_cli.traces.json_records import COMMENT_MARKS, json_records
 
 _TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
 _PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
 _TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.csv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
-_OTHER_NAME = re.compile(r"\.(pddl|plan|soln|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
+_OTHER_NAME = re.compile(r"\.(pddl|plan|soln|solution|oaru|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
 
 
 class EmptyInputError(OaruError):
@@ -25,7 +25,19 @@ class EmptyInputError(OaruError):
 
 def find_traces(paths: Sequence[str]) -> list[str]:
     """The paths, with each folder replaced by the traces in it. No path means standard input."""
-    return expand_folders(paths or [STDIN], _is_trace, "trace")
+    strays: list[str] = []
+
+    def is_wanted(path: Path) -> bool:
+        is_trace = _is_trace(path)
+        if is_trace is None:
+            strays.append(str(path))
+        return bool(is_trace)
+
+    try:
+        return expand_folders(paths or [STDIN], is_wanted, "trace")
+    finally:
+        if strays:
+            warn(f"passed over {counted(len(strays), 'file')} that did not look like a trace: {listing(strays)}")
 
 
 def holds_pddl(file: TextFile) -> bool:
@@ -48,11 +60,17 @@ def read_traces(
             yield from file_events(file, decoder, on_bad_record)
     if pairing:
         pairing.check_all_used()
+    decoder.idle_labels.end_input()
 
 
 def file_events(
     file: TextFile, decoder: Decoder, on_bad_record: Callable[[OaruError], None] | None = None
 ) -> Iterator[Event]:
+    yield from _events(file, decoder, on_bad_record)
+    decoder.idle_labels.end_file(file.name)
+
+
+def _events(file: TextFile, decoder: Decoder, on_bad_record: Callable[[OaruError], None] | None) -> Iterator[Event]:
     start = file.first_text(COMMENT_MARKS)
     if not start:
         raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
@@ -122,7 +140,8 @@ class _ProblemPairing:
         )
 
 
-def _is_trace(path: Path) -> bool:
+def _is_trace(path: Path) -> bool | None:
+    """None for a file of no known kind."""
     from oaru_cli.traces.macq import is_macq_header
 
     try:
@@ -130,12 +149,10 @@ def _is_trace(path: Path) -> bool:
             start = file.first_text(COMMENT_MARKS)
     except OaruError:
         start = ""
-    if looks_like_library(start):
+    if holds_library(path):
         return False
     if start.startswith(("{", "[{")) or _TRAJECTORY.match(start) or is_macq_header(start) or start == "[":
         return True
     if _TRACE_NAME.search(path.name):
         return True
-    if not _OTHER_NAME.search(path.name):
-        warn(f"{path} does not look like a trace, so it was passed over")
-    return False
+    return False if _OTHER_NAME.search(path.name) else None

@@ -66,7 +66,7 @@ class StateTracker:
             _check_apart(true, false, "true and false")
             _check_apart(false, unknown, "false and unknown")
             _check_apart(true, unknown, "true and unknown")
-            self.universe.mention([*self._true, *true, *false, *unknown])
+            self.universe.mention(self._true, on, false, unknown)
             unknown |= self.universe.atoms(self._table.arities) - true - false
         elif unknown:
             _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
@@ -89,12 +89,12 @@ class StateTracker:
         _check_apart(deleted, hidden, "deleted and unknown")
         unknown = self._unknown | hidden
         if self._open_world is not None:
-            self.universe.mention([*added, *deleted, *hidden])
+            self.universe.mention(added, deleted, hidden)
             unknown |= self.universe.atoms(self._table.arities) - self._open_world
         off = {atom for atom in deleted | hidden if atom in self._true}
         if not self._table.has_idle_delete and (idle := deleted - off - unknown):
             self._table.has_idle_delete = True
-            warn(f"{place}: {format_atom(min(idle))} is deleted but was not true; no later case is reported")
+            warn(f"{format_atom(min(idle))} is deleted but was not true; no later case is reported", place)
         change = self._advance(added - self._true, off, unknown - added - deleted, values, place)
         self._written = None
         if self._open_world is not None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.core.errors import OaruError, warn
+from oaru_cli.core.errors import OaruError, Place, warn
 from oaru_cli.core.events import Event
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node, parse_sexpr
@@ -15,7 +15,9 @@ from oaru_cli.traces.values import Numeral
 _CLOSED_WORLD = (":trajectory", "trajectory", "")
 _OPEN_WORLD = (":observation", "observation")
 _STATES = (":state", ":init")
-_ACTIONS = (":action", "operator:", ":operator")
+_JOINT_ACTIONS = ("operators:", ":operators")  # one for each of several agents
+_ACTIONS = (":action", "operator:", ":operator", *_JOINT_ACTIONS)
+_NO_ACTION = ("nop", "noop", "no-op")
 _EXPECTED = "(:state ...), (:init ...), (:action ...), (operator: ...) or (:objects ...)"
 
 
@@ -46,7 +48,9 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
     is_unlabelled = states == len(steps) and (states > 2 or node.head in (":trajectory", ""))
     literals = [_literals(entry) for entry in steps if entry.head in _STATES]
     mentioned = sorted({atom for true, false, _ in literals for atom in true + false}) if is_open else []
+    sizes = [len({*true, *false}) for true, false, _ in literals] if is_open else []
 
+    whole_file = Place(node.place.source)
     actions: list[Node] = []
     upcoming = iter(literals)
     for number, entry in enumerate(steps):
@@ -57,13 +61,17 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
         record: dict[str, Any] = {"state": true, "false": false} if is_open else {"state": true}
         if values:
             record["values"] = values
-        if len(actions) == 1:
-            record["action"] = _label(actions[0])
+        labels = _labels(actions[0]) if len(actions) == 1 else []
+        if len(labels) > 1:
+            warn("steps in which several agents act at once were skipped, as a step is one action", whole_file)
+            decoder.break_episode()
+        elif len(actions) == 1:
+            record["action"] = labels[0] if labels else None
         elif number and not is_unlabelled:
-            warn("steps across a gap in a trajectory were skipped: two states or two actions came in a row")
+            warn("steps across a gap were skipped: two states or two actions came in a row", whole_file)
             decoder.break_episode()
         if is_open:
-            yield from decoder.foresee(mentioned)
+            yield from decoder.foresee(mentioned, sizes, entry.place)
         yield from decoder.decode(record, entry.place)
         actions = []
 
@@ -96,10 +104,14 @@ def _equation(literal: Node) -> tuple[Atom, Numeral]:
     return literal[1].names(expected) if isinstance(literal[1], Node) else (literal[1],), Numeral(literal[2])
 
 
-def _label(action: Node) -> Atom | None:
+def _labels(action: Node) -> list[Atom]:
+    if action.head in _JOINT_ACTIONS:
+        expected = "an action such as (go a)"
+        calls = [action.child(item, expected).names(expected) for item in action[1:]]
+        return [call for call in calls if call[0] not in _NO_ACTION]
     call: Node | list[Node | str] = action[1:]
     if len(call) == 1 and isinstance(call[0], Node):
         call = call[0]
     if any(isinstance(item, Node) for item in call):
         raise action.unexpected("one action, such as (:action (go a))")
-    return tuple(map(str, call)) or None
+    return [tuple(map(str, call))] if call else []
