@@ -6,6 +6,7 @@ import click
 
 from oaru_cli.cli import options
 from oaru_cli.cli.console import say, show, with_progress, write_json, write_output
+from oaru_cli.cli.noise import noise_options
 from oaru_cli.core.errors import counted
 
 
@@ -13,6 +14,8 @@ from oaru_cli.core.errors import counted
 @click.argument("suite", type=options.PATH)
 @options.config
 @options.hide("Atoms hidden in each state. The default is 0-5 for the paper's experiments, and none for planning.")
+@noise_options
+@click.option("--seed", metavar="N", type=int, default=0, help="The first seed for --hide and the faults.")
 @options.labels
 @click.option("--seeds", metavar="N", type=click.IntRange(min=1), default=5, help="Runs with hidden atoms (5).")
 @click.option(
@@ -28,6 +31,10 @@ def bench_command(
     suite: str,
     config: str | None,
     hide: tuple[int, int] | None,
+    flip: float,
+    glitch: float,
+    drop: float,
+    seed: int,
     labels: bool,
     seeds: int,
     convergence: int,
@@ -48,10 +55,11 @@ def bench_command(
     from oaru_cli.report.page import bench_page
     from oaru_cli.report.sheets import bench_sheets
     from oaru_cli.report.terminal import sheet_tables
+    from oaru_cli.traces.spoiling import Noise
 
     options.check_outputs([], [config], report)
     start, folders = perf_counter(), suite_folders(suite)
-    run = BenchRun(options.settings_from(config, labels), hide, seeds, convergence)
+    run = BenchRun(options.settings_from(config, labels), hide, seeds, convergence, Noise(flip, glitch, drop), seed)
     for _ in with_progress(run.run(folders), "domains", len(folders)):
         pass
     if report:

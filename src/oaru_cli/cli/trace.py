@@ -9,6 +9,7 @@ import click
 
 from oaru_cli.cli import options
 from oaru_cli.cli.console import say, with_progress, write_output
+from oaru_cli.cli.noise import noise_options
 from oaru_cli.core.errors import counted, warn
 
 if TYPE_CHECKING:
@@ -19,10 +20,11 @@ if TYPE_CHECKING:
 @click.argument("domain_path", metavar="DOMAIN", type=options.PATH)
 @click.argument("problem_paths", metavar="PROBLEM...", type=options.PATH, nargs=-1, required=True)
 @click.option("--plan", metavar="FILE", type=options.PATH, help="The plan, for a single problem.")
-@click.option("--solve", is_flag=True, help="Find each plan with Fast Downward.")
+@click.option("--solve", is_flag=True, help="Find each plan with Fast Downward, or with ENHSP if it has numbers.")
 @click.option("--walk", metavar="N", type=click.IntRange(min=0), help="Take N random steps in each problem.")
-@click.option("--seed", metavar="N", type=int, default=0, help="The seed for --walk and --hide.")
+@click.option("--seed", metavar="N", type=int, default=0, help="The seed for --walk, --hide and the faults.")
 @options.hide("Make this many true atoms of each state unknown.")
+@noise_options
 @click.option("--types-as-facts", is_flag=True, help="Write types as atoms, so that they can be hidden too.")
 @click.option("--no-labels", is_flag=True, help="Leave out the action of each step.")
 @click.option("--changes", is_flag=True, help="Write each state as a change to the last.")
@@ -36,6 +38,9 @@ def trace_command(
     walk: int | None,
     seed: int,
     hide: tuple[int, int] | None,
+    flip: float,
+    glitch: float,
+    drop: float,
     types_as_facts: bool,
     no_labels: bool,
     changes: bool,
@@ -55,6 +60,7 @@ def trace_command(
     from oaru_cli.pddl.plans import plan_beside, plan_names
     from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
     from oaru_cli.traces import making
+    from oaru_cli.traces.spoiling import Damage, Noise
 
     if (plan is not None) + solve + (walk is not None) > 1:
         raise click.UsageError("give only one of --plan, --solve and --walk")
@@ -81,7 +87,10 @@ def trace_command(
     runs = list(with_progress(run_each(), "problems", len(paths)))
     if domain.axioms:
         warn("this domain has derived predicates, which a trace leaves out, so a learned one will approximate it")
-    style = making.TraceStyle(hide or (0, 0), types_as_facts, not no_labels, changes, seed)
+    style = making.TraceStyle(hide or (0, 0), types_as_facts, not no_labels, changes, seed, Noise(flip, glitch, drop))
+    damage = Damage()
     layout = making.json_array if output and output.lower().endswith(".json") else making.json_lines
-    write_output(output, layout(making.trace_records(domain, runs, style)))
+    write_output(output, layout(making.trace_records(domain, runs, style, damage)))
     say(f"Traced {counted(sum(len(run.moves) for run in runs), 'step')} in {counted(len(runs), 'episode')}.")
+    if any(style.noise):
+        say(f"Made {counted(len(damage.wrong), 'fact')} wrong, and lost {counted(damage.lost_states, 'state')}.")

@@ -17,7 +17,7 @@ from oaru_cli.core.formula import (
     disjuncts,
     negate,
 )
-from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number, decimal_places
+from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number, Values, decimal_places
 
 REQUIREMENTS = (
     ":strips",
@@ -49,6 +49,15 @@ def format_number(number: Number) -> str:
         return f"(/ {number.numerator} {number.denominator})"
     whole, decimals = divmod(int(abs(number) * 10**places), 10**places)
     return f"{'-' if number < 0 else ''}{whole}" + (f".{decimals:0{places}}" if places else "")
+
+
+def values_to_json(values: Values) -> dict[str, int | float]:
+    """As the `values` of a trace's record."""
+    return {format_atom(fluent): _json_number(values[fluent]) for fluent in sorted(values)}
+
+
+def _json_number(number: Number) -> int | float:
+    return round(number) if number.denominator == 1 or not -(2**53) < number < 2**53 else float(number)
 
 
 def flat(tree: Tree) -> str:

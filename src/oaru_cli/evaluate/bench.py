@@ -1,7 +1,7 @@
 """Runs a whole suite: the planning experiment where it has unseen problems, and the paper's elsewhere."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,11 @@ from oaru_cli.evaluate.bench_recognition import (
     Convergence,
     TableRow,
     converge,
-    hidden_style,
     table_row,
 )
 from oaru_cli.evaluate.suite import load_benchmark
 from oaru_cli.traces.making import TraceStyle
+from oaru_cli.traces.spoiling import NO_NOISE, Noise
 
 
 @dataclass
@@ -27,6 +27,8 @@ class BenchRun:
     hide: tuple[int, int] | None
     seeds: int
     observations: int  # in the convergence experiment; 0 leaves it out
+    noise: Noise = NO_NOISE
+    seed: int = 0
     full: list[TableRow] = field(default_factory=list)
     partial: list[TableRow] = field(default_factory=list)
     convergence: list[Convergence] = field(default_factory=list)
@@ -38,16 +40,18 @@ class BenchRun:
 
     def run(self, folders: list[Path]) -> Iterator[Path]:
         """Fill in the results, yielding each folder as it is done."""
+        style = TraceStyle(seed=self.seed, noise=self.noise)
+        hidden = replace(style, hide=self.partial_hide, types_as_facts=True)
         for folder in folders:
             benchmark = load_benchmark(folder)
             if benchmark.tests:
-                self.planning.append(run_planning(benchmark, self.settings, TraceStyle(hide=self.hide or (0, 0))))
+                self.planning.append(run_planning(benchmark, self.settings, replace(style, hide=self.hide or (0, 0))))
             else:
-                styles = [hidden_style(self.partial_hide, seed) for seed in range(self.seeds)]
-                self.full.append(table_row(benchmark, self.settings, [TraceStyle()]))
+                styles = [replace(hidden, seed=self.seed + number) for number in range(self.seeds)]
+                self.full.append(table_row(benchmark, self.settings, [style]))
                 self.partial.append(table_row(benchmark, self.settings, styles))
                 if self.observations:
-                    self.convergence.append(converge(benchmark, self.settings, self.partial_hide, self.observations))
+                    self.convergence.append(converge(benchmark, self.settings, hidden, self.observations))
             yield folder
 
     def totals(self) -> dict[str, dict[str, Any]]:
@@ -59,7 +63,7 @@ class BenchRun:
         return {name: planning_totals(results) for name, results in parts.items() if results}
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = {}
+        data: dict[str, Any] = {"noise": self.noise._asdict(), "seed": self.seed} if any(self.noise) else {}
         if self.full:
             data |= {"hide": list(self.partial_hide), "seeds": self.seeds}
             data |= {FULL: [row.to_json() for row in self.full], PARTIAL: [row.to_json() for row in self.partial]}

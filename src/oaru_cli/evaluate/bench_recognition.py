@@ -2,7 +2,7 @@
 
 import tracemalloc
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import count, islice
 from statistics import fmean
@@ -76,20 +76,20 @@ def table_row(benchmark: Benchmark, settings: Settings, styles: Sequence[TraceSt
     for score, _ in runs:
         pooled.absorb(score)
     actions = fmean(len(memory.library.entries) for _, memory in runs)
-    table = {(0, 0): FULL, PUBLISHED_HIDE: PARTIAL}.get(styles[0].hide)
+    table = {(0, 0): FULL, PUBLISHED_HIDE: PARTIAL}.get(styles[0].hide) if not any(styles[0].noise) else None
     published = _published().get(table, {}).get(benchmark.name)
     return TableRow(
         benchmark.name, len(runs), actions, pooled, _peak_megabytes(benchmark, settings, styles[0]), published
     )
 
 
-def converge(benchmark: Benchmark, settings: Settings, hide: tuple[int, int], observations: int) -> Convergence:
+def converge(benchmark: Benchmark, settings: Settings, style: TraceStyle, observations: int) -> Convergence:
     """Cycle through the benchmark's steps, hiding other atoms each time round."""
     learner, score = Learner(Memory(settings)), OnlineScore()
 
     def cycle() -> Iterator[Event]:
-        for seed in count() if any(run.moves for run in benchmark.runs) else ():
-            yield from benchmark.events(learner, hidden_style(hide, seed))
+        for seed in count(style.seed) if style.noise.drop < 1 and any(run.moves for run in benchmark.runs) else ():
+            yield from benchmark.events(learner, replace(style, seed=seed))
 
     for _ in islice(score_online(learner, cycle(), benchmark.truth, score), observations):
         pass

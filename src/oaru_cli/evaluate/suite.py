@@ -14,6 +14,7 @@ from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import plan_beside
 from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
 from oaru_cli.traces.making import Run, TraceStyle, run_plan, trace_records
+from oaru_cli.traces.spoiling import Damage
 
 _DOMAIN, _TESTS, _STATES, _SET_ASIDE = "domain.pddl", "test", "states", "set-aside.txt"
 
@@ -27,8 +28,9 @@ class Benchmark:
     probes: Sequence[Probe]
     is_set_aside: bool
 
-    def events(self, learner: Learner, style: TraceStyle) -> Iterator[Event]:
-        for number, record in enumerate(trace_records(self.truth, self.runs, style), 1):
+    def events(self, learner: Learner, style: TraceStyle, damage: Damage | None = None) -> Iterator[Event]:
+        """`damage` is filled in with what the style's noise does. Its lines are those of the events' places."""
+        for number, record in enumerate(trace_records(self.truth, self.runs, style, damage), 1):
             yield from learner.decoder.decode(record, Place(self.name, number))
 
 

@@ -25,7 +25,7 @@ class Explainer:
         return None
 
     def move_for_difference(self, simulator: Simulator, difference: Difference) -> Move | None:
-        delta = Delta(*difference)
+        delta = difference.as_delta()
         return next(filter(None, (_move(action, simulator, delta) for action in self.domain.actions)), None)
 
     def grounded(self, move: Move, step: Step) -> Action:
@@ -59,8 +59,8 @@ class Explainer:
         state = frozenset(atom for atom in before.facts.atoms if not is_type_atom(atom))
         if self._simulator is None or not objects.items() <= self._simulator.objects.items():
             self._simulator = Simulator(self.domain, objects, state)
-        self._simulator.jump_to(state)
-        self._simulator.unknown, self._simulator.values = before.unknown, dict(before.values)
+        self._simulator.jump_to(state, before.values)
+        self._simulator.unknown = before.unknown
         return self._simulator
 
 

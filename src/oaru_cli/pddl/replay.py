@@ -5,9 +5,10 @@ from contextlib import suppress
 from itertools import islice
 from random import Random
 
-from oaru_cli.core.atoms import format_atom
+from oaru_cli.core.atoms import format_atom, substitute, variables_in
 from oaru_cli.core.errors import OaruError, counted, suggest
-from oaru_cli.core.notation import format_part
+from oaru_cli.core.formula import Part, Update, fluents_read
+from oaru_cli.core.notation import format_number, format_part
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.pddl.plans import PlanStep
@@ -67,4 +68,17 @@ def _fault(simulator: Simulator, move: Move) -> str | None:
         if not simulator.domain.vocabulary.is_a(simulator.objects[name], kind):
             return f"'{name}' has type {simulator.objects[name]}, where the action needs {kind}"
     failed = simulator.failed_conjunct(action.precondition, move.binding)
-    return None if failed is None else f"precondition {format_part(failed, move.binding)} does not hold"
+    if failed is not None:
+        return f"precondition {format_part(failed, move.binding)} does not hold{_values_in(failed, move, simulator)}"
+    for update in action.updates:
+        if any(value is None and fluent[0] == update.fluent[0] for fluent, value in simulator.new_values(move).items()):
+            return f"{format_part(update, move.binding)} gives no value{_values_in(update, move, simulator)}"
+    return None
+
+
+def _values_in(part: Part, move: Move, simulator: Simulator) -> str:
+    patterns = [part.fluent] if isinstance(part, Update) else []
+    fluents = {substitute(pattern, move.binding): None for pattern in (*patterns, *fluents_read(part))}
+    known = {fluent: format_number(simulator.values[fluent]) for fluent in fluents if fluent in simulator.values}
+    texts = [f"{format_atom(f)} is {known.get(f, 'undefined')}" for f in fluents if not variables_in(f)]
+    return f": {', '.join(texts)}" if texts else ""

@@ -1,4 +1,4 @@
-"""Executes the actions of a classical PDDL task."""
+"""Executes the actions of a classical or numeric PDDL task."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from random import Random
@@ -10,10 +10,11 @@ from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.events import NO_VALUES
 from oaru_cli.core.facts import Facts
 from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
-from oaru_cli.core.numbers import Values
+from oaru_cli.core.numbers import Expression, Fluent, Number, Values, simplest, value_of
 from oaru_cli.core.operator import Operator
+from oaru_cli.core.step import Delta
 from oaru_cli.core.vocabulary import alternatives
-from oaru_cli.pddl.model import Axiom, Domain
+from oaru_cli.pddl.model import Axiom, Domain, Problem
 
 
 class Move(NamedTuple):
@@ -32,28 +33,40 @@ class Difference(NamedTuple):
 
     added: frozenset[Atom]
     deleted: frozenset[Atom]
+    values: frozenset[tuple[Atom, Number]] = frozenset()  # the new ones
+
+    def as_delta(self) -> Delta:
+        return Delta(self.added, self.deleted, values=dict(self.values))
 
 
 class Simulator:
     """`state` holds the true atoms, apart from types and derived atoms. A simulator is a `Scene`."""
 
     unknown: frozenset[Atom] = frozenset()
-    values: Values = NO_VALUES
 
-    def __init__(self, domain: Domain, objects: Mapping[str, str], state: Iterable[Atom]) -> None:
+    def __init__(
+        self, domain: Domain, objects: Mapping[str, str], state: Iterable[Atom], values: Values = NO_VALUES
+    ) -> None:
         self.domain = domain
         self.objects = {**domain.vocabulary.constants, **objects}
         self.state = set(state)
+        self.values = dict(values)
         self.facts = Facts([*self.state, *domain.vocabulary.type_atoms(self.objects)])
         self._types_stated = set(domain.vocabulary.types)
         self._conditions: dict[tuple[int, int, int], tuple[Formula, Condition]] = {}
         self._strata = _stratify(domain)
         self._derive()
 
+    @classmethod
+    def at_start(cls, domain: Domain, problem: Problem) -> "Simulator":
+        return cls(domain, problem.objects, problem.init, problem.values)
+
     def moves(self, action: Operator, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
         """The action's applicable groundings. The state must not change while they are read."""
         for binding in self._condition(action.precondition, action.parameters, {}).solutions(self, {}, budget, shuffle):
-            yield Move(action, tuple([binding[parameter] for parameter in action.parameters]))
+            move = Move(action, tuple([binding[parameter] for parameter in action.parameters]))
+            if not action.updates or None not in self.new_values(move).values():
+                yield move
 
     def holds(self, formula: Formula, binding: Mapping[str, str]) -> bool:
         return self._condition(formula, {}, binding).holds(self, binding)
@@ -78,9 +91,25 @@ class Simulator:
                 target.update(substitute(atom, inner) for inner in found)
         return added, deleted
 
+    def new_values(self, move: Move) -> dict[Atom, Number | None]:
+        """Of each fluent that the move updates. None where one is undefined, which rules the move out."""
+        binding = move.binding
+        outcomes: dict[Atom, Expression] = {}
+        for update in move.action.updates:
+            found: Iterable[dict[str, str]] = [binding]
+            if not update.is_plain:
+                solutions = self._condition(update.condition, update.variables, binding).solutions(self, binding)
+                found = {tuple(inner.values()): inner for inner in solutions}.values()
+            for inner in found:
+                fluent = substitute(update.fluent, inner)
+                outcomes[fluent] = update.applied_to(outcomes.get(fluent, Fluent(fluent)), inner)
+        return {fluent: value_of(outcome, self.values, {}) for fluent, outcome in outcomes.items()}
+
     def difference(self, move: Move) -> Difference:
         added, deleted = self.effects(move)
-        return Difference(frozenset(added - self.state), frozenset((deleted - added) & self.state))
+        updated = self.new_values(move).items() if move.action.updates else ()
+        values = [(f, simplest(new)) for f, new in updated if new is not None and new != self.values.get(f)]
+        return Difference(frozenset(added - self.state), frozenset((deleted - added) & self.state), frozenset(values))
 
     def take(self, move: Move) -> tuple[Move, Difference]:
         difference = self.difference(move)
@@ -94,9 +123,11 @@ class Simulator:
             self.facts.add(atom)
         self.state -= difference.deleted
         self.state |= difference.added
+        self.values.update(difference.values)
         self._derive()
 
-    def jump_to(self, state: frozenset[Atom]) -> None:
+    def jump_to(self, state: frozenset[Atom], values: Values = NO_VALUES) -> None:
+        self.values = dict(values)
         self.apply(Difference(state - self.state, frozenset(self.state - state)))
 
     def may_have_type(self, name: str, type_name: str) -> bool:

@@ -10,12 +10,15 @@ from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom, type_named_by
 from oaru_cli.core.errors import counted, warn
+from oaru_cli.core.notation import values_to_json
+from oaru_cli.core.numbers import Number
 from oaru_cli.core.settings import Settings
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import read_plan
 from oaru_cli.pddl.replay import replay, walk
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
 from oaru_cli.traces.header import TRACE_FORMAT, vocabulary_to_json
+from oaru_cli.traces.spoiling import NO_NOISE, Damage, Gap, Noise, Spoiler, WellTypedAtoms, WrongFact
 
 Record = dict[str, Any]
 
@@ -37,10 +40,11 @@ class TraceStyle:
     labels: bool = True
     changes: bool = False
     seed: int = 0
+    noise: Noise = NO_NOISE
 
 
 def run_plan(domain: Domain, problem: Problem, plan: str, expect_goal: bool = True) -> Run:
-    simulator = Simulator(domain, problem.objects, problem.init)
+    simulator = Simulator.at_start(domain, problem)
     run = Run(problem, list(replay(simulator, read_plan(plan, may_be_empty=simulator.holds(problem.goal, {})))))
     if expect_goal and not simulator.holds(problem.goal, {}):
         warn(f"{plan}: every step applies, but the plan does not reach the goal")
@@ -50,22 +54,25 @@ def run_plan(domain: Domain, problem: Problem, plan: str, expect_goal: bool = Tr
 def run_planner(domain: Domain, problem: Problem, settings: Settings) -> Run:
     from oaru_cli.pddl.planner import find_plan
 
-    simulator = Simulator(domain, problem.objects, problem.init)
+    simulator = Simulator.at_start(domain, problem)
     return Run(problem, [simulator.take(move) for move in find_plan(domain, problem, settings)])
 
 
 def run_walk(domain: Domain, problem: Problem, steps: int, random: Random) -> Run:
-    run = Run(problem, list(walk(Simulator(domain, problem.objects, problem.init), steps, random)))
+    run = Run(problem, list(walk(Simulator.at_start(domain, problem), steps, random)))
     if len(run.moves) < steps:
         warn(f"{problem.source}: the walk met a dead end after {counted(len(run.moves), 'step')}")
     return run
 
 
-def trace_records(domain: Domain, runs: Iterable[Run], style: TraceStyle) -> Iterator[Record]:
+def trace_records(
+    domain: Domain, runs: Iterable[Run], style: TraceStyle, damage: Damage | None = None
+) -> Iterator[Record]:
+    """`damage` is filled in with what the style's noise does, as the records are read."""
     yield {"format": TRACE_FORMAT, "domain": vocabulary_to_json(domain.vocabulary)}
-    random = Random(f"hide {style.seed}")
+    recorder = _Recorder(domain, style, damage)
     for run in runs:
-        yield from _episode(domain, run, style, random)
+        yield from recorder.episode(run)
 
 
 def json_lines(records: Iterable[Record]) -> Iterator[str]:
@@ -79,36 +86,75 @@ def json_array(records: Iterable[Record]) -> Iterator[str]:
     yield "\n]\n"
 
 
-def _episode(domain: Domain, run: Run, style: TraceStyle, random: Random) -> Iterator[Record]:
-    problem, vocabulary = run.problem, domain.vocabulary
-    name = Path(problem.source.removesuffix(".gz")).stem
-    state = set(map(_text, problem.init))
-    if style.types_as_facts:
-        yield {"episode": name}
-        facts: list[Atom] = vocabulary.type_atoms(problem.objects)
-        state.update(_text((vocabulary.type_fact_name(type_named_by(fact)), fact[1])) for fact in facts)
-    else:
-        yield {"episode": name, "objects": dict(sorted(problem.objects.items()))}
-    hidden = _hide(state, style.hide, random)
-    yield _state_record(state, hidden)
-    for move, difference in run.moves:
-        added, deleted = set(map(_text, difference.added)), set(map(_text, difference.deleted))
-        state -= deleted
-        state |= added
-        was_hidden, hidden = hidden, _hide(state, style.hide, random)
-        if style.changes:
-            record = {"add": sorted((added | (was_hidden & state)) - hidden), "del": sorted(deleted)}
-            record |= {"unknown": sorted(hidden)} if hidden else {}
+class _Recorder:
+    def __init__(self, domain: Domain, style: TraceStyle, damage: Damage | None) -> None:
+        self._domain, self._style, self._damage = domain, style, damage
+        self._hiding = Random(f"hide {style.seed}")
+        self._spoiler = Spoiler(style.noise, style.seed)
+        self._line = 1
+
+    def episode(self, run: Run) -> Iterator[Record]:
+        problem, vocabulary, style = run.problem, self._domain.vocabulary, self._style
+        name = Path(problem.source.removesuffix(".gz")).stem
+        state: set[str] = set()
+        self._line += 1
+        if style.types_as_facts:
+            yield {"episode": name}
+            facts: list[Atom] = vocabulary.type_atoms(problem.objects)
+            state.update(_text((vocabulary.type_fact_name(type_named_by(fact)), fact[1])) for fact in facts)
         else:
-            record = _state_record(state, hidden)
-        yield record | {"action": _text((move.action.name, *move.args))} if style.labels else record
+            yield {"episode": name, "objects": dict(sorted(problem.objects.items()))}
+        values: dict[str, int | float] = {}
+        hidden: set[str] = set()
+        for number, (move, difference) in enumerate(self._as_logged(run)):
+            added, deleted = set(map(_text, difference.added)), set(map(_text, difference.deleted))
+            state -= deleted
+            state |= added
+            new_values = values_to_json(dict(difference.values))
+            values |= new_values
+            was_hidden, hidden = hidden, _hide(state, style.hide, self._hiding)
+            record: Record
+            if style.changes and number:
+                record = {"add": sorted((added | (was_hidden & state)) - hidden), "del": sorted(deleted)}
+                record |= {"values": new_values} if new_values else {}
+            else:
+                record = {"state": sorted(state - hidden)}
+                record |= {"values": dict(values)} if values else {}
+            record |= {"unknown": sorted(hidden)} if hidden else {}
+            yield record | {"action": _text((move.action.name, *move.args))} if style.labels and move else record
+
+    def _as_logged(self, run: Run) -> Iterator[tuple[Move | None, Difference]]:
+        """Each state that the log keeps, as its difference from the last, with the move that led to it."""
+        problem = run.problem
+        start = Difference(problem.init, frozenset(), frozenset(problem.values.items()))
+        steps: list[tuple[Move | None, Difference]] = [(None, start), *run.moves]
+        if not any(self._style.noise):
+            self._line += len(steps)
+            yield from steps
+            return
+        atoms, damage = WellTypedAtoms(self._domain, problem.objects), self._damage or Damage()
+        true: set[Atom] = set()
+        shown: set[Atom] | None = None
+        values: dict[Atom, Number] = {}
+        lost = 0
+        for move, difference in steps:
+            true = true - difference.deleted | difference.added
+            values.update(difference.values)
+            wrong = self._spoiler.wrong_atoms(true, atoms)
+            if self._spoiler.loses_state():
+                lost += 1
+                damage.lost_states += 1
+                continue
+            self._line += 1
+            damage.wrong += [WrongFact(self._line, atom, atom in true) for atom in sorted(wrong)]
+            damage.gaps += [Gap(self._line, lost)] if lost and shown is not None else []
+            last, now = shown or set(), true ^ wrong
+            change = Difference(frozenset(now - last), frozenset(last - now), frozenset(values.items()))
+            yield None if shown is None else move, change
+            shown, values, lost = now, {}, 0
 
 
 def _hide(state: set[str], hide: tuple[int, int], random: Random) -> set[str]:
     if hide[1] == 0:
         return set()
     return set(random.sample(sorted(state), min(random.randint(*hide), len(state))))
-
-
-def _state_record(state: set[str], hidden: set[str]) -> Record:
-    return {"state": sorted(state - hidden), "unknown": sorted(hidden)} if hidden else {"state": sorted(state)}
