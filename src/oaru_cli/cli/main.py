@@ -15,6 +15,7 @@ from oaru_cli.cli.learn import learn_command
 from oaru_cli.cli.notices import grouped_warnings
 from oaru_cli.cli.recognize import recognize_command
 from oaru_cli.cli.signals import Stopped, stopping_tidily
+from oaru_cli.cli.simulate import simulate_command
 from oaru_cli.cli.streams import discard, safe_streams
 from oaru_cli.cli.trace import trace_command
 from oaru_cli.core.errors import OaruError, cause_of
@@ -69,7 +70,15 @@ def _with_exit_status(work: Callable[[], Result]) -> Result:
 @click.group(
     "oaru",
     cls=_Commands,
-    commands=[trace_command, learn_command, recognize_command, eval_command, explain_command, bench_command],
+    commands=[
+        trace_command,
+        learn_command,
+        recognize_command,
+        eval_command,
+        explain_command,
+        simulate_command,
+        bench_command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="oaru-cli", prog_name="oaru", message="%(prog)s %(version)s")

@@ -1,0 +1,1 @@
+"""Acting in a world: planning for a user, simulators, and exploration."""
