@@ -71,6 +71,14 @@ def test_recognize_answers_each_line_while_the_pipe_is_open():
         assert process.wait(PATIENCE) == 0
 
 
+def test_recognize_answers_each_row_of_a_table_while_the_pipe_is_open():
+    with running("recognize") as process:
+        process.stdin.write(b"lit,r.room,note\n0,hall,\n")
+        for room in ("lab", "shop"):
+            process.stdin.write(f"0,{room},\n".encode())
+            assert answer(process)["add"] == [f"(room r {room})"]
+
+
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)])
 def test_a_signal_saves_the_library(tmp_path, number, status):
     with running("recognize", "--library", tmp_path / "library") as process:

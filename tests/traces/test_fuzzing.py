@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from oaru_cli.cli.main import main
 from tests.helpers import FIXTURES, ROOT, write
 from tests.traces.test_other_formats import SAMPLES
+from tests.traces.test_tables import LOG
 
 ROUNDS = int(os.environ.get("OARU_FUZZ_ROUNDS", "120"))
 NATIVE = (FIXTURES / "trace-1.jsonl").read_text()
@@ -23,6 +24,7 @@ TARGETS = {
     "filuta": (SAMPLES["filuta"], ["learn", "--labels", "{}"]),
     "observation": ("(observation (:state (p a) (not (q a b))) (:action (go a)) (:state (q a b)))", ["learn", "{}"]),
     "csv": (SAMPLES["macq"], ["learn", "{}"]),
+    "table": (LOG, ["learn", "--labels", "{}"]),
     "domain": (POST.read_text(), ["trace", "{}", POST_PROBLEM, "--walk", "3"]),
     "true domain": (POST.read_text(), ["eval", "--gt", "{}", POST]),
     "problem": (POST_PROBLEM.read_text(), ["trace", POST, "{}", "--walk", "3"]),

@@ -1,7 +1,6 @@
 """oaru eval"""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import click
@@ -23,7 +22,7 @@ from oaru_cli.files.text import open_text
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognizer import learner_of, recognizer_for
-from oaru_cli.traces.reader import file_events, find_traces, holds_pddl, read_traces
+from oaru_cli.traces.reader import find_traces, holds_pddl, read_traces
 
 if TYPE_CHECKING:
     from oaru_cli.evaluate.evaluation import Evaluation
@@ -54,6 +53,7 @@ _FRACTION = click.FloatRange(0, 1)
 )
 @click.option("--seed", metavar="N", type=int, default=0, help="The seed for sampling states.")
 @options.signature
+@options.columns
 @options.labels
 @options.min_support
 @click.option("--min-precision", metavar="X", type=_FRACTION, help="Exit with status 1 below this fraction.")
@@ -69,6 +69,7 @@ def eval_command(
     negatives: str | None,
     seed: int,
     signature: str | None,
+    columns: dict[str, str],
     labels: bool,
     min_support: int | None,
     min_precision: float | None,
@@ -106,7 +107,9 @@ def eval_command(
     settings, truth = options.settings_from(config, labels, min_support), read_domain(gt)
     tests = [read_problem(path, truth) for path in find_problems(problems)]
 
-    found = _read_input(inputs, truth, settings, signature, uses_learning=bool(signature or labels or min_support))
+    found = _read_input(
+        inputs, truth, settings, signature, columns, uses_learning=bool(signature or labels or min_support)
+    )
     if isinstance(found, Domain):
         learned, online = found, None
     else:
@@ -139,7 +142,12 @@ def eval_command(
 
 
 def _read_input(
-    inputs: Sequence[str], truth: "Domain", settings: Settings, signature: str | None, uses_learning: bool
+    inputs: Sequence[str],
+    truth: "Domain",
+    settings: Settings,
+    signature: str | None,
+    columns: dict[str, str],
+    uses_learning: bool,
 ) -> "Domain | tuple[Memory, OnlineScore]":
     from oaru_cli.evaluate.online import OnlineScore, score_online
     from oaru_cli.pddl.reader import parse_domain
@@ -155,7 +163,8 @@ def _read_input(
         if signature:
             recognizer.use_signature(signature)
         learner = learner_of(recognizer)
-        events = chain(file_events(file, learner.decoder), read_traces(rest, learner.decoder) if rest else ())
+        learner.decoder.column_roles = columns
+        events = read_traces([first, *rest], learner.decoder, opened=file)
         for _ in with_progress(score_online(learner, events, truth, score), "observations"):
             pass
     require_observations(learner.memory)

@@ -20,6 +20,7 @@ from oaru_cli.pddl.writer import write_domain
 @options.config
 @options.signature
 @options.typing_problems
+@options.columns
 @options.labels
 @options.min_support
 @options.library
@@ -30,6 +31,7 @@ def learn_command(
     config: str | None,
     signature: str | None,
     problems: tuple[str, ...],
+    columns: dict[str, str],
     labels: bool,
     min_support: int | None,
     library: str | None,
@@ -55,7 +57,9 @@ def learn_command(
         if signature:
             session.recognizer.use_signature(signature)
         before = perf_counter()
-        for recognition in with_progress(() if only_writes else session.read(traces, problems), "observations"):
+        for recognition in with_progress(
+            () if only_writes else session.read(traces, problems, columns=columns), "observations"
+        ):
             if report:
                 times.add(recognition.step, 1000 * (perf_counter() - before))
                 before = perf_counter()

@@ -12,7 +12,7 @@ from oaru_cli.cli.console import say
 from oaru_cli.cli.evaluate import eval_command
 from oaru_cli.cli.explain import explain_command
 from oaru_cli.cli.learn import learn_command
-from oaru_cli.cli.notices import grouped_warnings
+from oaru_cli.cli.notices import grouped_warnings, shown_notes
 from oaru_cli.cli.recognize import recognize_command
 from oaru_cli.cli.signals import Stopped, stopping_tidily
 from oaru_cli.cli.simulate import simulate_command
@@ -44,7 +44,7 @@ class _Commands(click.Group):
 
 def _with_exit_status(work: Callable[[], Result]) -> Result:
     try:
-        with grouped_warnings(), stopping_tidily():
+        with grouped_warnings(), shown_notes(), stopping_tidily():
             return work()
     except OaruError as error:
         message = str(error)

@@ -1,12 +1,13 @@
-"""Shows warnings: each once, and only the first few of a kind, so that no kind crowds out another."""
+"""Shows notes and warnings: each once, and only the first few of a kind, so that no kind crowds out another."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from oaru_cli.cli.console import say
-from oaru_cli.core.errors import OaruWarning, excerpt, listing
+from oaru_cli.core.errors import LOGGER, OaruWarning, excerpt, listing
 
 _SHOWN_OF_A_KIND = 3
 _REMEMBERED_OF_A_KIND = 10_000
@@ -34,6 +35,34 @@ class _Kind:
             count = f"{'at least ' * (len(self.seen) == _REMEMBERED_OF_A_KIND)}{len(self.held_back):,}"
             where = f", in {listing(files, 20)}" if files else ""
             say(f'{count} more like "{excerpt(self.held_back[0].message, 100)}"{where}', "warning")
+
+
+class _Notes(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[object] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """The same is not said again of another file."""
+        *_, message = record.args or [record.msg]
+        if message not in self._said and len(self._said) < _SHOWN_OF_A_KIND:
+            self._said.add(message)
+            say(record.getMessage())
+
+
+@contextmanager
+def shown_notes() -> Iterator[None]:
+    logger, handler = logging.getLogger(LOGGER), _Notes()
+    level, propagates = logger.level, logger.propagate
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagates
 
 
 @contextmanager

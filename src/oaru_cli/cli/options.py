@@ -15,6 +15,8 @@ from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.protection import refuse_library, refuse_read_only
 from oaru_cli.files.text import STDIN, open_text
 from oaru_cli.traces.reader import find_traces
+from oaru_cli.traces.tables.names import Role
+from oaru_cli.traces.tables.roles import parse_roles
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -44,6 +46,15 @@ def _parse_range(_context: click.Context, _option: click.Parameter, text: str | 
     return int(found[1]), int(found[2] or found[1])
 
 
+def _parse_columns(_context: click.Context, _option: click.Parameter, given: Sequence[str]) -> dict[str, str]:
+    for text in given:
+        if "=" not in text:
+            raise click.BadParameter(f"expected NAME=ROLE such as battery=number, but found '{text}'")
+    roles = {name: role for name, _, role in (text.rpartition("=") for text in given)}
+    parse_roles(roles)
+    return roles
+
+
 def hide(help_text: str) -> Callable[[Command], Command]:
     return click.option("--hide", metavar="MIN-MAX", callback=_parse_range, help=help_text)
 
@@ -65,6 +76,14 @@ typing_problems = click.option(
     type=PATH,
     multiple=True,
     help="PDDL problems, or a folder of them, that give objects their types. Paired with the traces in natural order.",
+)
+columns = click.option(
+    "--column",
+    "columns",
+    metavar="NAME=ROLE",
+    multiple=True,
+    callback=_parse_columns,
+    help=f"Take a table's column for one of: {', '.join(role.value for role in Role)}. NAME may hold *.",
 )
 min_support = click.option(
     "--min-support", metavar="N", type=click.IntRange(min=1), help="Leave out actions seen fewer than N times."

@@ -1,7 +1,8 @@
 """oaru recognize"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,9 @@ from oaru_cli.files.text import open_text
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.traces.reader import holds_pddl
 
+if TYPE_CHECKING:
+    from oaru_cli.learning.frozen import FrozenRecognizer
+
 
 @click.command("recognize")
 @click.argument("traces", metavar="[TRACE]...", type=options.PATH, nargs=-1)
@@ -22,6 +26,7 @@ from oaru_cli.traces.reader import holds_pddl
 @click.option("--skip-bad", is_flag=True, help="Report a malformed line, start a new episode and go on.")
 @options.signature
 @options.typing_problems
+@options.columns
 @options.labels
 def recognize_command(
     traces: tuple[str, ...],
@@ -31,6 +36,7 @@ def recognize_command(
     skip_bad: bool,
     signature: str | None,
     problems: tuple[str, ...],
+    columns: dict[str, str],
     labels: bool,
 ) -> None:
     """Recognise each step as it arrives.
@@ -61,7 +67,9 @@ def recognize_command(
 
     on_bad_record = skip if skip_bad else None
     if frozen and library:
-        steps = emit(_frozen(library, config, traces, problems, on_bad_record))
+        judge = _frozen(library, config)
+        judge.decoder.column_roles, judge.decoder.is_live = columns, True
+        steps = emit(judge.read(traces, problems, on_bad_record))
     else:
         options.check_outputs([library], options.files_read(traces, problems, signature, config))
         # Without a library to save it in, evidence for refinement would serve no one.
@@ -70,23 +78,17 @@ def recognize_command(
             if signature:
                 session.recognizer.use_signature(signature)
             session.save()
-            steps = emit(session.read(traces, problems, on_bad_record))
+            steps = emit(session.read(traces, problems, on_bad_record, columns=columns, is_live=True))
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in sorted(counts.items()))
     say(f"Recognised {counted(steps, 'observation')}" + (f": {kinds}." if kinds else "."))
 
 
-def _frozen(
-    path: str,
-    config: str | None,
-    traces: Sequence[str],
-    problems: Sequence[str],
-    on_bad_record: Callable[[OaruError], None] | None,
-) -> Iterable[Recognition]:
+def _frozen(path: str, config: str | None) -> "FrozenRecognizer":
     from oaru_cli.learning.frozen import FrozenRecognizer
     from oaru_cli.pddl.reader import parse_domain
 
     with open_text(path) as file:
         if holds_pddl(file):
-            return FrozenRecognizer(parse_domain(file.rest(), file.name)).read(traces, problems, on_bad_record)
+            return FrozenRecognizer(parse_domain(file.rest(), file.name))
     with open_session(path, config, {}, only_reads=True) as session:
-        return FrozenRecognizer.from_library(session.memory).read(traces, problems, on_bad_record)
+        return FrozenRecognizer.from_library(session.memory)

@@ -34,9 +34,16 @@ class Session:
         self._saved_version = self._version() if is_resumed else None
 
     def read(
-        self, traces: Sequence[str], problems: Sequence[str], on_bad_record: Callable[[OaruError], None] | None = None
+        self,
+        traces: Sequence[str],
+        problems: Sequence[str],
+        on_bad_record: Callable[[OaruError], None] | None = None,
+        *,
+        columns: Mapping[str, str] | None = None,
+        is_live: bool = False,
     ) -> Iterator[Recognition]:
-        recognitions = self.recognizer.read(*traces, problems=problems, on_bad_record=on_bad_record)
+        self._learner.decoder.column_roles, self._learner.decoder.is_live = columns or {}, is_live
+        recognitions = self._learner.read(traces, problems, on_bad_record)
         try:
             yield from self._with_checkpoints(recognitions) if self._path else recognitions
         except EmptyInputError:

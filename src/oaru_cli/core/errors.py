@@ -2,9 +2,12 @@
 
 import difflib
 import errno
+import logging
 import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
+
+LOGGER = "oaru_cli"
 
 
 class Place(NamedTuple):
@@ -40,6 +43,11 @@ class OaruWarning(UserWarning):
 
 def warn(message: str, place: Place | None = None) -> None:
     warnings.warn(OaruWarning(message, place), stacklevel=2)
+
+
+def inform(message: str, place: Place) -> None:
+    """Say how some input was understood. It is no warning, so a program sees it only if it logs."""
+    logging.getLogger(LOGGER).info("%s: %s", place, message)
 
 
 def cause_of(error: OSError) -> str:

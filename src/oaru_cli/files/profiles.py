@@ -59,6 +59,7 @@ def _read(path: str) -> dict[str, Any]:
 
     source, text = read_text(path)
     text = without_residue(text).expandtabs(2).replace("\xa0", " ")
+    text = re.sub(r"(?m)^```.*", "", text)
     values: dict[str, Any] = {}
     try:
         root = yaml.SafeLoader(text).get_single_node()

@@ -2,13 +2,16 @@
 
 import codecs
 import io
+import os
 import re
+import stat
 import sys
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from oaru_cli.core.errors import OaruError, Place, cause_of, warn
 from oaru_cli.files.unpacking import unpacked
@@ -38,8 +41,10 @@ class LongLineError(OaruError):
 class TextFile:
     """Lines with plain newlines and no byte-order marks, read no further ahead than is asked."""
 
-    def __init__(self, name: str, stream: io.TextIOWrapper) -> None:
+    def __init__(self, name: str, stream: io.TextIOWrapper, is_stream: bool) -> None:
         self.name = name
+        self.is_stream = is_stream  # so its end may be long in coming
+        self.comments: deque[tuple[int, str]] = deque(maxlen=5)  # the last that `first_text` passed over, by line
         self.line = 0  # the line of the last piece read
         self._stream = stream
         self._at_line_start = True
@@ -77,6 +82,9 @@ class TextFile:
         while not "".join(pieces).strip("( \t\n") and len(pieces) < 100 and (text := self.piece(2**16)):
             if not pieces and (text.isspace() or text.lstrip().startswith(comment_marks)):
                 if not text.isspace():
+                    self.comments.append(
+                        (self.line, (text if self._at_line_start else text + self.piece()).rstrip("\n"))
+                    )
                     self.skip_line()
                 line_before = self.line - (not self._at_line_start)
             else:
@@ -131,7 +139,7 @@ def open_text(path: str) -> Iterator[TextFile]:
         except (OSError, EOFError, zlib.error) as error:
             raise _unreadable(error, Place(name)) from None
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, _CHUNK), encoding, errors))
+        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, _CHUNK), encoding, errors), _is_stream(raw))
 
 
 def without_residue(text: str) -> str:
@@ -143,6 +151,13 @@ def read_text(path: str) -> tuple[str, str]:
     """The name by which messages refer to a file, and all of its text."""
     with open_text(path) as file:
         return file.name, file.rest()
+
+
+def _is_stream(raw: IO[bytes]) -> bool:
+    try:
+        return not stat.S_ISREG(os.fstat(raw.fileno()).st_mode)
+    except OSError:
+        return False
 
 
 def _encoding(head: bytes, place: Place) -> str:

@@ -133,9 +133,9 @@ class Learner:
         negatives: dict[object, list[Example]] = {}
         for example in self.memory.evidence.negatives:
             negatives.setdefault((example.snapshot.on, example.snapshot.off), []).append(example)
-        vocabulary = self.memory.declared.copy()
-        timeline = Timeline(vocabulary)
-        steps = filter(None, map(timeline.advance, read_traces(paths, Decoder(vocabulary, {}), problems)))
+        decoder = self.decoder.afresh()
+        timeline = Timeline(decoder.vocabulary)
+        steps = filter(None, map(timeline.advance, read_traces(paths, decoder, problems)))
         for number, step in enumerate((step for step in steps if step.possible), first):
             for example in negatives.get((frozenset(step.delta.on), frozenset(step.delta.off)), ()):
                 if example.snapshot.starts_from(step):

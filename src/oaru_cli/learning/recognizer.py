@@ -99,10 +99,12 @@ class Recognizer:
         *traces: PathLike,
         problems: PathLike | Iterable[PathLike] = (),
         on_bad_record: Callable[[OaruError], None] | None = None,
+        columns: Mapping[str, str] | None = None,
     ) -> Iterator[Recognition]:
         """Recognise each step of some files or folders, as the result is iterated. No path means standard input."""
         problems = [problems] if isinstance(problems, str | os.PathLike) else problems
         paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
+        self._learner.decoder.column_roles, self._learner.decoder.is_live = columns or {}, True
         return self._learner.read(paths[0], paths[1], on_bad_record)
 
     def to_pddl(self) -> str:

@@ -52,6 +52,14 @@ class AtomTable(dict[Hashable, Atom]):
             self.spaced_names = spaced
             self.clear()
 
+    def known_arities(self) -> tuple[dict[str, int], dict[str, int]]:
+        used = {name: arity for name, arity in self.arities.items() if name[0] != FUNCTION_MARK}
+        predicates, functions = (
+            {name: len(types) for name, types in declared.items()}
+            for declared in (self._vocabulary.predicates, self._vocabulary.functions)
+        )
+        return used | predicates, self._function_arities | functions
+
     def clear(self) -> None:
         super().clear()
         self._fluents.clear()

@@ -31,6 +31,9 @@ class Decoder:
         self._labels: dict[str, Label] = {}
         # Asked as each episode begins, for the types that the trace itself does not give.
         self.outside_objects: Callable[[], Mapping[str, str]] = dict
+        # For tables: the role that the user gives to a column, and whether a pipe's rows must be answered as they come.
+        self.column_roles: Mapping[str, str] = {}
+        self.is_live = False
         self._episode = Episode(None, {})
         self._states: StateTracker | None = None
         self._is_continuation = False
@@ -39,6 +42,16 @@ class Decoder:
     def declare(self, vocabulary: Vocabulary) -> None:
         self.vocabulary.merge(vocabulary)
         self._table.declarations_changed()
+
+    def afresh(self) -> "Decoder":
+        """One that reads the same input in the same way, and changes nothing of this one's."""
+        decoder = Decoder(self.vocabulary.copy(), dict(self._table.arities))
+        decoder.column_roles = self.column_roles
+        return decoder
+
+    def known_arities(self) -> tuple[dict[str, int], dict[str, int]]:
+        """Of the predicates, and of the functions, that are declared or have been used."""
+        return self._table.known_arities()
 
     def end_episode(self) -> None:
         self._episode, self._states, self._is_continuation = Episode(None, {}), None, False

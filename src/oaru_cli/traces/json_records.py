@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.text import MAX_LINE, LongLineError, TextFile
+from oaru_cli.traces.formats import COMMENT_MARKS
 from oaru_cli.traces.values import Numeral
-
-COMMENT_MARKS = ("#", "//", ";")
 
 # A line that cannot be read is yielded as its error, so that the reader may go on after it.
 Records = Iterator[tuple[object, Place]]
 
-_BETWEEN_RECORDS = re.compile(r"[\s,]*")
+_BETWEEN_RECORDS = re.compile(r"[\s,]*(?:```\s*)?")
 _CHUNK = 2**16
 _DECODER = json.JSONDecoder(parse_float=Numeral, parse_constant=Numeral)
 

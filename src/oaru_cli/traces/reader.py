@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
@@ -11,11 +12,18 @@ from oaru_cli.files.paths import expand_folders, natural_key
 from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
-from oaru_cli.traces.json_records import COMMENT_MARKS, json_records
+from oaru_cli.traces.formats import (
+    COMMENT_MARKS,
+    is_surely_table,
+    may_start_table,
+    names_table_columns,
+    starts_pddl,
+    starts_trajectory,
+)
+from oaru_cli.traces.json_records import json_records
+from oaru_cli.traces.tables.events import Tables
 
-_TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
-_PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
-_TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.csv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
+_TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"\.(pddl|plan|soln|solution|oaru|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
 
 
@@ -41,7 +49,7 @@ def find_traces(paths: Sequence[str]) -> list[str]:
 
 
 def holds_pddl(file: TextFile) -> bool:
-    return _PDDL.match(file.first_text(COMMENT_MARKS)) is not None
+    return starts_pddl(file.first_text(COMMENT_MARKS))
 
 
 def read_traces(
@@ -49,43 +57,46 @@ def read_traces(
     decoder: Decoder,
     problems: Sequence[str] = (),
     on_bad_record: Callable[[OaruError], None] | None = None,
+    opened: TextFile | None = None,
 ) -> Iterator[Event]:
-    """`problems` give their objects' types to the traces. With `on_bad_record`, bad JSON lines are skipped."""
+    """`problems` give their objects' types to the traces. With `on_bad_record`, bad lines and rows are skipped.
+
+    `opened` is the first trace, if the caller has looked into it already.
+    """
     traces = find_traces(paths)
     pairing = _ProblemPairing(traces, problems, decoder) if problems else None
-    for path in traces:
+    tables = Tables(decoder, traces)
+    for number, path in enumerate(traces):
         if pairing:
             decoder.outside_objects = pairing.objects_for(path)
-        with open_text(path) as file:
-            yield from file_events(file, decoder, on_bad_record)
+        with nullcontext(opened) if opened and not number else open_text(path) as file:
+            yield from _file_events(file, decoder, tables, on_bad_record)
+            decoder.idle_labels.end_file(file.name)
     if pairing:
         pairing.check_all_used()
+    tables.check_roles_used()
     decoder.idle_labels.end_input()
 
 
-def file_events(
-    file: TextFile, decoder: Decoder, on_bad_record: Callable[[OaruError], None] | None = None
+def _file_events(
+    file: TextFile, decoder: Decoder, tables: Tables, on_bad_record: Callable[[OaruError], None] | None
 ) -> Iterator[Event]:
-    yield from _events(file, decoder, on_bad_record)
-    decoder.idle_labels.end_file(file.name)
-
-
-def _events(file: TextFile, decoder: Decoder, on_bad_record: Callable[[OaruError], None] | None) -> Iterator[Event]:
     start = file.first_text(COMMENT_MARKS)
     if not start:
         raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
     decoder.end_episode()
-    if not start.startswith(("{", "[")):
-        from oaru_cli.traces.macq import is_macq_header, macq_events
+    name = None if file.name.startswith("<") else Path(file.name).name
+    # With bad records to skip, text that looks like nothing may be the end of a JSON line that was cut.
+    is_doubtful = on_bad_record is not None and not (starts_trajectory(start) or starts_pddl(start))
+    if may_start_table(start):
+        if not is_doubtful or is_surely_table(start, file.name):
+            yield from tables.events(file, name, on_bad_record)
+            return
+    elif start.startswith("(") and not is_doubtful:
         from oaru_cli.traces.trajectories import trajectory_events
 
-        name = None if file.name.startswith("<") else Path(file.name).name
-        if start.startswith("(") and (not on_bad_record or _TRAJECTORY.match(start) or _PDDL.match(start)):
-            yield from trajectory_events(file.rest(), file.name, name, decoder)
-            return
-        if not on_bad_record or is_macq_header(start):
-            yield from macq_events(file, name, decoder)
-            return
+        yield from trajectory_events(file.rest(), file.name, name, decoder)
+        return
     for record, place in json_records(file, start, one_a_line=on_bad_record is not None):
         try:
             if isinstance(record, OaruError):
@@ -142,8 +153,6 @@ class _ProblemPairing:
 
 def _is_trace(path: Path) -> bool | None:
     """None for a file of no known kind."""
-    from oaru_cli.traces.macq import is_macq_header
-
     try:
         with open_text(str(path)) as file:
             start = file.first_text(COMMENT_MARKS)
@@ -151,7 +160,7 @@ def _is_trace(path: Path) -> bool | None:
         start = ""
     if holds_library(path):
         return False
-    if start.startswith(("{", "[{")) or _TRAJECTORY.match(start) or is_macq_header(start) or start == "[":
+    if start.startswith(("{", "[{")) or starts_trajectory(start) or names_table_columns(start) or start == "[":
         return True
     if _TRACE_NAME.search(path.name):
         return True

@@ -1,0 +1,98 @@
+"""What the name of a column says: its usual job, or the atom that it stands for."""
+
+import re
+from collections.abc import Collection, Mapping
+from enum import Enum
+
+from oaru_cli.core.atoms import ROOT_TYPE, Atom
+from oaru_cli.core.names import legal_form
+from oaru_cli.traces.tables.cells import UNIT
+
+
+class Role(Enum):
+    """The values are the words of --column."""
+
+    ATOM = "atom"
+    CATEGORY = "category"
+    NUMBER = "number"
+    DECIMAL_COMMA = "decimal-comma"
+    FACTS = "facts"
+    ACTION = "action"
+    LAST_ACTION = "last-action"
+    ARGUMENT = "argument"
+    EPISODE = "episode"
+    END = "end"
+    TIME = "time"
+    IGNORE = "ignore"
+
+
+_ID = r"(?:id|no|nr|num|number|index|idx|name)"
+_USUAL = {
+    Role.LAST_ACTION: r"(?:last|prev|previous)(?:action|command|event)",
+    Role.ACTION: rf"(?:next)?(?:actions?|act|operator|operation|op|command|cmd|event|activity)(?:{_ID}|taken|type)?"
+    "|conceptname",
+    Role.ARGUMENT: r"(?:action)?(?:arg|argument|param|parameter)(?:s|[0-9]+)?",
+    Role.EPISODE: rf"(?:episode|ep|plan|run|trial|trace|case|session|rollout|trajectory|traj|game|experiment){_ID}?"
+    "|caseconceptname",
+    Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)",
+    Role.TIME: rf"(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)(?:{_ID}|count|s|ms|utc)?|",
+    Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|loglevel|text|uuid",
+}
+# These count rows only if they never fall. Otherwise they may be part of the state.
+_PERHAPS_TIME = re.compile(
+    rf"(?:t|ts|i|n|tick|frame|row|line|seq|iter|iteration|cycle|turn|sample|clock|elapsed|seconds|sec|ms|epoch){_ID}?"
+    rf"|{_ID}|.*(?:time|timestamp|step)(?:s|ms|ns)?"
+)
+_WITH_UNIT = re.compile(rf"(.*\S) +[(\[](?:{UNIT})[)\]]")
+
+
+def key_of(name: str) -> str:
+    """`Plan ID`, `plan_id` and `planId` are one name, and so are `Time (s)` and `time`."""
+    return re.sub(r"[\s_.:#-]", "", without_unit(name))
+
+
+def without_unit(name: str) -> str:
+    return found[1] if (found := _WITH_UNIT.fullmatch(name)) else name
+
+
+def usual_role(name: str) -> Role | None:
+    return next((role for role, pattern in _USUAL.items() if re.fullmatch(pattern, key_of(name))), None)
+
+
+def may_name_time(name: str) -> bool:
+    return _PERHAPS_TIME.fullmatch(key_of(name)) is not None
+
+
+def words_of(text: str) -> Atom:
+    return tuple(re.sub(r"""[(),;\[\]"]|(?<!\w)'|'(?!\w)|(?<=[^\W_])__+(?=[^\W_])""", " ", text).split())
+
+
+def atom_named(name: str, arities: Mapping[str, int]) -> Atom:
+    """`robot.room` is (room robot). `at_r1_hall` has arguments only if `at` is known to take them."""
+    words = words_of(name)
+    if legal_form(name) in arities and not arities[legal_form(name)] and "(" not in name:
+        return (legal_form(name),)
+    if len(words) != 1 or words[0] in arities:
+        return words
+    if re.fullmatch(r"(?:[^.]+\.)+[^\W\d][^.]*", words[0]):
+        *owners, attribute = words[0].split(".")
+        return (attribute, *owners)
+    for known in sorted(arities, key=len, reverse=True):
+        if arities[known] and (found := re.fullmatch(rf"{re.escape(known)}([-_:])(.+)", words[0])):
+            arguments = found[2].split(found[1]) if arities[known] > 1 else [found[2]]
+            if len(arguments) == arities[known] and all(arguments):
+                return (known, *arguments)
+    return words
+
+
+def paired_types(atoms: Collection[Atom]) -> dict[str, str]:
+    """Each object's type, if the atoms can be read as macq writes them: `on block a block b`."""
+    pairs = {(atom[at + 1], atom[at]) for atom in atoms for at in range(1, len(atom) - 1, 2)}
+    types = dict(sorted(pairs))
+    is_paired = all(len(atom) % 2 for atom in atoms) and len(types) == len(pairs)
+    return types if is_paired else {}
+
+
+def surely_paired(atoms: Collection[Atom]) -> bool:
+    """No object is called `object`, and few atoms name one object twice."""
+    return any(ROOT_TYPE in atom[1::2] or len(set(atom[1::2])) < len(atom[1::2]) for atom in atoms)

@@ -1,0 +1,165 @@
+"""Turns the rows of a table, once its columns are understood, into records of the native format."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import Any
+
+from oaru_cli.core.atoms import Atom, format_atom
+from oaru_cli.core.errors import OaruError, counted, excerpt, listing
+from oaru_cli.traces.tables import cells
+from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
+from oaru_cli.traces.tables.names import Role, words_of
+from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Column, Layout
+from oaru_cli.traces.values import Numeral
+
+Cells = Sequence[str]
+
+_NO_ACTION = NOTHING | {"reset", "start", "init", "initial"}
+_PLAIN_TRUTH = {"0": False, "1": True}
+_SAID = {
+    Role.ATOM: "true or false",
+    Role.CATEGORY: "categories",
+    Role.NUMBER: "numbers",
+    Role.DECIMAL_COMMA: "numbers with a decimal comma",
+    Role.FACTS: "lists of facts",
+    Role.ACTION: "action taken from the row",
+    Role.LAST_ACTION: "action that led to the row",
+    Role.ARGUMENT: "its arguments",
+    Role.EPISODE: "episode",
+    Role.END: "end of an episode",
+    Role.TIME: "time or count, not learned from",
+    Role.IGNORE: "ignored",
+}
+
+
+class RowReader:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._atoms, self._numbers = layout.having(Role.ATOM), layout.having(*NUMERIC)
+        self._categories, self._lists = layout.having(Role.CATEGORY), layout.having(Role.FACTS)
+        self._episodes, self._ends = layout.having(Role.EPISODE), layout.having(Role.END)
+        self._clocks = [] if self._episodes else layout.having(Role.TIME)
+        self._action = next(iter(layout.having(*ACTIONS)), None)
+        self._arguments = layout.having(Role.ARGUMENT)
+
+    def state(self, row: Cells) -> dict[str, Any]:
+        if len(row) != len(self._layout.columns):
+            raise OaruError(f"expected {len(self._layout.columns)} cells, as in the header, but found {len(row)}")
+        true: list[Atom | str] = []
+        unknown: list[Atom] = []
+        for column in self._atoms:
+            cell = row[column.position]
+            value = _PLAIN_TRUTH[cell] if cell in _PLAIN_TRUTH else cells.truth(cell)
+            if value:
+                true.append(column.atom)
+            elif value is None:
+                if cell not in NOTHING:
+                    raise _misfit(column, cell, "0 or 1", "category" if cells.magnitude(cell) is None else "number")
+                unknown.append(column.atom)
+        for column in self._categories:
+            if (cell := row[column.position]) in cells.MISSING:
+                unknown += [(*column.atom, cells.code(value)) for value in column.survey.values]
+            else:
+                column.survey.values.add(cell)
+                true.append((*column.atom, cells.code(cell)))
+        for column in self._lists:
+            if (facts := cells.facts_in(cell := row[column.position] or "[]")) is None:
+                raise _misfit(column, cell, "atoms such as (at a b)", "category")
+            true += facts
+        values = {column.atom: _number(column, row[column.position]) for column in self._numbers}
+        return {"state": true, "unknown": unknown} | ({"values": values} if values else {})
+
+    def episode(self, row: Cells) -> str:
+        """Empty if the row names none, as under a merged cell."""
+        return " ".join(filter(None, (cells.code(row[column.position]) for column in self._episodes)))
+
+    def is_restart(self, last: Cells, row: Cells) -> bool:
+        if any(cells.truth(last[column.position]) for column in self._ends):
+            return True
+        for column in self._clocks:
+            old, new = (cells.magnitude(side[column.position]) for side in (last, row))
+            if old is not None and new is not None and new < old and (column.atom or new == 0):
+                return True
+        return False
+
+    def label(self, last: Cells, row: Cells) -> Atom | str | None:
+        if self._action is None:
+            return None
+        source = row if self._action.role is Role.LAST_ACTION else last
+        cell = cells.code(source[self._action.position]).rstrip(".")
+        if cell in NOTHING:
+            return None
+        arguments = [source[column.position] for column in self._arguments]
+        words = words_of(" ".join([cell, *(cells.code(text) for text in arguments if text not in NOTHING)]))
+        if types := self._layout.objects:
+            return (words[::2] if len(words) % 2 and set(words[1::2]) <= set(types.values()) else words) or None
+        return cell if words == (cell,) and not arguments else words or None
+
+    def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
+        """Some logs name the action taken from each row, as macq does, and others the one that led to it."""
+        action = self._action
+        if action is None or action.is_stated or action.role is Role.LAST_ACTION or self._layout.objects:
+            return
+        runs = list(self._runs([row for row in rows if len(row) == len(self._layout.columns)]))
+        steps = [(pair, change) for run in runs for pair in pairwise(run) if (change := self._difference(*pair))]
+        # The right alignment needs fewer kinds of change for each name.
+        taken, led = (
+            len({(words_of(pair[side][action.position])[:1], change) for pair, change in steps}) for side in (0, 1)
+        )
+        starts, ends = (all(run[at][action.position] in _NO_ACTION for run in runs) for at in (0, -1))
+        if (starts and not ends and led <= taken) or (is_whole and not ends and 3 * led <= 2 * taken and led):
+            action.role = Role.LAST_ACTION
+
+    def _runs(self, rows: Sequence[Cells]) -> Iterator[list[Cells]]:
+        for _, group in groupby(rows, self.episode):
+            run: list[Cells] = []
+            for row in group:
+                if run and self.is_restart(run[-1], row):
+                    yield run
+                    run = []
+                run.append(row)
+            yield run
+
+    def _difference(self, old: Cells, new: Cells) -> frozenset[tuple[str, bool | None]]:
+        return frozenset(
+            (column.atom[0], cells.truth(new[column.position]) if column.role is Role.ATOM else None)
+            for column in self._layout.columns
+            if old[column.position] != new[column.position] and column.role in OF_THE_STATE
+        )
+
+
+def describe(layout: Layout) -> str:
+    parts = []
+    for role, words in _SAID.items():
+        if columns := layout.having(role):
+            shown = [_shown(column) for column in columns]
+            parts.append(f"{words}: {listing(shown, 3 if role is Role.ATOM else 8)}")
+    return f"{counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
+
+
+def _shown(column: Column) -> str:
+    if column.role is Role.CATEGORY:
+        return f"{column.name} as {format_atom((*column.atom, '...'))}"
+    return format_atom(column.atom) if column.role in (Role.ATOM, *NUMERIC) else column.name or "(no name)"
+
+
+def _number(column: Column, cell: str) -> Numeral | None:
+    if cell in NOTHING:
+        return None
+    text = cells.decimal_text(cell, column.mark or POINT)
+    if column.mark is None and COMMA in cell and (text or cells.decimal_text(cell, COMMA)):
+        raise OaruError(
+            f"the comma in '{cell}' may mark thousands or decimals; "
+            f"give --column '{column.name}=number' or --column '{column.name}=decimal-comma'"
+        )
+    if text is None:
+        raise _misfit(column, cell, "a number", "ignore" if re.match("#|[-+]?inf", cell) else "category")
+    return Numeral(text)
+
+
+def _misfit(column: Column, cell: str, expected: str, role: str) -> OaruError:
+    return OaruError(
+        f"expected {expected} for {format_atom(column.atom)}, but found '{excerpt(cell)}'; "
+        f"mend the cell, leave it blank if it is unknown, or give --column '{column.name}={role}'"
+    )

@@ -1,0 +1,169 @@
+"""Finds a table's header and separator, and splits its rows into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from oaru_cli.core.errors import OaruError, Place, excerpt, warn
+from oaru_cli.files.text import TextFile, without_residue
+from oaru_cli.traces.formats import names_table_columns
+from oaru_cli.traces.tables.cells import UNIT, is_reading, tidy
+
+# Its line, and its cells. No cells stand for the header, met again where two files were joined.
+Row = tuple[int, list[str]]
+
+_SEPARATORS = ",;\t|"
+_SPACE = " "
+_MOST_LEADING_LINES = 40
+_MOST_LINES_IN_A_CELL = 1000
+_COMMENT = re.compile(r"\s*(?:```|//|#(?!n/a|[a-z/0]+[!?]|[0-9]+\b))", re.IGNORECASE)
+_NO_DATA = re.compile(rf"|:?[-=]+:?|[(\[]?(?:{UNIT})[)\]]?")
+_TOTALS = ("total", "totals", "grand total", "sum")
+
+
+class Table(NamedTuple):
+    place: Place  # of the header
+    header: list[str]
+    rows: Iterator[Row]
+
+
+class _Header(NamedTuple):
+    position: int
+    separator: str
+    cells: list[str]
+
+
+def open_table(file: TextFile, is_live: bool) -> Table:
+    """With `is_live`, no more is read than the header needs."""
+    lines, leading = _lines(file), [line for line in file.comments if line[1].strip(_SEPARATORS + " \n")]
+    comments = len(leading)
+    for line in lines:
+        leading.append(line)
+        if len(leading) - comments >= _MOST_LEADING_LINES or (is_live and _has_begun(leading)):
+            break
+    header = _find_header(leading, file.name)
+    if header is None:
+        number, text = leading[min(comments, len(leading) - 1)] if leading else (1, "nothing")
+        cells = _split(text, _separator(text), Place(file.name, number))
+        if len(cells) > 1 and any(map(is_reading, cells)):
+            raise OaruError("the table has no header; add a row that names each column", Place(file.name, number))
+        raise OaruError(
+            "expected a trace as JSON, as a trajectory in parentheses, or as a table with a header, "
+            f"but found {excerpt(text)}",
+            Place(file.name, number),
+        )
+    body = chain(leading[header.position + 1 :], lines)
+    return Table(Place(file.name, leading[header.position][0]), header.cells, _rows(body, header, file.name))
+
+
+def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
+    """The lines that hold anything. One goes on for as long as a quoted cell does."""
+    while text := file.next_line():
+        place = file.place
+        while '"' in text and _is_in_quotes(text):
+            more = file.next_line()
+            if not more or file.line - place.line > _MOST_LINES_IN_A_CELL:
+                raise OaruError("a quoted cell is never closed; add the missing '\"'", place)
+            text += more
+        text = without_residue(text).rstrip("\n")
+        if text.strip(_SEPARATORS + ' "'):
+            yield place.line, text
+
+
+def _is_in_quotes(text: str) -> bool:
+    cells = re.finditer(r'(?:^|[,;\t|]) *"(?:[^"]|"")*("?)', text)
+    return any(not cell[1] for cell in cells)
+
+
+def _has_begun(leading: list[tuple[int, str]]) -> bool:
+    if len(leading) < 2:
+        return False
+    cells = [tidy(cell) for cell in re.split(r'[,;\t| "]+', leading[-1][1])]
+    is_named = names_table_columns(leading[-2][1]) and not leading[-2][1].lower().startswith("sep=")
+    return is_named or 2 * sum(map(is_reading, cells)) > len(cells)
+
+
+def _find_header(leading: list[tuple[int, str]], source: str) -> _Header | None:
+    """The first of the widest rows of names. Titles and the names of groups of columns are narrower."""
+    found: list[_Header] = []
+    for position, (number, text) in enumerate(leading):
+        place, is_comment = Place(source, number), _COMMENT.match(text) is not None
+        text = re.sub(r"^# *(?=[^,;\t|])", "", text)
+        separator = _separator(text)
+        cells = _rejoined(_split(text, separator, place), separator)
+        if text.lower().startswith("sep=") or any(map(is_reading, cells)):
+            if sum(map(bool, cells)) >= max((len(header.cells) for header in found), default=len(cells) + 1) > 1:
+                break
+            continue
+        rest = (line for _, line in leading[position + 1 :] if not _COMMENT.match(line))
+        below = [_rejoined(_split(line, separator, place), separator) for line, _ in zip(rest, range(2), strict=False)]
+        has_readings = any(is_reading(cell) for row in below for cell in row)
+        fits = bool(below) and _extent(below[0]) <= len(cells) and _extent(cells) <= len(below[0])
+        if is_comment:
+            is_header = fits and any(map(is_reading, below[0]))
+        elif separator == _SPACE:
+            is_header = fits and has_readings
+        else:
+            is_header = fits or names_table_columns(text)
+        if is_header:
+            found.append(_Header(position, separator, cells[: _extent(cells)]))
+    return max(found, key=lambda header: sum(map(bool, header.cells)), default=None)
+
+
+def _separator(text: str) -> str:
+    bare = re.sub(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]', "", text)
+    separator = max(_SEPARATORS, key=bare.count)
+    return separator if separator in bare else _SPACE
+
+
+def _rows(lines: Iterator[tuple[int, str]], header: _Header, source: str) -> Iterator[Row]:
+    width, is_first = len(header.cells), True
+    for number, text in lines:
+        if _COMMENT.match(text) and not text.startswith("#" + header.separator):
+            continue
+        cells = _split(text, header.separator, Place(source, number))
+        if len(cells) != width:
+            cells = _rejoined(cells, header.separator)
+            cells = cells[: max(width, _extent(cells))]
+        if is_first and all(map(_NO_DATA.fullmatch, cells)) and any(len(cell) != 1 or cell == "-" for cell in cells):
+            pass  # units, or the rule under a header
+        elif cells == header.cells:
+            yield number, []
+        elif cells[0] in _TOTALS:
+            warn(f"the row '{cells[0]}' is no state, so it was passed over", Place(source, number))
+        else:
+            yield number, cells
+        is_first = False
+
+
+def _split(text: str, separator: str, place: Place) -> list[str]:
+    if '"' not in text:
+        return list(map(tidy, text.split(None if separator == _SPACE else separator)))
+    try:
+        # Over several lines, a stray quote would swallow rows without a word.
+        lines = [text.strip() if separator == _SPACE else text]
+        strict = "\n" in text and separator != _SPACE
+        return list(map(tidy, next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict))))
+    except csv.Error as error:
+        raise OaruError(f"this is not valid CSV: {error}; is a quote missing?", place) from None
+
+
+def _rejoined(cells: list[str], separator: str) -> list[str]:
+    """Mends cells such as at(r,a), which were split for want of quotes."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and _is_unclosed(joined[-1]):
+            joined[-1] += separator + cell
+        else:
+            joined.append(cell)
+    return cells if joined and _is_unclosed(joined[-1]) else joined
+
+
+def _is_unclosed(cell: str) -> bool:
+    return cell.count("(") > cell.count(")") or cell.count("[") > cell.count("]")
+
+
+def _extent(cells: list[str]) -> int:
+    return max((number for number, cell in enumerate(cells, 1) if cell), default=0)

@@ -1,0 +1,210 @@
+import csv
+import io
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+from oaru_cli import Recognizer
+from oaru_cli.core.atoms import format_atoms
+from oaru_cli.core.timeline import Timeline
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.reader import read_traces
+from tests.helpers import learn, oaru, recognize, records_of, refusal, write
+
+LOG = """episode,time,action,"at(r,a)",door_open,robot.room,fuel,note
+1,2024-01-02 10:00:00,go,1,0,hall,1037.5,fine
+1,2024-01-02 10:00:05,open,0,0,café,1025.5,"so, so"
+1,2024-01-02 10:00:09,,0,1,café,1025.5,
+2,2024-01-03 10:00:00,go,0,1,lab,12,
+2,2024-01-03 10:00:01,,1,1,hall,0,
+"""
+STEPS = [
+    ("go", "(room robot café)", "(at r a) (room robot hall)", {("fuel",): Fraction("1025.5")}),
+    ("open", "(door_open)", "", {}),
+    ("go", "(at r a) (room robot hall)", "(room robot lab)", {("fuel",): 0}),
+]
+HEADER, *ROWS = csv.reader(io.StringIO(LOG))
+
+
+def saved(rows, **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue()
+
+
+def with_column(name, cells):
+    return saved([[name, *HEADER], *([cell, *row] for cell, row in zip(cells, ROWS, strict=True))])
+
+
+def without_episodes(name, cells):
+    return saved([[name, *HEADER[2:]], *([cell, *row[2:]] for cell, row in zip(cells, ROWS, strict=True))])
+
+
+@pytest.fixture
+def steps(tmp_path):
+    def read(*texts, **roles):
+        decoder = Decoder(Vocabulary(), {})
+        decoder.column_roles = roles
+        paths = [str(write(tmp_path, f"{number}.csv", text)) for number, text in enumerate(texts)]
+        found = filter(None, map(Timeline(decoder.vocabulary).advance, read_traces(paths, decoder)))
+        return [
+            (
+                step.label and " ".join([step.label.name, *(step.label.args or ())]),
+                *(" ".join(format_atoms(atoms)) for atoms in (step.delta.added, step.delta.deleted)),
+                dict(step.delta.values),
+            )
+            for step in found
+        ]
+
+    return read
+
+
+SAVINGS = {
+    "as it is": LOG,
+    "semicolons and decimal commas": saved([HEADER, *ROWS], delimiter=";").replace(".5", ",5").replace(";10", ";1.0"),
+    "unicode text": saved([HEADER, *ROWS], delimiter="\t").encode("utf-16"),
+    "windows": ("sep=,\r\n" + saved([HEADER, *ROWS, [""] * 8], quoting=csv.QUOTE_ALL)).encode("cp1252"),
+    "thousands": LOG.replace("1037.5", '"1,037.5"').replace("1025.5", "1\xa0025.5"),
+    "titles": "Log of a, b and c\n# Exported: today\nSite,Lab\nRun,17\n,,,\nState,,,,,Sensors,,\n" + LOG,
+    "units": LOG.replace("note\n", "note\n-,s,,-,-,,[l],\n").replace("fuel", "Fuel (l)"),
+    "markdown": "```\n" + saved([["", *row, ""] for row in (HEADER, ["---"] * 8, *ROWS)], delimiter="|") + "```\n",
+    "pandas": with_column("", range(5)),
+    "pandas with semicolons": saved(csv.reader(io.StringIO(with_column("", range(5)))), delimiter=";"),
+    "pandas twice": with_column("Unnamed: 0", range(5)),
+    "numbered": with_column("#", range(1, 6)),
+    "numpy": "# " + LOG,
+    "a counter of any name": with_column("nr_of_sample", range(7, 12)),
+    "a constant remark": with_column("site", ["berlin"] * 5),
+    "line breaks": LOG.replace("so, so", 'stuck\n1,2,3\n""twice""').replace("note", '"note\n"'),
+    "totals": LOG + "Total,,,2,3,,3100.5,\n",
+    "reversed columns": saved([row[::-1] for row in (HEADER, *ROWS)]),
+    "unquoted call": LOG.replace('"at(r,a)"', "at(r,a)"),
+    "other spellings": LOG.replace('"at(r,a)"', "at__r__a").replace("robot.room", "room[robot]"),
+    "words": LOG.replace("go,1,0", "Go.,TRUE,no").replace(",0,1,", ",off,1.0,").replace("12,", "\uff11\uff12,"),
+    "other names": LOG.replace("episode", "Run ID").replace("action", "Command"),
+    "merged episode cells": LOG.replace("\n1,2024-01-02 10:00:0", "\n,2024-01-02 10:00:0").replace("\n,", "\n1.0,", 1),
+    "a step that starts again": without_episodes("step", [1, 2, 3, 1, 2]),
+    "an end flag": without_episodes("terminated", [False, False, True, False, False]),
+    "joined with cat": saved([row[2:] for row in (HEADER, *ROWS[:3], HEADER, *ROWS[3:])]),
+    "actions that led to the row": saved(
+        [HEADER, *([*row[:2], label, *row[3:]] for row, label in zip(ROWS, ["", "go", "open", "", "go"], strict=True))]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SAVINGS)
+def test_every_way_to_save_a_table_gives_the_same_steps(steps, name):
+    assert steps(SAVINGS[name]) == STEPS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "door_open,lamp_on\n0,0\n1,0\n1,1\n",
+        "door_open lamp_on\n0   0\n1   0\n1   1\n",
+        "(door_open),(lamp_on),actions\n0,0,\n1,0,\n1,1,\n",
+        "step,door_open,lamp_on\n0,n,n\n1,y,n\n2,y,y\n",
+        't,state\n0.1,\n0.3,(door_open)\n0.4,"(door_open), lamp_on()"\n',
+    ],
+)
+def test_a_table_needs_no_actions(steps, text):
+    assert steps(text) == [(None, "(door_open)", "", {}), (None, "(lamp_on)", "", {})]
+
+
+def test_a_blank_is_unknown_in_any_row():
+    first, second = recognize("open,lit,r.room\n,0,hall\n1,1,lab\n1,0,?\n")
+    assert first["add"] == ["(lit)", "(room r lab)"] and first["uncertain"]["add"] == ["(open)"]
+    assert second["del"] == ["(lit)"] and "(room r lab)" in second["uncertain"]["del"]
+
+
+@pytest.mark.parametrize("header", ["(at robot north),(at robot south)", '"at(robot, north)","at(robot, south)"'])
+def test_an_argument_is_not_taken_for_a_type(steps, header):
+    assert steps(f"actions,{header}\ngo,1,0\n,0,1\n") == [("go", "(at robot south)", "(at robot north)", {})]
+
+
+def test_bare_pairs_are_macqs_with_a_warning_unless_a_signature_says_otherwise(tmp_path):
+    text = "actions,at robot north,at robot south\ngo,1,0\n,0,1\n"
+    result = oaru("recognize", stdin=text)
+    assert records_of(result.stdout)[0]["add"] == ["(at south)"] and "as macq writes it" in result.stderr
+    signature = write(tmp_path, "s.pddl", "(define (domain d) (:predicates (at ?r ?p)))")
+    for flags in (["--signature", signature], ["--column", "at *=atom"]):
+        assert recognize(text, *flags)[0]["add"] == ["(at robot south)"]
+    assert recognize(text.replace(" ", "_"), "--signature", signature)[0]["add"] == ["(at robot south)"]
+
+
+def test_a_column_is_a_number_in_every_table_and_for_every_object(steps):
+    first, second = "stock a,stock b,load\n0,1,0\n1,1,1\n", "stock a,stock b,load\n0,1,1\n0,5,4\n"
+    changed = [{("stock", "a"): 1, ("load",): 1}, {("stock", "b"): 5, ("load",): 4}]
+    assert [step[3] for step in steps(first, second)] == changed
+
+
+def test_what_falls_or_flips_is_state_whatever_its_name(steps):
+    found = steps("run,cook_time,lit\n0,9,0\n1,7,0\n0,7,1\n")
+    assert found == [(None, "(run)", "", {("cook_time",): 7}), (None, "(lit)", "(run)", {})]
+
+
+def test_labels_are_lined_up_with_the_changes_that_they_name(steps):
+    random, state, rows = Random(0), {"a": 0, "b": 0, "c": 0}, []
+    for _ in range(60):
+        state[name := random.choice("abc")] ^= 1
+        rows.append([*state.values(), f"flip-{name}", "x"])
+    found = steps(saved([[*state, "event", "arg1"], *rows]))
+    assert [label for label, *_ in found] == [f"flip-{(added + deleted)[1]} x" for _, added, deleted, _ in found]
+
+
+def test_one_line_says_how_the_columns_were_understood_and_a_flag_overrules_it(tmp_path):
+    paths = [write(tmp_path, name, LOG) for name in ("a.csv", "b.csv")]
+    (said,) = [line for line in oaru("learn", *paths).stderr.splitlines() if "8 columns" in line]
+    assert "numbers: (fuel); action taken from the row: action; episode: episode" in said and "ignored: note" in said
+    flags = ["--column", "Fuel=category", "--column", "robot.*=ignore"]
+    assert recognize(LOG, *flags)[0]["add"] == ["(fuel 1025.5)"]
+    first = next(Recognizer().read(paths[0], columns={"fuel": "category", "robot.*": "ignore"}))
+    assert first.to_json()["add"] == ["(fuel 1025.5)"]
+    assert "did you mean 'fuel'?" in refusal("learn", "--column", "fual=number", stdin=LOG)
+    assert "did you mean 'number'?" in refusal("learn", "--column", "fuel=numeric", stdin=LOG)
+
+
+def test_a_long_table_is_judged_by_all_its_rows():
+    text = "lit,r.count\n" + "0,0\n1,1\n" * 600 + "0,2\n"
+    assert "(count r" not in learn(text, "--config", "paper")
+
+
+def test_a_bad_row_can_be_skipped():
+    found = recognize("a,b\n0,0\n1,0\n1\n1,1\n0,1\n", "--skip-bad")
+    assert [(line["add"], line["del"]) for line in found] == [(["(a)"], []), ([], ["(a)"])]
+
+
+def test_interleaved_episodes_are_pointed_out():
+    assert "sort the rows by episode" in oaru("recognize", stdin="episode,a\n1,0\n2,0\n1,1\n2,1\n").stderr
+
+
+def test_the_user_settles_an_ambiguous_comma(steps):
+    text = "lit;fuel\n0;1,250\n1;1,125\n"
+    assert "<stdin>:2: the comma in '1,250' may mark thousands or decimals" in refusal("learn", stdin=text)
+    assert steps(text, fuel="number")[0][3] == {("fuel",): 1125}
+    assert steps(text, fuel="decimal-comma")[0][3] == {("fuel",): Fraction("1.125")}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,1,0\n1,1,0\n", ":1: the table has no header"),
+        ("actions,a\n", ":1: the table has a header but no rows"),
+        (LOG.replace("1037.5", "#DIV/0!"), ":2: expected a number for (fuel), but found '#div/0!'"),
+        (LOG.replace("1037.5", "inf"), ":2: expected a number for (fuel), but found 'inf'"),
+        (LOG.replace("1037.5", "1e999"), ":2: expected a number for (fuel), but found 1e999"),
+        (LOG.replace('so"', "so"), ":3: a quoted cell is never closed"),
+        (LOG.replace("door_open", "at r a"), ":1: two columns mean (at r a)"),
+        ("step,a\n3,0\n2,1\n1,0\n", ":1: the rows run backwards in 'step'"),
+        ("time,sensor,value\n1,door,0\n2,lamp,1\n", "a row for each reading"),
+        ("event,command,a\nx,y,0\nz,y,1\n", "could each hold the action"),
+        ("time,note\n1,fine\n2,good\n", "no column holds part of a state"),
+        ("Dear reader.\nThis is a letter.\n", "or as a table with a header"),
+        ("PK\x03\x04....", "save the sheet as CSV"),
+    ],
+    ids=range(13),
+)
+def test_an_ambiguous_or_faulty_table_is_refused_with_its_cause(text, message):
+    assert message in refusal("learn", stdin=text)
