@@ -199,7 +199,7 @@ def test_the_user_settles_an_ambiguous_comma(steps):
         (LOG.replace("door_open", "at r a"), ":1: two columns mean (at r a)"),
         ("step,a\n3,0\n2,1\n1,0\n", ":1: the rows run backwards in 'step'"),
         ("time,sensor,value\n1,door,0\n2,lamp,1\n", "a row for each reading"),
-        ("event,command,a\nx,y,0\nz,y,1\n", "could each hold the action"),
+        ("event,command,a\npush,go,0\npull,stop,1\n", "could each hold the action"),
         ("time,note\n1,fine\n2,good\n", "no column holds part of a state"),
         ("Dear reader.\nThis is a letter.\n", "or as a table with a header"),
         ("PK\x03\x04....", "save the sheet as CSV"),

@@ -151,7 +151,7 @@ def _drop_clocks(layout: Layout, known: Known) -> None:
             continue
         is_counter = survey.unit_rises == survey.steps >= _STEPS_OF_A_COUNTER
         is_clock = survey.rises == survey.steps >= _STEPS_OF_A_CLOCK
-        is_named_so = names.may_name_time(column.name) and survey.rises >= max(3 * survey.falls, survey.steps / 2)
+        is_named_so = names.may_name_time(column.name) and survey.rises >= max(1, 3 * survey.falls, survey.steps / 2)
         if is_named_so or (len(column.atom) == 1 and (is_counter or is_clock)):
             column.role = Role.TIME
 

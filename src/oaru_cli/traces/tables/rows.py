@@ -78,11 +78,15 @@ def _is_in_quotes(text: str) -> bool:
 
 
 def _has_begun(leading: list[tuple[int, str]]) -> bool:
+    """Whether the last line is a row of data."""
     if len(leading) < 2:
         return False
-    cells = [tidy(cell) for cell in re.split(r'[,;\t| "]+', leading[-1][1])]
-    is_named = names_table_columns(leading[-2][1]) and not leading[-2][1].lower().startswith("sep=")
-    return is_named or 2 * sum(map(is_reading, cells)) > len(cells)
+    (_, above), (_, last) = leading[-2:]
+    separator = _separator(above)
+    names, cells = (_rejoined(list(map(tidy, text.split(separator))), separator) for text in (above, last))
+    is_header = names_table_columns(above) or (separator != _SPACE and all(names[1:]) and len(names) == len(cells))
+    words = [tidy(word) for word in re.split(r'[,;\t| "]+', last)]
+    return (is_header and not above.lower().startswith("sep=")) or 2 * sum(map(is_reading, words)) > len(words)
 
 
 def _find_header(leading: list[tuple[int, str]], source: str) -> _Header | None:
@@ -93,13 +97,15 @@ def _find_header(leading: list[tuple[int, str]], source: str) -> _Header | None:
         text = re.sub(r"^# *(?=[^,;\t|])", "", text)
         separator = _separator(text)
         cells = _rejoined(_split(text, separator, place), separator)
+        rest = (line for _, line in leading[position + 1 :] if not _COMMENT.match(line))
+        below = [_rejoined(_split(line, separator, place), separator) for line in rest]
         if text.lower().startswith("sep=") or any(map(is_reading, cells)):
-            if sum(map(bool, cells)) >= max((len(header.cells) for header in found), default=len(cells) + 1) > 1:
+            # The data has begun, unless this is a line such as `Run,17` above a wider table.
+            width = max((len(header.cells) for header in found), default=0)
+            if 1 < width <= sum(map(bool, cells)) and 2 * sum(_extent(row) > width for row in below) <= len(below):
                 break
             continue
-        rest = (line for _, line in leading[position + 1 :] if not _COMMENT.match(line))
-        below = [_rejoined(_split(line, separator, place), separator) for line, _ in zip(rest, range(2), strict=False)]
-        has_readings = any(is_reading(cell) for row in below for cell in row)
+        has_readings = any(is_reading(cell) for row in below[:2] for cell in row)
         fits = bool(below) and _extent(below[0]) <= len(cells) and _extent(cells) <= len(below[0])
         if is_comment:
             is_header = fits and any(map(is_reading, below[0]))
