@@ -1,9 +1,13 @@
 """Running the command line, and small inputs that many tests share."""
 
 import json
+import os
+import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from oaru_cli.cli.main import main
@@ -13,6 +17,7 @@ EXAMPLES = ROOT / "data" / "examples"
 FIXTURES = ROOT / "tests" / "fixtures"
 EXAMPLE_NAMES = ["greenhouse", "harbour", "museum"]
 HARBOUR = EXAMPLES / "harbour"
+DELIVERY = EXAMPLES / "numeric" / "delivery"
 OARU = [sys.executable, "-m", "oaru_cli"]
 
 
@@ -69,3 +74,9 @@ def write(folder, name, content):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def needs_enhsp(test):
+    """Without Java the test is skipped, but not in CI."""
+    is_missing = not (shutil.which("java") and find_spec("up_enhsp")) and not os.environ.get("CI")
+    return pytest.mark.skipif(is_missing, reason="ENHSP needs Java and the package up-enhsp")(test)

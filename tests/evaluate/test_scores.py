@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from oaru_cli.evaluate.assignment import best_assignment
-from oaru_cli.pddl import planner
+from oaru_cli.pddl import fast_downward
 from tests.helpers import EXAMPLES, HARBOUR, evaluate, learn, lines, oaru, records_of, refusal, trace_of, write
 
 TRUTH = HARBOUR / "domain.pddl"
@@ -90,7 +90,7 @@ def test_thresholds_set_the_exit_status():
 
 
 def test_without_the_planner_the_error_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(planner, "find_spec", lambda name: None)
+    monkeypatch.setattr(fast_downward, "find_spec", lambda name: None)
     assert 'pip install ".[planner]"' in refusal("eval", "--gt", TRUTH, TRUTH, *ON_TESTS)
     assert 'pip install ".[planner]"' in refusal("trace", TRUTH, HARBOUR / "p1.pddl", "--solve")
 

@@ -14,7 +14,7 @@ from oaru_cli.core.learned import LearnedAction
 from oaru_cli.core.operator import Operator
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.recognizer import learner_of
-from oaru_cli.pddl.planner import planner_script
+from oaru_cli.pddl import fast_downward
 from oaru_cli.pddl.reader import parse_domain
 from tests.generators import (
     RICH,
@@ -30,7 +30,7 @@ from tests.helpers import EXAMPLE_NAMES, EXAMPLES, FIXTURES, learn, lines, oaru,
 
 
 def plan_with_fast_downward(folder, domain, problem):
-    command = [sys.executable, planner_script(), domain, problem, "--search", "eager_greedy([ff()])"]
+    command = [sys.executable, fast_downward.locate(), domain, problem, "--search", "eager_greedy([ff()])"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
 
 

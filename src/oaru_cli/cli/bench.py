@@ -43,8 +43,8 @@ def bench_command(
 ) -> None:
     """Run a benchmark suite.
 
-    SUITE holds a folder for each domain, with domain.pddl, problems and their plans. A domain with
-    unseen problems in test/ is scored by planning; any other gets the paper's experiments.
+    SUITE holds a folder for each domain, with domain.pddl, problems and their plans or trajectories. A
+    domain with unseen problems in test/ is scored by planning; any other gets the paper's experiments.
 
     \b
     Example:

@@ -92,7 +92,7 @@ def eval_command(
     from oaru_cli.evaluate.plans import negative_examples, try_plans
     from oaru_cli.evaluate.schemas import score_schemas
     from oaru_cli.pddl.model import Domain
-    from oaru_cli.pddl.planner import planner_script
+    from oaru_cli.pddl.planner import require_planner
     from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
     from oaru_cli.report.page import comparison_page, learning_page
     from oaru_cli.report.sheets import alignment_sheet, score_sheet
@@ -100,12 +100,12 @@ def eval_command(
 
     if (solve and not problems) or (negatives and not solve):
         raise click.UsageError("--solve needs --problems" if solve else "--negatives needs --solve")
-    if solve:
-        planner_script()
     refuse_waiting_on_terminal(inputs, "a trace or a learned domain")
     options.check_outputs([negatives], options.files_read(inputs, problems, gt, signature, config), report)
     settings, truth = options.settings_from(config, labels, min_support), read_domain(gt)
     tests = [read_problem(path, truth) for path in find_problems(problems)]
+    if solve:
+        require_planner(truth, tests)
 
     found = _read_input(
         inputs, truth, settings, signature, columns, uses_learning=bool(signature or labels or min_support)

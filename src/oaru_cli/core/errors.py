@@ -32,6 +32,14 @@ class OaruError(Exception):
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+class NoPlanError(OaruError):
+    """No plan was found. `is_proven` says that there is none; otherwise the planner met a limit."""
+
+    def __init__(self, message: str, place: Place | None = None, is_proven: bool = False) -> None:
+        super().__init__(message, place)
+        self.is_proven = is_proven
+
+
 class OaruWarning(UserWarning):
     """Input that was skipped, renamed or approximated."""
 

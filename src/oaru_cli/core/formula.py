@@ -139,14 +139,29 @@ def literals(formula: Formula) -> Iterator[Literal]:
     return (leaf for leaf in leaves(formula) if isinstance(leaf, Literal))
 
 
+def condition_of(part: Part) -> Formula:
+    return part.condition if isinstance(part, Effect | Update) else part
+
+
 def fluents_read(part: Part) -> Iterator[Atom]:
     """The fluents in its comparisons and in its amount."""
     if isinstance(part, Update):
         yield from fluents_in(part.amount)
-    for leaf in leaves(part.condition if isinstance(part, Effect | Update) else part):
+    for leaf in leaves(condition_of(part)):
         if isinstance(leaf, Comparison):
             yield from fluents_in(leaf.left)
             yield from fluents_in(leaf.right)
+
+
+def atoms_in(part: Part) -> list[Atom]:
+    """Every atom that it tests or changes."""
+    tested = [literal.atom for literal in literals(condition_of(part))]
+    return [part.literal.atom, *tested] if isinstance(part, Effect) else tested
+
+
+def fluents_of(part: Part) -> list[Atom]:
+    """Every fluent that it reads or changes."""
+    return [part.fluent, *fluents_read(part)] if isinstance(part, Update) else list(fluents_read(part))
 
 
 def free_variables(formula: Formula) -> set[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, format_atom, substitute
+from oaru_cli.core.events import Label
 from oaru_cli.core.formula import (
     Comparison,
     Effect,
@@ -40,6 +41,11 @@ def format_part(part: Part, binding: Mapping[str, str] | None = None) -> str:
     """A formula, an effect or an update on one line, in the user's own names."""
     notation = Notation(binding)
     return flat(notation.effects([part])[0] if isinstance(part, Effect | Update) else notation.formula(part))
+
+
+def format_label(label: Label, binding: Mapping[str, str] | None = None) -> str:
+    """As a trace would have it: a bare name, or a name and its arguments in parentheses."""
+    return label.name if label.args is None else format_atom(substitute((label.name, *label.args), binding or {}))
 
 
 def format_number(number: Number) -> str:

@@ -16,6 +16,7 @@ from oaru_cli.core.formula import (
     Variables,
     all_of,
     conjuncts,
+    fluents_of,
     fluents_read,
     negate,
     rename,
@@ -48,7 +49,7 @@ class Tidier:
     def __init__(self, operator: Operator, vocabulary: Vocabulary) -> None:
         self._operator, self._vocabulary = operator, vocabulary
         updates = [update for update in operator.updates if update.is_plain]
-        fluents = [fluent for update in updates for fluent in (update.fluent, *fluents_read(update))]
+        fluents = [fluent for update in updates for fluent in fluents_of(update)]
         self._types = self._narrowed(
             operator.parameters, operator.precondition, operator.delete + operator.add, fluents
         )

@@ -1,9 +1,11 @@
 """Fits a learned domain to the true domain's problems."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import OaruError, Place, listing, warn
+from oaru_cli.core.formula import Formula, Junction, Part, Quantified, Variables, atoms_in, fluents_of
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.pddl.model import Domain
@@ -13,27 +15,57 @@ def adopt_declarations(learned: Domain, truth: Domain) -> Domain:
     """The learned actions, with the true types, and with the derived predicates that goals may name."""
     vocabulary = truth.vocabulary.copy()
     used = {atom[0] for action in learned.actions for atom in action.atoms} - {EQUALS}
-    if foreign := sorted(used - vocabulary.predicates.keys()):
+    if foreign := sorted(used - vocabulary.predicates.keys()) + sorted(
+        learned.functions_in_use - vocabulary.functions.keys()
+    ):
         warn(f"{truth.source} does not declare {listing(foreign)}; is it the true domain of this input?")
-    extra = Vocabulary(constants=learned.vocabulary.constants, predicates=learned.vocabulary.predicates)
+    extra = Vocabulary(
+        constants=learned.vocabulary.constants,
+        predicates=learned.vocabulary.predicates,
+        functions=learned.vocabulary.functions,
+    )
     try:
         vocabulary.merge(extra)
     except OaruError as error:
         raise OaruError(f"this does not fit {truth.source}: {error.message}", Place(learned.source)) from None
     vocabulary.derived |= learned.vocabulary.derived
     shares_types = learned.vocabulary.types.keys() <= truth.vocabulary.types.keys()
-    actions = learned.actions if shares_types else tuple(_retyped(action, truth) for action in learned.actions)
+    actions = (
+        learned.actions if shares_types else tuple(_retyped(action, truth.vocabulary) for action in learned.actions)
+    )
     return Domain(learned.source, vocabulary, actions, learned.axioms or truth.axioms)
 
 
-def _retyped(action: Operator, truth: Domain) -> Operator:
-    """An inferred type means nothing to the true problems, so the true predicates decide."""
-    vocabulary = truth.vocabulary
-    demanded = {
-        term: [kind if set(alternatives(kind)) <= vocabulary.types.keys() else ROOT_TYPE]
-        for term, kind in action.parameters.items()
-    }
-    for atom in action.atoms:
-        for term, kind in zip(atom[1:], vocabulary.predicates.get(atom[0], ()), strict=False):
-            demanded.get(term, []).append(kind)
-    return replace(action, parameters={term: vocabulary.narrowest(kinds) for term, kinds in demanded.items()})
+def _retyped(action: Operator, vocabulary: Vocabulary) -> Operator:
+    """An inferred type means nothing to the true problems, so the true predicates and functions decide."""
+
+    def types(variables: Variables, parts: Iterable[Part]) -> Variables:
+        demanded = {
+            term: [kind if set(alternatives(kind)) <= vocabulary.types.keys() else ROOT_TYPE]
+            for term, kind in variables.items()
+        }
+        for part in parts:
+            places = [(atom, vocabulary.predicates) for atom in atoms_in(part)]
+            for atom, declared in places + [(fluent, vocabulary.functions) for fluent in fluents_of(part)]:
+                for term, kind in zip(atom[1:], declared.get(atom[0], ()), strict=False):
+                    demanded.get(term, []).append(kind)
+        return {term: vocabulary.narrowest(kinds) for term, kinds in demanded.items()}
+
+    def formula(part: Formula) -> Formula:
+        if isinstance(part, Junction):
+            return replace(part, parts=tuple(map(formula, part.parts)))
+        if isinstance(part, Quantified):
+            return replace(part, variables=types(part.variables, [part]), body=formula(part.body))
+        return part
+
+    return replace(
+        action,
+        parameters=types(action.parameters, action.parts),
+        precondition=formula(action.precondition),
+        effects=tuple(
+            replace(e, variables=types(e.variables, [e]), condition=formula(e.condition)) for e in action.effects
+        ),
+        updates=tuple(
+            replace(u, variables=types(u.variables, [u]), condition=formula(u.condition)) for u in action.updates
+        ),
+    )

@@ -1,7 +1,7 @@
 """The planning experiment: learn from a benchmark's plans, then solve its unseen problems."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 from time import perf_counter
 from typing import Any
@@ -11,6 +11,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.next_states import NextStateScore, sample_states, score_next_states
 from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, try_plans
+from oaru_cli.evaluate.schemas import count_numeric_parts
 from oaru_cli.evaluate.suite import Benchmark
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.learner import Learner
@@ -30,6 +31,13 @@ class PlanningResult:
     seconds: float
     next_states: NextStateScore
     outcomes: list[PlanOutcome]
+    # How many numeric conditions and effects the learned domain has, and the true one.
+    numeric: dict[str, int] = field(default_factory=dict)
+    true_numeric: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def has_numbers(self) -> bool:
+        return any([*self.numeric.values(), *self.true_numeric.values()])
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -37,6 +45,7 @@ class PlanningResult:
             "set_aside": self.is_set_aside,
             "actions": self.actions,
             "true_actions": self.true_actions,
+            **({"numeric": self.numeric, "true_numeric": self.true_numeric} if self.has_numbers else {}),
             "learning_seconds": self.seconds,
             "precision": self.next_states.precision,
             "recall": self.next_states.recall,
@@ -73,6 +82,8 @@ def judge(domain: Domain, benchmark: Benchmark, settings: Settings, seconds: flo
         seconds,
         score_next_states(domain, truth, probes),
         list(try_plans(domain, truth, benchmark.tests, settings)),
+        count_numeric_parts(domain),
+        count_numeric_parts(truth),
     )
 
 

@@ -1,12 +1,19 @@
-"""Next-state precision and recall: do the two domains lead from a state to the same other states?"""
+"""Next-state precision and recall: do the two domains lead from a state to the same other states?
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+Values are part of a state, except for totals that neither a true condition nor the goal depends on.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any, NamedTuple
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
 from oaru_cli.core.errors import warn
+from oaru_cli.core.events import NO_VALUES
+from oaru_cli.core.formula import TRUE, Formula
+from oaru_cli.core.notation import values_to_json
+from oaru_cli.core.numbers import Values
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.replay import walk
@@ -22,6 +29,8 @@ class Probe(NamedTuple):
     source: str
     objects: Mapping[str, str]
     state: frozenset[Atom]
+    values: Values = NO_VALUES
+    goal: Formula = TRUE
 
 
 class Disagreement(NamedTuple):
@@ -30,13 +39,19 @@ class Disagreement(NamedTuple):
     difference: Difference
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "problem": self.probe.source,
             "action": format_atom((self.move.action.name, *self.move.args)),
             "add": format_atoms(self.difference.added),
             "del": format_atoms(self.difference.deleted),
             "state": format_atoms(self.probe.state),
         }
+        if self.probe.values:
+            data |= {
+                "values": values_to_json(self.probe.values),
+                "new_values": values_to_json(dict(self.difference.values)),
+            }
+        return data
 
 
 @dataclass
@@ -69,11 +84,13 @@ def sample_states(truth: Domain, problems: Sequence[Problem], count: int, seed: 
     """The initial states, and states along random walks from them, which start again at a dead end."""
     random = Random(seed)
     for problem in problems:
-        simulator = Simulator(truth, problem.objects, problem.init)
+        simulator = Simulator.at_start(truth, problem)
         for _ in range(-(-count // len(problems))):
-            yield Probe(problem.source, problem.objects, frozenset(simulator.state))
+            yield Probe(
+                problem.source, problem.objects, frozenset(simulator.state), dict(simulator.values), problem.goal
+            )
             if not list(walk(simulator, _STEPS_BETWEEN_SAMPLES, random)):
-                simulator.jump_to(problem.init)
+                simulator.jump_to(problem.init, problem.values)
 
 
 def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -> NextStateScore:
@@ -83,7 +100,8 @@ def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -
         if probe.objects is not objects:
             objects = probe.objects
             simulators = [Simulator(domain, objects, probe.state) for domain in (learned, truth)]
-        ours, theirs = (_successors(simulator, probe.state) for simulator in simulators)
+            functions = truth.functions_that_matter(probe.goal)
+        ours, theirs = (_successors(simulator, probe, functions) for simulator in simulators)
         wrong = [Disagreement(probe, move, change) for change, move in ours.items() if change not in theirs]
         missing = [Disagreement(probe, move, change) for change, move in theirs.items() if change not in ours]
         score.states += 1
@@ -95,14 +113,14 @@ def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -
     return score
 
 
-def _successors(simulator: Simulator, state: frozenset[Atom]) -> dict[Difference, Move]:
+def _successors(simulator: Simulator, probe: Probe, functions: Collection[str]) -> dict[Difference, Move]:
     """Each other state that one move leads to, as its difference from this one."""
-    simulator.jump_to(state)
+    simulator.jump_to(probe.state, probe.values)
     found: dict[Difference, Move] = {}
     for action in simulator.domain.actions:
         try:
             for move in simulator.moves(action, _LISTING_BUDGET):
-                found.setdefault(simulator.difference(move), move)
+                found.setdefault(simulator.difference(move).with_values_of(functions), move)
         except OutOfBudgetError:
             warn(f"'{action.name}' has too many groundings to list, so the next-state figures are approximate")
     found.pop(Difference(frozenset(), frozenset()), None)

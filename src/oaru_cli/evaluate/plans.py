@@ -1,17 +1,22 @@
 """Plans with a learned domain, and checks each plan against the true one.
 
 A plan is valid if the true domain allows each of its changes of state and it reaches the goal.
-Action names play no part.
+Action names play no part. Values are compared too, but for a total that nothing reads and a function that the
+learned domain never changes: those go as the true domain has them.
 """
 
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from threading import Event
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
+from oaru_cli.core.events import State
+from oaru_cli.core.notation import values_to_json
+from oaru_cli.core.numbers import Number
 from oaru_cli.core.settings import Settings
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
@@ -21,6 +26,7 @@ from oaru_cli.traces.header import TRACE_FORMAT
 
 VALID, FALSE, MISSING = "valid", "false", "missing"
 _MOST_PLANNERS_AT_ONCE = 4
+_MOST_VALUATIONS = 64
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class PlanOutcome:
     verdict: str
     length: int | None = None
     reason: str | None = None
-    impossible: tuple[frozenset[Atom], frozenset[Atom]] | None = None  # the states around the first false step
+    impossible: tuple[State, State] | None = None  # the states around the first false step
 
     def to_json(self) -> dict[str, Any]:
         return {"problem": self.problem.source, "verdict": self.verdict, "length": self.length, "reason": self.reason}
@@ -52,17 +58,35 @@ def try_plans(learned: Domain, truth: Domain, problems: Sequence[Problem], setti
 
 
 def check_plan(plan: Sequence[Move], learned: Domain, truth: Domain, problem: Problem) -> PlanOutcome:
-    believed, actual = (Simulator(domain, problem.objects, problem.init) for domain in (learned, truth))
+    believed, actual = (Simulator.at_start(domain, problem) for domain in (learned, truth))
     explainer = Explainer(truth)
+    mattering = truth.functions_that_matter(problem.goal)
+    compared = mattering & learned.functions_changed
+    # Several true moves may fit a step, and differ in values that are not compared.
+    most = _MOST_VALUATIONS if mattering & truth.functions_changed - compared else 1
+    valuations = [actual.values]
     for number, move in enumerate(plan, 1):
-        _, difference = believed.take(move)
-        if any(difference) and explainer.move_for_difference(actual, difference) is None:
+        before = State(frozenset(believed.state), values=dict(believed.values))
+        difference = believed.take(move)[1].with_values_of(compared)
+        if not any(difference):
+            continue
+        reached: dict[frozenset[tuple[Atom, Number]], dict[Atom, Number]] = {}
+        for values in valuations:
+            actual.jump_to(before.true, values)
+            for made in islice(explainer.differences_like(actual, difference, compared), most):
+                after = values | dict(made.values)
+                reached.setdefault(frozenset(item for item in after.items() if item[0][0] in mattering), after)
+        if not reached:
             reason = f"step {number}, {format_atom((move.action.name, *move.args))}, cannot happen"
-            return PlanOutcome(problem, FALSE, len(plan), reason, (frozenset(actual.state), frozenset(believed.state)))
-        actual.apply(difference)
-    if not actual.holds(problem.goal, {}):
-        return PlanOutcome(problem, FALSE, len(plan), "the plan does not reach the goal")
-    return PlanOutcome(problem, VALID, len(plan))
+            return PlanOutcome(
+                problem, FALSE, len(plan), reason, (before, State(frozenset(believed.state), values=believed.values))
+            )
+        valuations = list(reached.values())[:most]
+    for values in valuations:
+        actual.jump_to(frozenset(believed.state), values)
+        if actual.holds(problem.goal, {}):
+            return PlanOutcome(problem, VALID, len(plan))
+    return PlanOutcome(problem, FALSE, len(plan), "the plan does not reach the goal")
 
 
 def count_verdicts(outcomes: Sequence[PlanOutcome]) -> dict[str, int]:
@@ -76,4 +100,10 @@ def negative_examples(outcomes: Sequence[PlanOutcome]) -> Iterator[dict[str, Any
         if outcome.impossible:
             before, after = outcome.impossible
             yield {"episode": outcome.problem.name, "objects": dict(sorted(outcome.problem.objects.items()))}
-            yield {"before": format_atoms(before), "after": format_atoms(after), "possible": False}
+            yield {"before": _listed(before), "after": _listed(after), "possible": False}
+
+
+def _listed(state: State) -> list[str]:
+    return format_atoms(state.true) + [
+        f"(= {fluent} {value})" for fluent, value in values_to_json(state.values).items()
+    ]

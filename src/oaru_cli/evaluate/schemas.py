@@ -1,22 +1,30 @@
-"""Compares two domains literal by literal, after the best alignment of actions and parameters."""
+"""Compares two domains part by part, after the best alignment of actions and parameters.
+
+A literal is one part, and so is a quantified condition, a disjunction, a comparison, a conditional effect or an update.
+"""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from oaru_cli.core.action import ADD, DEL, PRE, Action
-from oaru_cli.core.atoms import EQUALS, Atom, format_literal, is_variable
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable
+from oaru_cli.core.formula import Comparison as NumericComparison
+from oaru_cli.core.formula import Effect, Literal, Update, atoms_in, condition_of, fluents_of, leaves
 from oaru_cli.core.names import fresh_name
+from oaru_cli.core.notation import format_part
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.settings import Settings
 from oaru_cli.engine.unify import unify
 from oaru_cli.evaluate.assignment import best_assignment
+from oaru_cli.evaluate.canonical import canonical
 from oaru_cli.pddl.model import Domain
 
 # In a large domain, each action is aligned exactly with only its likeliest partners.
 _MOST_PARTNERS = 12
 
-# "pre" or "effect", and the literal as text.
+# "pre" or "effect", and the part as text.
 Line = tuple[str, str]
 
 
@@ -61,11 +69,15 @@ def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaS
     gains = [[_gain(pairs.get((row, column))) for column in range(len(ours))] for row in range(len(theirs))]
     partners = {row: column for row, column in best_assignment(gains).items() if (row, column) in pairs}
     comparisons = [
-        pairs[row, partners[row]] if row in partners else Comparison(None, true.name, [], [], sorted(_lines(true)))
+        pairs[row, partners[row]]
+        if row in partners
+        else Comparison(None, true.name, [], [], sorted(_lines(true).values()))
         for row, true in enumerate(theirs)
     ]
     spare = [operator for column, operator in enumerate(ours) if column not in partners.values()]
-    return SchemaScore(comparisons + [Comparison(own.name, None, [], sorted(_lines(own)), []) for own in spare])
+    return SchemaScore(
+        comparisons + [Comparison(own.name, None, [], sorted(_lines(own).values()), []) for own in spare]
+    )
 
 
 def _likely(rows: list[Operator], columns: list[Operator]) -> list[tuple[int, int]]:
@@ -87,37 +99,52 @@ def _gain(comparison: Comparison | None) -> float:
     return len(comparison.shared) + 1e-4 * (comparison.learned == comparison.true) if comparison else 0.0
 
 
-def _signed(operator: Operator) -> list[tuple[str, Atom, bool]]:
-    groups = ((PRE, operator.pre, True), (PRE, operator.forbidden, False))
-    groups += ((ADD, operator.add, True), (DEL, operator.delete, False))  # type: ignore[assignment]
-    return [(role, atom, positive) for role, atoms, positive in groups for atom in atoms]
+def _patterns(operator: Operator) -> list[tuple[str, Atom]]:
+    """The atoms and fluents by which parameters are paired, each with its role."""
+    patterns = []
+    for part in operator.parts:
+        role, mark = PRE, type(part).__name__
+        if isinstance(part, Literal):
+            mark = str(part.positive)
+        elif isinstance(part, Effect):
+            role, mark = ADD if part.literal.positive else DEL, "True" if part.is_plain else mark
+        elif isinstance(part, Update):
+            role, mark = ADD, part.operation
+            patterns.append((ADD, _as_pattern(part.fluent, "changed", operator)))
+        patterns += [(role, _as_pattern(atom, mark, operator)) for atom in atoms_in(part) + fluents_of(part)]
+    return list(dict.fromkeys(patterns))
 
 
 def _kinds(operator: Operator) -> Counter[tuple[str, str]]:
-    return Counter((role, _as_pattern(atom, positive)[0]) for role, atom, positive in _signed(operator))
+    return Counter((role, atom[0]) for role, atom in _patterns(operator))
 
 
-def _as_pattern(atom: Atom, positive: bool) -> Atom:
-    """The atom with its sign and constants folded into the predicate, so that only variables can pair."""
-    fixed = " ".join("?" if is_variable(term) else term for term in atom)
-    return (f"{positive} {fixed}", *filter(is_variable, atom[1:]))
+def _as_pattern(atom: Atom, mark: str, operator: Operator) -> Atom:
+    """The atom with all but its parameters folded into the predicate, so that only those can pair."""
+    fixed = " ".join("?" if term in operator.parameters else "_" if is_variable(term) else term for term in atom)
+    return (f"{mark} {fixed}", *(term for term in atom[1:] if term in operator.parameters))
 
 
-def _lines(operator: Operator) -> set[Line]:
-    return {
-        (PRE if role == PRE else "effect", format_literal(_in_order(atom), positive))
-        for role, atom, positive in _signed(operator)
-    }
-
-
-def _in_order(atom: Atom) -> Atom:
-    return (EQUALS, *sorted(atom[1:])) if atom[0] == EQUALS else atom
+def _lines(operator: Operator, names: Mapping[str, str] | None = None) -> dict[str, Line]:
+    """By canonical form, with the parameters renamed. No bound variable captures one."""
+    lines = {}
+    if names is not None:
+        taken = set(names.values())
+        bound = {
+            term: None for part in operator.parts for atom in atoms_in(part) + fluents_of(part) for term in atom[1:]
+        }
+        others = {term: fresh_name(term, taken) for term in bound if is_variable(term) and term not in names}
+        operator = operator.renamed({**names, **others})
+    for part in operator.parts:
+        key, role = canonical(part), "effect" if isinstance(part, Effect | Update) else PRE
+        lines[key] = role, key if isinstance(part, Literal) else format_part(part)
+    return lines
 
 
 def _compare(learned: Operator, true: Operator, settings: Settings) -> Comparison:
     def optional(operator: Operator) -> Action:
         """With every atom uncertain, unification finds the largest overlap."""
-        parts = [(role, _as_pattern(atom, sign)) for role, atom, sign in _signed(operator) if atom[0] != EQUALS]
+        parts = [(role, atom) for role, atom in _patterns(operator) if atom[0].split()[1] != EQUALS]
         return Action.from_parts(parts, parts)
 
     overlap = unify(optional(learned), optional(true), settings)
@@ -125,5 +152,17 @@ def _compare(learned: Operator, true: Operator, settings: Settings) -> Compariso
     names = {overlap.left[term]: overlap.right[term] for term in overlap.left}
     taken = set(true.parameters)
     names |= {term: fresh_name(term, taken) for term in learned.parameters if term not in names}
-    ours, theirs = _lines(learned.renamed(names)), _lines(true)
-    return Comparison(learned.name, true.name, sorted(ours & theirs), sorted(ours - theirs), sorted(theirs - ours))
+    ours, theirs = _lines(learned, names), _lines(true)
+    return Comparison(
+        learned.name,
+        true.name,
+        shared=sorted(theirs[key] for key in theirs if key in ours),
+        extra=sorted(ours[key] for key in ours if key not in theirs),
+        missing=sorted(theirs[key] for key in theirs if key not in ours),
+    )
+
+
+def count_numeric_parts(domain: Domain) -> dict[str, int]:
+    parts = [part for action in domain.actions if action.is_numeric for part in action.parts]
+    found = sum(isinstance(leaf, NumericComparison) for part in parts for leaf in leaves(condition_of(part)))
+    return {"conditions": found, "effects": sum(isinstance(part, Update) for part in parts)}

@@ -1,19 +1,23 @@
 """A benchmark suite: a folder with one folder for each domain. docs/benchmarks.md gives the layout."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.events import Event
+from oaru_cli.core.events import Change, Episode, Event
+from oaru_cli.core.operator import Operator
 from oaru_cli.evaluate.next_states import Probe
 from oaru_cli.files.paths import natural_key
 from oaru_cli.files.text import read_text
 from oaru_cli.learning.learner import Learner
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.plans import plan_beside
+from oaru_cli.pddl.plans import plan_beside, plan_names
 from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
+from oaru_cli.pddl.simulator import Difference, Move
+from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.making import Run, TraceStyle, run_plan, trace_records
+from oaru_cli.traces.reader import read_traces
 from oaru_cli.traces.spoiling import Damage
 
 _DOMAIN, _TESTS, _STATES, _SET_ASIDE = "domain.pddl", "test", "states", "set-aside.txt"
@@ -48,8 +52,35 @@ def load_benchmark(folder: Path) -> Benchmark:
     def problems(within: Path) -> list[Problem]:
         return [read_problem(path, truth) for path in find_problems([str(within)])] if within.is_dir() else []
 
-    runs = [run_plan(truth, problem, plan_beside(problem.source), expect_goal=False) for problem in problems(folder)]
-    probes = [Probe(problem.source, problem.objects, problem.init) for problem in problems(folder / _STATES)]
+    runs = [run for problem in problems(folder) for run in _runs(truth, problem)]
+    probes = [Probe(p.source, p.objects, p.init, p.values, p.goal) for p in problems(folder / _STATES)]
     listed = folder.parent / _SET_ASIDE
     set_aside = read_text(str(listed))[1].split() if listed.is_file() else []
     return Benchmark(folder.resolve().name, truth, runs, problems(folder / _TESTS), probes, folder.name in set_aside)
+
+
+def _runs(truth: Domain, problem: Problem) -> list[Run]:
+    """What the problem's plan does or, if it has none, what the trajectory beside it shows."""
+    trajectory = Path(problem.source.removesuffix(".gz")).with_suffix(".trajectory")
+    if trajectory.is_file() and not any(Path(name).is_file() for name in plan_names(problem.source)):
+        return _logged_runs(truth, problem, str(trajectory))
+    return [run_plan(truth, problem, plan_beside(problem.source), expect_goal=False)]
+
+
+def _logged_runs(truth: Domain, problem: Problem, path: str) -> list[Run]:
+    actions = {action.name: action for action in truth.actions}
+    episodes: list[list[tuple[Move | None, Difference]]] = [[]]
+    for event in read_traces([path], Decoder(truth.vocabulary.copy(), {})):
+        if isinstance(event, Episode):
+            episodes.append([])
+            continue
+        if not isinstance(event, Change) or event.unknown:
+            raise OaruError("a benchmark's trajectory must show whole states; use --hide to hide atoms", event.place)
+        label = event.label
+        move = label and Move(actions.get(label.name) or Operator(label.name, {}), label.args or ())
+        values = frozenset((fluent, value) for fluent, value in event.values.items() if value is not None)
+        episodes[-1].append((move, Difference(frozenset(event.on), frozenset(event.off), values)))
+    return [
+        Run(replace(problem, init=start.added, values=dict(start.values)), moves)
+        for (_, start), *moves in filter(None, episodes)
+    ]

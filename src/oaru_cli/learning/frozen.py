@@ -42,17 +42,19 @@ class FrozenRecognizer:
 
     def _recognise(self, number: int, step: Step) -> Recognition:
         delta = step.delta
-        if not delta.added and not delta.deleted:
+        functions = self._explainer.domain.functions_changed
+        changed = delta.with_values_of(functions).changed_fluents(step.before) if delta.values else []
+        values = {fluent: value for fluent in changed if (value := delta.values[fluent]) is not None}
+        if not delta.added and not delta.deleted and not values:
             return Recognition(number, NO_CHANGE)
         move = self._explainer.move_for_step(step)
         if move is None:
-            return Recognition(
-                number, UNEXPLAINED, _schema=Action(add=frozenset(delta.added), delete=frozenset(delta.deleted))
-            )
+            change = Action(add=frozenset(delta.added), delete=frozenset(delta.deleted))
+            return Recognition(number, UNEXPLAINED, _schema=change, values=values)
         action = self._explainer.grounded(move, step)
         doubts = {PRE: step.before.unknown, ADD: delta.maybe_added, DEL: delta.maybe_deleted}
         action = Action.from_parts(action.parts, [(role, atom) for role, atom in action.parts if atom in doubts[role]])
         seen = {part for part in trivial_action(step).parts if not is_type_atom(part[1])}
         distance = len(seen.symmetric_difference(action.parts))
         names = {name: name for name in move.args}
-        return Recognition(number, KNOWN, move.action.name, distance, True, action, move.args, names)
+        return Recognition(number, KNOWN, move.action.name, distance, True, action, move.args, names, values)

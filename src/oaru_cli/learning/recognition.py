@@ -6,6 +6,9 @@ from typing import Any
 
 from oaru_cli.core.action import ROLES, Action
 from oaru_cli.core.atoms import format_atoms, is_type_atom
+from oaru_cli.core.events import NO_VALUES
+from oaru_cli.core.notation import values_to_json
+from oaru_cli.core.numbers import Values
 
 NO_ACTION = Action()
 
@@ -23,6 +26,7 @@ class Recognition:
     _schema: Action = field(default=NO_ACTION, repr=False)
     _parameters: Sequence[str] = field(default=(), repr=False)
     _binding: Mapping[str, str] = field(default_factory=dict, repr=False)
+    values: Values = field(default_factory=lambda: NO_VALUES, repr=False)  # the new ones, of the fluents that changed
 
     @property
     def args(self) -> list[str]:
@@ -42,6 +46,8 @@ class Recognition:
         for role in ROLES:
             line[role] = format_atoms(atom for atom in grounded.certain(role) if not is_type_atom(atom))
             uncertain[role] = format_atoms(a for own, a in grounded.uncertain if own == role and not is_type_atom(a))
+        if self.values:
+            line["values"] = values_to_json(self.values)
         if any(uncertain.values()):
             line["uncertain"] = uncertain
         if not self.optimal:

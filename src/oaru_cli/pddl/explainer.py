@@ -1,8 +1,11 @@
 """Finds the ground action of a PDDL domain that accounts for a change of state."""
 
+from collections.abc import Collection, Iterator
+
 from oaru_cli.core.action import Action
-from oaru_cli.core.atoms import EQUALS, is_type_atom, substitute
-from oaru_cli.core.formula import Effect, Literal, Update, literals
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, substitute
+from oaru_cli.core.formula import Literal
+from oaru_cli.core.numbers import Number
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.step import Delta, Scene, Step
 from oaru_cli.core.vocabulary import either
@@ -13,7 +16,9 @@ from oaru_cli.pddl.simulator import Difference, Move, Simulator
 class Explainer:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self._deriving = {id(action) for action in domain.actions if domain.axioms and self._reads_derived(action)}
+        self._deriving = {
+            id(action) for action in domain.actions if domain.axioms and any(map(domain.reads_derived, action.parts))
+        }
         self._simulator: Simulator | None = None
 
     def move_for_step(self, step: Step, name: str | None = None) -> Move | None:
@@ -24,9 +29,19 @@ class Explainer:
                 return move
         return None
 
-    def move_for_difference(self, simulator: Simulator, difference: Difference) -> Move | None:
-        delta = difference.as_delta()
-        return next(filter(None, (_move(action, simulator, delta) for action in self.domain.actions)), None)
+    def differences_like(
+        self, simulator: Simulator, difference: Difference, functions: Collection[str]
+    ) -> Iterator[Difference]:
+        """What each move does whose changes are these, as far as the atoms and these functions go."""
+        wanted = difference.with_values_of(functions)
+        unseen: dict[Atom, Number | None] = {fluent: None for fluent in simulator.values if fluent[0] not in functions}
+        delta = Delta(wanted.added, wanted.deleted, values=unseen | dict(wanted.values))
+        for action in self.domain.actions:
+            for binding in action.explanations(simulator, delta):
+                move = Move(action, tuple(binding[parameter] for parameter in action.parameters))
+                # An explanation allows for rounding and for missing values, which a simulator does not.
+                if simulator.allows(move) and (made := simulator.difference(move)).with_values_of(functions) == wanted:
+                    yield made
 
     def grounded(self, move: Move, step: Step) -> Action:
         """The move's positive preconditions, and the effects that it has in this step."""
@@ -42,10 +57,6 @@ class Explainer:
             frozenset(atom for atom, positive in effects if positive),
             frozenset(atom for atom, positive in effects if not positive),
         )
-
-    def _reads_derived(self, action: Operator) -> bool:
-        conditions = (part.condition if isinstance(part, Effect | Update) else part for part in action.parts)
-        return any(atom[0] in self.domain.vocabulary.derived for part in conditions for atom, _ in literals(part))
 
     def _scene(self, step: Step, action: Operator) -> Scene:
         """The step's first state, with derived atoms if the action needs them. Those take unknown atoms as true."""

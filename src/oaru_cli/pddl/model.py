@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.formula import Formula, Variables, fluents_read
+from oaru_cli.core.formula import TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.numbers import Values
 from oaru_cli.core.operator import Operator
@@ -45,6 +45,20 @@ class Domain:
         parts = [part for action in self.actions if action.is_numeric for part in action.parts]
         parts += [axiom.body for axiom in self.axioms]
         return self.functions_changed.union(fluent[0] for part in parts for fluent in fluents_read(part))
+
+    def functions_that_matter(self, goal: Formula = TRUE) -> frozenset[str]:
+        """Those that a condition or the goal depends on. Any other is a tally, which cannot make a plan fail."""
+        parts = [part for action in self.actions if action.is_numeric for part in action.parts]
+        updates = [part for part in parts if isinstance(part, Update)]
+        conditions = [goal, *(axiom.body for axiom in self.axioms)]
+        conditions += [condition_of(part) for part in parts if not isinstance(part, Update)]
+        found = {fluent[0] for condition in conditions for fluent in fluents_read(condition)}
+        while more := {f[0] for update in updates if update.fluent[0] in found for f in fluents_read(update)} - found:
+            found |= more
+        return frozenset(found)
+
+    def reads_derived(self, part: Part) -> bool:
+        return any(atom[0] in self.vocabulary.derived for atom in atoms_in(part))
 
 
 @dataclass(frozen=True)

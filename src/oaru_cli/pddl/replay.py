@@ -7,7 +7,7 @@ from random import Random
 
 from oaru_cli.core.atoms import format_atom, substitute, variables_in
 from oaru_cli.core.errors import OaruError, counted, suggest
-from oaru_cli.core.formula import Part, Update, fluents_read
+from oaru_cli.core.formula import Part, fluents_of
 from oaru_cli.core.notation import format_number, format_part
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
@@ -77,8 +77,7 @@ def _fault(simulator: Simulator, move: Move) -> str | None:
 
 
 def _values_in(part: Part, move: Move, simulator: Simulator) -> str:
-    patterns = [part.fluent] if isinstance(part, Update) else []
-    fluents = {substitute(pattern, move.binding): None for pattern in (*patterns, *fluents_read(part))}
+    fluents = {substitute(pattern, move.binding): None for pattern in fluents_of(part)}
     known = {fluent: format_number(simulator.values[fluent]) for fluent in fluents if fluent in simulator.values}
     texts = [f"{format_atom(f)} is {known.get(f, 'undefined')}" for f in fluents if not variables_in(f)]
     return f": {', '.join(texts)}" if texts else ""

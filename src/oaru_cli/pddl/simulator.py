@@ -1,6 +1,6 @@
 """Executes the actions of a classical or numeric PDDL task."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from random import Random
 from typing import NamedTuple
 
@@ -12,7 +12,6 @@ from oaru_cli.core.facts import Facts
 from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
 from oaru_cli.core.numbers import Expression, Fluent, Number, Values, simplest, value_of
 from oaru_cli.core.operator import Operator
-from oaru_cli.core.step import Delta
 from oaru_cli.core.vocabulary import alternatives
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 
@@ -35,8 +34,10 @@ class Difference(NamedTuple):
     deleted: frozenset[Atom]
     values: frozenset[tuple[Atom, Number]] = frozenset()  # the new ones
 
-    def as_delta(self) -> Delta:
-        return Delta(self.added, self.deleted, values=dict(self.values))
+    def with_values_of(self, functions: Collection[str]) -> "Difference":
+        if not self.values:
+            return self
+        return self._replace(values=frozenset(item for item in self.values if item[0][0] in functions))
 
 
 class Simulator:
@@ -67,6 +68,10 @@ class Simulator:
             move = Move(action, tuple([binding[parameter] for parameter in action.parameters]))
             if not action.updates or None not in self.new_values(move).values():
                 yield move
+
+    def allows(self, move: Move) -> bool:
+        """The arguments are taken to be of the right types."""
+        return self.holds(move.action.precondition, move.binding) and None not in self.new_values(move).values()
 
     def holds(self, formula: Formula, binding: Mapping[str, str]) -> bool:
         return self._condition(formula, {}, binding).holds(self, binding)

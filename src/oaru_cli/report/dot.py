@@ -2,7 +2,7 @@
 
 import textwrap
 
-from oaru_cli.report.history import Story, describe_changes, describe_sighting, merge_details
+from oaru_cli.report.history import Story, conditions_of, describe_changes, describe_sighting, effects_of, merge_details
 from oaru_cli.report.plain import one_line
 
 _WIDTH = 48
@@ -12,8 +12,8 @@ def story_to_dot(story: Story) -> str:
     lines = ["digraph hierarchy {", "  rankdir=BT;", '  node [shape=box, fontname="Helvetica", fontsize=10];']
     written = {action["name"]: f"written{number}" for number, action in enumerate(story["actions"])}
     for action in story["actions"]:
-        conditions = [f"if {condition['literal']}" for condition in action["pre"]]
-        text = [f"{action['name']} (seen {action['support']})", *conditions, *describe_changes(action)]
+        conditions = [f"if {text}" for text, _ in conditions_of(action)]
+        text = [f"{action['name']} (seen {action['support']})", *conditions, *(text for text, _ in effects_of(action))]
         lines.append(f"  {written[action['name']]} [label={_label(text)}, style=bold];")
     for number, entry in enumerate(story["hierarchy"]):
         top = f"seen{number}_0"

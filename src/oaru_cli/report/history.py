@@ -6,8 +6,9 @@ from typing import Any
 from oaru_cli.core.action import DEL, PRE, Part
 from oaru_cli.core.atoms import format_atom, format_atoms, format_literal, is_type_atom, substitute, type_named_by
 from oaru_cli.core.errors import OaruError, suggest
-from oaru_cli.core.formula import Literal
+from oaru_cli.core.formula import Effect, Literal, Update
 from oaru_cli.core.learned import LearnedAction, LearnedDomain, Sighting
+from oaru_cli.core.notation import format_label, format_part
 from oaru_cli.engine.library import Entry, Library, Merge
 from oaru_cli.learning.export import as_learned_action, parameters_of
 
@@ -52,6 +53,18 @@ def describe_changes(sighting: Story) -> list[str]:
     return sighting["add"] + [f"(not {atom})" for atom in sighting["del"]]  # type: ignore[no-any-return]
 
 
+def conditions_of(action: Story) -> list[tuple[str, str]]:
+    """Every precondition of a written action, with its reason."""
+    literals = [(item["literal"], item["why"]) for item in action["pre"]]
+    return literals + [(item["condition"], item["why"]) for item in action["conditions"]]
+
+
+def effects_of(action: Story) -> list[tuple[str, str]]:
+    """Every effect of a written action, with its reason, which may be empty."""
+    plain = [(text, action["effect_reasons"].get(text, "")) for text in describe_changes(action)]
+    return plain + [(item["effect"], item["why"]) for item in action["conditional_effects"] + action["updates"]]
+
+
 def describe_sighting(sighting: Story) -> str:
     return f"observation {sighting['step']} (episode {sighting['episode']})"
 
@@ -65,7 +78,9 @@ def merge_details(merge: Story) -> list[tuple[str, list[str]]]:
 
 def _written(action: LearnedAction, is_left_out: bool) -> Story:
     operator = action.operator
-    conditions = [(atom, True) for atom in operator.pre] + [(atom, False) for atom in operator.forbidden]
+    others = [part for part in operator.conditions if not isinstance(part, Literal)]
+    conditions = [*map(Literal, operator.pre), *(Literal(atom, False) for atom in operator.forbidden)]
+    effects = [effect for effect in operator.effects if not effect.is_plain]
     doubts = format_atoms(action.maybe_add) + [format_literal(atom, False) for atom in action.maybe_delete]
     return {
         "name": operator.name,
@@ -75,14 +90,24 @@ def _written(action: LearnedAction, is_left_out: bool) -> Story:
         "left_out": is_left_out,
         "from": list(action.origins),
         "example": _sighting(action.example),
-        "pre": [
-            {"literal": format_literal(*condition), "why": action.reason(Literal(*condition))}
-            for condition in conditions
-        ],
+        "pre": [{"literal": format_part(part), "why": action.reason(part)} for part in conditions],
+        "conditions": [{"condition": format_part(part), "why": action.reason(part)} for part in others],
         "add": format_atoms(operator.add),
         "del": format_atoms(operator.delete),
+        "conditional_effects": _explained(effects, action),
+        "updates": _explained(operator.updates, action),
+        "effect_reasons": {
+            format_part(effect): why
+            for effect in operator.effects
+            if effect.is_plain and (why := action.reason(effect))
+        },
+        "command": operator.command and format_label(operator.command),
         "uncertain": {"pre": format_atoms(action.unconfirmed), "effect": doubts},
     }
+
+
+def _explained(effects: Iterable[Effect | Update], action: LearnedAction) -> list[Story]:
+    return [{"effect": format_part(effect), "why": action.reason(effect)} for effect in effects]
 
 
 def _entry(entry: Entry, domain: LearnedDomain) -> Story:

@@ -7,7 +7,7 @@ from oaru_cli.core.errors import counted
 from oaru_cli.evaluate.schemas import Comparison, Line
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.charts import line_chart, updates_chart
-from oaru_cli.report.history import Story, describe_changes, describe_sighting, merge_details
+from oaru_cli.report.history import Story, conditions_of, describe_changes, describe_sighting, effects_of, merge_details
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.sheets import Sheet
 
@@ -72,6 +72,10 @@ def _code_items(texts: Sequence[str], style: str = "") -> list[Markup]:
     return [tag("li", tag("code", text), class_=style) for text in texts]
 
 
+def _reasoned_items(parts: Sequence[tuple[str, str]]) -> list[Markup]:
+    return [tag("li", tag("code", text), tag("small", why) if why else "") for text, why in parts]
+
+
 def _run_of(texts: Sequence[str], most: int = _MOST_ATOMS) -> Markup:
     """A list within a line, which breaks between its items and not inside them."""
     items = [*texts[:most], *[f"and {len(texts) - most:,} more"] * (len(texts) > most)]
@@ -82,11 +86,8 @@ def _action_card(action: Story) -> Markup:
     badges = [tag("span", f"seen {counted(action['support'], 'time')}", class_="badge")]
     for flag, text in (("few_observations", "few observations"), ("left_out", "left out")):
         badges += [" ", tag("span", text, class_="badge caution")] * action[flag]  # type: ignore[list-item]
-    conditions = []
-    for condition in action["pre"]:
-        # That a precondition always held goes without saying here.
-        why = condition["why"].partition("; ")[2]
-        conditions.append(tag("li", tag("code", condition["literal"]), tag("small", why) if why else ""))
+    # That a precondition always held goes without saying here.
+    conditions = [(text, why.partition("; ")[2]) for text, why in conditions_of(action)]
     return joined(
         tag("h3", action["name"], " ", badges),
         tag(
@@ -94,8 +95,9 @@ def _action_card(action: Story) -> Markup:
             _run_of([f"{name} - {kind}" for name, kind in action["parameters"].items()], _MOST_LINES),
             class_="note",
         ),
-        _lines("Preconditions", conditions),
-        _lines("Effects", _code_items(describe_changes(action))),
+        _lines("Command", _code_items([action["command"]] if action["command"] else [])),
+        _lines("Preconditions", _reasoned_items(conditions)),
+        _lines("Effects", _reasoned_items(effects_of(action))),
         _lines("Uncertain preconditions", _code_items(action["uncertain"]["pre"], "caution")),
         _lines("Uncertain effects", _code_items(action["uncertain"]["effect"], "caution")),
         _example(action["example"]),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from oaru_cli.core.errors import counted, listing
 from oaru_cli.evaluate.bench import BenchRun
+from oaru_cli.evaluate.bench_planning import PlanningResult
 from oaru_cli.evaluate.bench_recognition import TableRow
 from oaru_cli.evaluate.evaluation import Evaluation
 from oaru_cli.evaluate.next_states import Disagreement
@@ -77,7 +78,9 @@ def bench_sheets(run: BenchRun) -> list[Sheet]:
             means = [f"{100 * score.precision.mean:.1f}", f"{100 * score.recall.mean:.1f}"]
             sheet.rows.append([result.name, *steps, *means, f"{score.latency.spread.mean:.3f}"])
         sheets.append(sheet)
-    return [*sheets, _planning_sheet(run)] if run.planning else sheets
+    sheets += [_planning_sheet(run)] if run.planning else []
+    numeric = [result for result in run.planning if result.has_numbers]
+    return [*sheets, _numbers_sheet(numeric)] if numeric else sheets
 
 
 def _spread(spread: Spread) -> str:
@@ -86,7 +89,8 @@ def _spread(spread: Spread) -> str:
 
 def _example(example: Disagreement) -> str:
     data = example.to_json()
-    return f"{data['action']} in a state of {Path(data['problem']).name}, giving {listing(describe_changes(data), 8)}"
+    changes = describe_changes(data) + [f"(= {fluent} {value})" for fluent, value in data.get("new_values", {}).items()]
+    return f"{data['action']} in a state of {Path(data['problem']).name}, giving {listing(changes, 8)}"
 
 
 def _beside(ours: str, row: TableRow, key: str, scale: int = 1) -> str:
@@ -133,3 +137,9 @@ def _planning_sheet(run: BenchRun) -> Sheet:
     sheet.note = "True actions are in brackets. Precision and recall are of next states; seconds are for learning."
     sheet.note += " * marks a domain that was set aside." if "set_aside" in run.totals() else ""
     return sheet
+
+
+def _numbers_sheet(results: list[PlanningResult]) -> Sheet:
+    kinds = ["conditions", "effects"]
+    rows = [[r.name, *(f"{r.numeric[kind]} ({r.true_numeric[kind]})" for kind in kinds)] for r in results]
+    return Sheet("Numeric parts", ["domain", *kinds], rows, True, "The true domain's are in brackets.")

@@ -5,7 +5,15 @@ from rich.text import Text
 from rich.tree import Tree
 
 from oaru_cli.core.errors import counted
-from oaru_cli.report.history import Story, describe_changes, describe_progress, describe_sighting, merge_details
+from oaru_cli.report.history import (
+    Story,
+    conditions_of,
+    describe_changes,
+    describe_progress,
+    describe_sighting,
+    effects_of,
+    merge_details,
+)
 from oaru_cli.report.plain import one_line
 
 _VERB_STYLES = {"dropped": "red", "lifted": "cyan", "confirmed": "green"}
@@ -39,13 +47,23 @@ def _action_tree(action: Story) -> Tree:
     tree = Tree(_text(action["name"], "bold") + _text(f"  seen {counted(action['support'], 'time')}{note}"))
     if action["parameters"]:
         tree.add(_text("parameters: " + ", ".join(f"{name} - {kind}" for name, kind in action["parameters"].items())))
-    conditions = tree.add(_text("preconditions" if action["pre"] else "no preconditions"))
-    for condition in action["pre"]:
-        conditions.add(_text(condition["literal"]) + _text(f"  {condition['why']}", "dim"))
-    tree.add(_text("effects: " + " ".join(describe_changes(action))))
+    if action["command"]:
+        tree.add(_text(f"command: {action['command']}"))
+    conditions, effects = conditions_of(action), effects_of(action)
+    _add_reasoned(tree, "preconditions" if conditions else "no preconditions", conditions)
+    if effects == [(text, "") for text in describe_changes(action)]:
+        tree.add(_text("effects: " + " ".join(describe_changes(action))))
+    else:
+        _add_reasoned(tree, "effects", effects)
     if action["uncertain"]["effect"]:
         tree.add(_text("uncertain effects: " + " ".join(action["uncertain"]["effect"]), "yellow"))
     return tree
+
+
+def _add_reasoned(tree: Tree, title: str, parts: list[tuple[str, str]]) -> None:
+    branch = tree.add(_text(title))
+    for text, why in parts:
+        branch.add(_text(text) + _text(f"  {why}", "dim"))
 
 
 def _add_history(tree: Tree, entry: Story) -> None:

@@ -30,7 +30,7 @@ class Run:
     """A problem, and the moves made from its initial state."""
 
     problem: Problem
-    moves: Sequence[tuple[Move, Difference]]
+    moves: Sequence[tuple[Move | None, Difference]]  # None where a log does not name the move
 
 
 @dataclass(frozen=True)

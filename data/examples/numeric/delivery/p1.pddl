@@ -1,0 +1,12 @@
+(define (problem p1)
+  (:domain delivery)
+  (:objects van1 - van box1 box2 - parcel ash birch cedar - town)
+  (:init
+    (road ash birch) (road birch ash) (= (distance ash birch) 5) (= (distance birch ash) 5)
+    (road ash cedar) (road cedar ash) (= (distance ash cedar) 6) (= (distance cedar ash) 6)
+    (has-pump ash)
+    (parked van1 ash) (= (fuel van1) 3) (= (tank van1) 18) (= (load van1) 0) (= (capacity van1) 8)
+    (waiting box1 cedar) (= (weight box1) 2)
+    (waiting box2 cedar) (= (weight box2) 2)
+    (= (driven) 0))
+  (:goal (and (waiting box1 birch) (waiting box2 ash))))
