@@ -11,8 +11,11 @@ from tests.helpers import HARBOUR, ROOT, learn, recognize, records_of, trace_of
 def test_the_public_names():
     assert oaru_cli.__all__ == [
         "Action",
+        "NoPlanError",
         "OaruError",
         "OaruWarning",
+        "PlannedStep",
+        "Planner",
         "Recognition",
         "Recognizer",
         "Unification",

@@ -47,11 +47,15 @@ def write_output(path: str | None, pieces: Iterable[str]) -> None:
 
 
 def write_json(data: object, indent: int | None = 2) -> None:
+    write_output(None, [json_text(data, indent)])
+
+
+def json_text(data: object, indent: int | None) -> str:
     text = json.dumps(data, indent=indent, ensure_ascii=False)
     # JSON may hold the rarer control characters as they are, but a terminal acts on them.
     if not text.isascii() and not text.replace("\n", "").isprintable():
         text = json.dumps(data, indent=indent)
-    write_output(None, [text, "\n"])
+    return text + "\n"
 
 
 def rich_console(stderr: bool = False) -> "Console":

@@ -13,6 +13,7 @@ from oaru_cli.cli.evaluate import eval_command
 from oaru_cli.cli.explain import explain_command
 from oaru_cli.cli.learn import learn_command
 from oaru_cli.cli.notices import grouped_warnings, shown_notes
+from oaru_cli.cli.plan import plan_command
 from oaru_cli.cli.recognize import recognize_command
 from oaru_cli.cli.signals import Stopped, stopping_tidily
 from oaru_cli.cli.simulate import simulate_command
@@ -74,6 +75,7 @@ def _with_exit_status(work: Callable[[], Result]) -> Result:
         trace_command,
         learn_command,
         recognize_command,
+        plan_command,
         eval_command,
         explain_command,
         simulate_command,

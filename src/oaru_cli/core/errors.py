@@ -33,11 +33,14 @@ class OaruError(Exception):
 
 
 class NoPlanError(OaruError):
-    """No plan was found. `is_proven` says that there is none; otherwise the planner met a limit."""
+    """No plan was found. `is_proven` says that there is none."""
 
-    def __init__(self, message: str, place: Place | None = None, is_proven: bool = False) -> None:
+    def __init__(
+        self, message: str, place: Place | None = None, is_proven: bool = False, met_a_limit: bool = False
+    ) -> None:
         super().__init__(message, place)
         self.is_proven = is_proven
+        self.met_a_limit = met_a_limit
 
 
 class OaruWarning(UserWarning):

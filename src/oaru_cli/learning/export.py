@@ -93,7 +93,7 @@ def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAct
         for rule in members:
             keeps_name = rule is heir and (rule.label or len(members) == 1 or not _mark(rule, members))
             name = family if keeps_name else fresh_name(family + _mark(rule, members), taken)
-            operator = replace(rule.operator, name=name, parameters=_used_parameters(rule))
+            operator = replace(rule.operator, name=name, parameters=_used_parameters(rule), command=rule.label)
             origins = tuple(origin for origin in rule.origins if origin in by_name)
             doubts = rule.maybe_add, rule.maybe_delete
             reasons: dict[Part, str] = {Literal(*key): why for key, why in rule.reasons.items()}

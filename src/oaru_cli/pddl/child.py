@@ -40,7 +40,9 @@ class Ending(NamedTuple):
 
 
 def no_plan(is_proven: bool) -> NoPlanError:
-    return NoPlanError("no plan exists" if is_proven else "no plan within the planner's limits", is_proven=is_proven)
+    if is_proven:
+        return NoPlanError("no plan exists", is_proven=True)
+    return NoPlanError("no plan within the planner's limits", met_a_limit=True)
 
 
 def inherited_limits() -> tuple[float, float]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.formula import TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
+from oaru_cli.core.formula import ASSIGN, TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.numbers import Values
 from oaru_cli.core.operator import Operator
@@ -38,6 +38,11 @@ class Domain:
     @cached_property
     def functions_changed(self) -> frozenset[str]:
         return frozenset(update.fluent[0] for action in self.actions for update in action.updates)
+
+    @cached_property
+    def functions_assigned(self) -> frozenset[str]:
+        """Those that an action can give a value where they had none."""
+        return frozenset(u.fluent[0] for action in self.actions for u in action.updates if u.operation == ASSIGN)
 
     @cached_property
     def functions_in_use(self) -> frozenset[str]:

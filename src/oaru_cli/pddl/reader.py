@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from oaru_cli.core.atoms import EQUALS, Atom, fold, format_atom
 from oaru_cli.core.errors import OaruError, Place, suggest, warn
-from oaru_cli.core.formula import Formula, fluents_read
+from oaru_cli.core.formula import TRUE, Formula, fluents_read
 from oaru_cli.core.numbers import TOTAL_COST, Number
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
@@ -74,10 +74,10 @@ def read_problem(path: str, domain: Domain) -> Problem:
     definition = read_definition(text, source, "problem")
     named, expected = domain_named(definition), domain.vocabulary.name
     if named in (None, expected):
-        return _problem(definition, source, domain)
+        return problem_from(definition, source, domain)
     mismatch = f"this problem is for domain '{named}', but {domain.source} defines '{expected}'"
     try:
-        problem = _problem(definition, source, domain)
+        problem = problem_from(definition, source, domain)
     except OaruError:
         raise definition.all(":domain")[0].error(f"{mismatch}; give the domain that it belongs to") from None
     # Published suites often misspell the name, so the content decides.
@@ -138,7 +138,7 @@ def _axiom(node: Node, vocabulary: Vocabulary, ignored: Collection[str]) -> Axio
     return Axiom(head.head, parsed.parameters, parsed.precondition)
 
 
-def _problem(definition: Definition, source: str, domain: Domain) -> Problem:
+def problem_from(definition: Definition, source: str, domain: Domain) -> Problem:
     vocabulary = domain.vocabulary
     objects = typed_objects(definition.all(":objects"), vocabulary)
     for kind in sorted(set(objects.values())):
@@ -157,7 +157,8 @@ def _problem(definition: Definition, source: str, domain: Domain) -> Problem:
                 equations.append(fact)
     unused = domain.action_literals | vocabulary.derived
     facts = frozenset(atom for atom in init if atom[0] not in unused)
-    goal = _goal(definition, domain, names)
+    goals = definition.all(":goal")
+    goal = goal_from(goals[0][1:], goals[0].place, domain, names) if goals else TRUE
     asked = {fluent[0] for fluent in fluents_read(goal)}
     if TOTAL_COST in asked - domain.functions_in_use:
         raise definition.all(":goal")[0].error(f"a goal cannot bound ({TOTAL_COST}); give that total another name")
@@ -178,11 +179,9 @@ def _values(equations: Sequence[Node], domain: Domain, names: Collection[str]) -
     return values
 
 
-def _goal(definition: Definition, domain: Domain, names: Collection[str]) -> Formula:
-    section = next(iter(definition.all(":goal")), definition.node)
-    goal = _empty(section)
-    if section is not definition.node:
-        goal += ["and", *section[1:]]
+def goal_from(parts: Sequence[Node | str], place: Place, domain: Domain, names: Collection[str]) -> Formula:
+    goal = Node(["and", *parts])
+    goal.place = place
     normalizer = Normalizer(domain.vocabulary, names, domain.action_literals)
-    text = normalizer.action(_empty(section), goal, _empty(section))
-    return _parser().parse("goal", text, normalizer, section.place).precondition
+    text = normalizer.action(_empty(goal), goal, _empty(goal))
+    return _parser().parse("goal", text, normalizer, place).precondition

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable
 from oaru_cli.core.errors import OaruError
 from oaru_cli.core.formula import (
-    ASSIGN,
     TRUE,
     Comparison,
     Effect,
@@ -36,7 +35,6 @@ class TaskWriter(Notation):
         super().__init__()
         self._domain, self._problem = domain, problem
         self._kept = domain.functions_that_matter(problem.goal)
-        self._assigned = {u.fluent[0] for action in domain.actions for u in action.updates if u.operation == ASSIGN}
         self._types = {**domain.vocabulary.constants, **problem.objects}
         self._arities = {name: len(types) for name, types in domain.vocabulary.predicates.items()}
         self._arities |= {atom[0]: len(atom) - 1 for atom in problem.init}
@@ -126,7 +124,7 @@ class TaskWriter(Notation):
         effects: list[Effect | Update] = [*action.effects, *(u for u in action.updates if u.fluent[0] in self._kept)]
         dropped = [update for update in action.updates if update.is_plain and update.fluent[0] not in self._kept]
         used = [fluent for update in dropped for fluent in fluents_of(update)]
-        needs = [self._has_value(fluent) for fluent in used if fluent[0] not in self._assigned]
+        needs = [self._has_value(fluent) for fluent in used if fluent[0] not in self._domain.functions_assigned]
         return (
             f"(:action a{number} :parameters {self.variables(action.parameters)}\n"
             f" :precondition {self._guarded(action.parameters, action.precondition, needs)}\n"

@@ -16,6 +16,8 @@ from oaru_cli.core.tidying import parameter_names
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.pddl.comments import command_comment
 
+UNNAMED = "learned"
+
 _WIDTH = 100
 _VARIABLE = re.compile(r"\?[a-z][a-z0-9_-]*")
 
@@ -29,7 +31,7 @@ class _Writer(Notation):
         super().__init__()
         self._domain = domain
         self._vocabulary: Vocabulary = domain.vocabulary
-        self._name = self._vocabulary.name or "learned"
+        self._name = self._vocabulary.name or UNNAMED
         self._types = legal_names(self._vocabulary.types) | {ROOT_TYPE: ROOT_TYPE}
         self._constants = legal_names(self._vocabulary.constants)
         self._predicates = legal_names(self._vocabulary.predicates) | {EQUALS: EQUALS}
@@ -124,8 +126,8 @@ class _Writer(Notation):
         return [
             *textwrap.wrap(action.remark(), _WIDTH, initial_indent="  ; ", subsequent_indent="  ; "),
             f"  (:action {self._actions[operator.name]}",
-            *([f"    {command_comment(operator.command, self._variables)}"] if operator.command else []),
             f"    :parameters {parameters}",
+            *([f"    {command_comment(operator.command, self._variables)}"] if operator.command else []),
             *_conjunction(":precondition", self._sorted(operator.conditions)),
             *_close(_conjunction(":effect", effects)),
         ]

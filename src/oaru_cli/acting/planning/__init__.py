@@ -1,0 +1,1 @@
+"""Plans for a user: from a situation and a goal to their own commands."""

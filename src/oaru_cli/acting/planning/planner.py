@@ -1,0 +1,81 @@
+"""The public way to plan. It imports its stages late, so that importing the package stays quick."""
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from oaru_cli.acting.planning.steps import PlannedStep, planned_steps
+from oaru_cli.core.errors import NoPlanError, OaruError, Place
+from oaru_cli.files.text import open_text
+from oaru_cli.learning.recognizer import PathLike, Recognizer
+
+if TYPE_CHECKING:
+    from oaru_cli.acting.planning.task import Task
+    from oaru_cli.pddl.simulator import Move
+
+
+class Planner:
+    """Plans with a domain as it stands now. One planner serves many problems, and refines a library only once."""
+
+    def __init__(self, domain: Recognizer | PathLike, config: PathLike | None = None, **settings: float) -> None:
+        """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
+        from oaru_cli.learning.sources import open_source
+
+        self._source = open_source(domain, config, settings)
+
+    def plan(self, problem: PathLike | Mapping[str, Any]) -> list[PlannedStep]:
+        """`problem` is a situation, or a file that holds one or a PDDL problem. Raises NoPlanError with the reason."""
+        from oaru_cli.acting.planning.task import fitted
+
+        task = fitted(self._read(problem), self._source.domain.vocabulary)
+        return list(planned_steps(self._solve(task), task))
+
+    def _read(self, problem: PathLike | Mapping[str, Any]) -> "Task":
+        from oaru_cli.acting.planning.pddl_problem import task_from_pddl
+        from oaru_cli.acting.planning.situation import task_from_situation
+        from oaru_cli.traces.formats import COMMENT_MARKS
+        from oaru_cli.traces.json_records import json_records
+
+        domain = self._source.domain
+        if not isinstance(problem, str | os.PathLike):
+            return task_from_situation(problem, Place("<situation>"), domain)
+        with open_text(os.fspath(problem)) as file:
+            start = file.first_text(COMMENT_MARKS)
+            if not start.startswith(("{", "[")):
+                return task_from_pddl(file.rest(), file.name, domain)
+            records = list(json_records(file, start, one_a_line=False))
+        for record, _ in records:
+            if isinstance(record, OaruError):
+                raise record
+        if len(records) != 1:
+            raise OaruError(
+                f"expected one situation, but found {len(records)} records; is it a trace?", Place(file.name)
+            )
+        return task_from_situation(*records[0], domain)
+
+    def _solve(self, task: "Task") -> "list[Move]":
+        from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
+        from oaru_cli.pddl.planner import find_plan
+        from oaru_cli.pddl.simulator import Simulator
+
+        domain, problem, settings = task.domain, task.problem, self._source.settings
+        if Simulator.at_start(domain, problem).holds(problem.goal, {}):
+            return []
+        place = Place(problem.source)
+        if reason := missing_effect(domain, problem):
+            raise NoPlanError(f"no plan exists: {reason}", place, is_proven=True)
+        try:
+            return find_plan(domain, problem, settings)
+        except NoPlanError as error:
+            if reason := unmet_precondition(domain, problem):
+                raise NoPlanError(f"no plan exists: {reason}", place, is_proven=True) from None
+            if error.is_proven:
+                message = "no plan exists: the planner proved that the domain's actions cannot reach the goal"
+            elif error.met_a_limit:
+                message = (
+                    f"{error.message} (planner_seconds: {settings.planner_seconds:g}, planner_memory_mb: "
+                    f"{settings.planner_memory_mb}); raise them in a --config file"
+                )
+            else:
+                raise
+            raise NoPlanError(message, place, error.is_proven, error.met_a_limit) from None

@@ -1,0 +1,69 @@
+"""The steps of a plan, in the user's own commands and spellings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from oaru_cli.core.atoms import Atom, format_atom, substitute
+from oaru_cli.core.names import legal_names
+from oaru_cli.core.notation import values_to_json
+
+if TYPE_CHECKING:
+    from oaru_cli.acting.planning.task import Task
+    from oaru_cli.pddl.simulator import Move
+
+
+@dataclass(frozen=True)
+class PlannedStep:
+    """One step of a plan, with the changes that the domain expects of it."""
+
+    command: str | None  # as the log would have it; None for an action that was learned without a label
+    action: str
+    args: list[str]
+    add: list[str]
+    delete: list[str]
+    values: Mapping[str, int | float] = field(default_factory=dict)  # the new ones
+
+    def to_json(self) -> dict[str, Any]:
+        record = {"command": self.command, "action": self.action, "args": self.args, "add": self.add}
+        return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {})
+
+    def __str__(self) -> str:
+        return format_atom((self.action, *self.args))
+
+
+def planned_steps(moves: Sequence["Move"], task: "Task") -> Iterator[PlannedStep]:
+    from oaru_cli.pddl.simulator import Simulator
+
+    def spelled(atom: Atom) -> Atom:
+        return tuple(task.spellings.get(name, name) for name in atom)
+
+    def listed(atoms: frozenset[Atom]) -> list[str]:
+        return [format_atom(spelled(atom)) for atom in sorted(atoms)]
+
+    # A library's actions go by the names that its written domain gives them.
+    names = legal_names(action.name for action in task.domain.actions)
+    world = Simulator.at_start(task.domain, task.problem)
+    for move in moves:
+        label, difference = move.action.command, world.take(move)[1]
+        command = label and label.name
+        if label and label.args is not None:
+            command = format_atom((label.name, *spelled(substitute(("", *label.args), move.binding)[1:])))
+        yield PlannedStep(
+            command,
+            names[move.action.name],
+            list(spelled(move.args)),
+            listed(difference.added),
+            listed(difference.deleted),
+            values_to_json({spelled(fluent): value for fluent, value in difference.values}),
+        )
+
+
+def plan_file(steps: Sequence[PlannedStep]) -> Iterator[str]:
+    """A command has a line of its own, as not every reader of plans takes a comment after a step."""
+    if not steps:
+        yield "; the goal holds already\n"
+    for step in steps:
+        if step.command not in (None, str(step)):
+            yield f"; command: {step.command}\n"
+        yield f"{step}\n"

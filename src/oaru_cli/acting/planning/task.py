@@ -1,0 +1,67 @@
+"""Fits a user's problem to a domain, which may have been learned from a log with other names and no types."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
+from oaru_cli.core.errors import Place, listing, suggest, warn
+from oaru_cli.core.formula import Update, atoms_in, fluents_of, fluents_read
+from oaru_cli.core.vocabulary import Vocabulary, alternatives, either
+from oaru_cli.pddl.model import Domain, Problem
+
+
+@dataclass(frozen=True)
+class Task:
+    domain: Domain
+    problem: Problem
+    spellings: Mapping[str, str] = field(default_factory=dict)  # the user's, where the domain has another
+
+
+def fitted(task: Task, known: Vocabulary) -> Task:
+    """`known` is what the domain declared before it took in the problem's own names."""
+    domain, problem = task.domain, task.problem
+    place = Place(problem.source)
+    stated = {fact[0] for fact in (*problem.init, *problem.values)}
+    for name in sorted(stated - known.predicates.keys() - known.functions.keys()):
+        names = [*known.predicates, *known.functions]
+        warn(f"the domain does not know '{name}', so no action heeds it; {suggest(name, names)}", place)
+    valued = {fluent[0] for fluent in problem.values}
+    mattering = domain.functions_that_matter(problem.goal)
+    if missing := sorted(mattering - valued - domain.functions_assigned):
+        warn(f"no value is given for {listing(missing)}, so no action that needs one can be taken", place)
+
+    def is_needed(update: Update) -> bool:
+        """A mere total that the user leaves out must not stand in the way."""
+        return update.fluent[0] in mattering or all(fluent[0] in valued for fluent in fluents_of(update))
+
+    actions = tuple(replace(a, updates=tuple(filter(is_needed, a.updates))) if a.updates else a for a in domain.actions)
+    return Task(replace(domain, actions=actions), replace(problem, objects=_typed(problem, known)), task.spellings)
+
+
+def _typed(problem: Problem, known: Vocabulary) -> dict[str, str]:
+    """An object with no type of the domain's has the types of the places in which it, or one of its kind, stands."""
+
+    def is_known(kind: str) -> bool:
+        return all(option in known.types for option in alternatives(kind))
+
+    def kin(name: str) -> tuple[str, str]:
+        kind = problem.objects[name]
+        return kind, name if kind == ROOT_TYPE else ""
+
+    objects = {name: kind for name, kind in problem.objects.items() if name not in known.constants}
+    strangers = {name for name, kind in objects.items() if not is_known(kind)}
+    uses: list[tuple[Atom, Mapping[str, tuple[str, ...]]]] = []
+    uses += [(atom, known.predicates) for atom in (*problem.init, *atoms_in(problem.goal)) if atom[0] != EQUALS]
+    uses += [(fluent, known.functions) for fluent in (*problem.values, *fluents_read(problem.goal))]
+    found: dict[tuple[str, str], set[str]] = {}
+    for atom, declared in uses:
+        for name, kind in zip(atom[1:], declared.get(atom[0], ()), strict=False):
+            if not is_variable(name) and name in strangers and known.widen(kind) != ROOT_TYPE:
+                found.setdefault(kin(name), set()).add(known.widen(kind))
+    for name in strangers:
+        if kinds := found.get(kin(name)):
+            objects[name] = either(kinds | set(alternatives(objects[name])) - {ROOT_TYPE})
+    if known.types and (idle := sorted(name for name in strangers if kin(name) not in found)):
+        message = f"no atom shows a type for {listing(idle)}, which may go unused; give one of: {listing(known.types)}"
+        warn(message, Place(problem.source))
+    return objects
