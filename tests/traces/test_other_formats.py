@@ -40,6 +40,10 @@ def test_labels_belong_to_the_step_that_they_make(name):
     assert recognize(SAMPLES[name], "--labels")[0]["action"] == "go"
 
 
+def test_a_trajectory_may_be_copied_from_a_coloured_terminal():
+    assert recognize("\x1b[32m((:init (at a))\x1b[0m (operator: (go)) (:state (at b)))")[0]["add"] == ["(at b)"]
+
+
 def test_in_an_observation_file_an_absent_atom_is_unknown():
     (line,) = recognize("(observation (:state (at a) (not (at b))) (:action (go b)) (:state (at b) (lit b)))")
     assert (line["add"], line["del"]) == (["(at b)"], [])

@@ -83,6 +83,12 @@ SAVINGS = {
     "unquoted call": LOG.replace('"at(r,a)"', "at(r,a)"),
     "other spellings": LOG.replace('"at(r,a)"', "at__r__a").replace("robot.room", "room[robot]"),
     "words": LOG.replace("go,1,0", "Go.,TRUE,no").replace(",0,1,", ",off,1.0,").replace("12,", "\uff11\uff12,"),
+    "units in cells": LOG.replace("1037.5", "1037.5 l").replace("1025.5", "1025.5 l"),
+    "money": LOG.replace("1037.5", '"$1,037.50"').replace("1025.5", "$1025.5"),
+    "headings": LOG.replace("door_open", "Door Open?").replace("go,1,0,hall", "go,✓,Nein.,Hall."),
+    "ticks": saved([HEADER, *([*row[:4], "x" * int(row[4]), *row[5:]] for row in ROWS)]),
+    "a log level": with_column("level", ["INFO", "INFO", "WARN", "INFO", "ERROR"]),
+    "short rows": LOG.replace(",\n", "\n"),
     "other names": LOG.replace("episode", "Run ID").replace("action", "Command"),
     "merged episode cells": LOG.replace("\n1,2024-01-02 10:00:0", "\n,2024-01-02 10:00:0").replace("\n,", "\n1.0,", 1),
     "a step that starts again": without_episodes("step", [1, 2, 3, 1, 2]),
@@ -105,12 +111,59 @@ def test_every_way_to_save_a_table_gives_the_same_steps(steps, name):
         "door_open,lamp_on\n0,0\n1,0\n1,1\n",
         "door_open lamp_on\n0   0\n1   0\n1   1\n",
         "(door_open),(lamp_on),actions\n0,0,\n1,0,\n1,1,\n",
+        '"door_open" "lamp_on"\n"1" FALSE FALSE\n"2" TRUE FALSE\n"3" TRUE TRUE\n',
+        "door open,lamp on\n0,0\n1,0\n1,1\n",
+        "before,after\n[],(door_open)\n(door_open),(door_open) (lamp_on)\n",
+        "date,time,door_open,lamp_on\n1/2/24,11:59 PM,0,0\n2/2/24,12:01 AM,1,0\n2/2/24,1:00 AM,1,1\n",
         "step,door_open,lamp_on\n0,n,n\n1,y,n\n2,y,y\n",
         't,state\n0.1,\n0.3,(door_open)\n0.4,"(door_open), lamp_on()"\n',
     ],
 )
 def test_a_table_needs_no_actions(steps, text):
     assert steps(text) == [(None, "(door_open)", "", {}), (None, "(lamp_on)", "", {})]
+
+
+@pytest.mark.parametrize(
+    ("text", "added", "deleted"),
+    [
+        ("Holding Key,Holding Cup\n1,0\n0,1\n", "(holding cup)", "(holding key)"),
+        ("Has Key,Robot Room\n0,a\n1,b\n", "(has_key) (robot_room b)", "(robot_room a)"),
+        ("r.room=hall,r.room=lab\n1,0\n0,1\n", "(room r lab)", "(room r hall)"),
+        (",a,a\n,lit,hot\n0,1,0\n1,0,1\n", "(hot a)", "(lit a)"),
+        ("a,,b,\nlit,hot,lit,hot\n1,0,0,0\n0,0,0,1\n", "(hot b)", "(lit a)"),
+        ("bag,lit\n['key'],0\n\"['cup', 'pen']\",0\n", "(bag cup) (bag pen)", "(bag key)"),
+        ('at,lit\n"(0, 1)",0\n"(0, 2)",0\n', '(at "(0, 2)")', '(at "(0, 1)")'),
+    ],
+)
+def test_names_and_cells_give_the_atoms_that_they_mean(steps, text, added, deleted):
+    assert steps(text) == [(None, added, deleted, {})]
+
+
+def test_a_negative_number_may_be_written_as_in_accounts(steps):
+    assert [step[3] for step in steps("lit,cash\n0,5\n1,(3)\n0,4.5-\n")] == [{("cash",): -3}, {("cash",): -4.5}]
+
+
+def test_a_row_with_next_values_is_a_whole_step(steps):
+    text = "room,load,action,reward,next_room,next_load\na,0,go,0,b,1\nb,1,run,0,c,2\na,1,go,1,c,1\n"
+    assert steps(text) == [
+        ("go", "(room b)", "(room a)", {("load",): 1}),
+        ("run", "(room c)", "(room b)", {("load",): 2}),
+        ("go", "(room c)", "(room a)", {}),
+    ]
+    partial = text.replace("reward", "lit")
+    assert "give --column 'next_room=next'" in oaru("recognize", stdin=partial).stderr
+    assert steps(partial, **{"next_*": "next"}) == steps(text)
+
+
+@pytest.mark.parametrize("times", [["10:00:05", "10:00:09", "10:00:01"], ["2 Jan 2024", "1 Feb 2024", "9 Jan 2024"]])
+def test_no_step_goes_back_in_time(times):
+    result = oaru("recognize", stdin=saved([["time", "a"], *zip(times, [0, 1, 0], strict=True)]))
+    assert len(records_of(result.stdout)) == 1 and "<stdin>:4: 'time' goes back" in result.stderr
+
+
+def test_the_time_that_each_step_took_starts_no_episode():
+    rows = [[time, number % 2] for number, time in enumerate([0.4, 0.2, 0.5, 0.3, 0.9, 0.8])]
+    assert len(recognize(saved([["time", "a"], *rows]))) == 5
 
 
 def test_a_blank_is_unknown_in_any_row():
@@ -197,6 +250,10 @@ def test_the_user_settles_an_ambiguous_comma(steps):
         (LOG.replace("1037.5", "1e999"), ":2: expected a number for (fuel), but found 1e999"),
         (LOG.replace('so"', "so"), ":3: a quoted cell is never closed"),
         (LOG.replace("door_open", "at r a"), ":1: two columns mean (at r a)"),
+        ("lit,open\n", ":1: the table has a header but no rows"),
+        ("time,a\n02/01/2024 9:09,0\n02/01/2024 9:07,1\n01/01/2024 9:30,0\n", "the rows run backwards in 'time'"),
+        ("mass,a\n2 kg,0\n3 kg,1\n500 g,0\n", ":4: '500 g' is not in kg"),
+        ("fact,s0,s1\nat(a),1,0\nat(b),0,1\n", "a row for each atom"),
         ("step,a\n3,0\n2,1\n1,0\n", ":1: the rows run backwards in 'step'"),
         ("time,sensor,value\n1,door,0\n2,lamp,1\n", "a row for each reading"),
         ("event,command,a\npush,go,0\npull,stop,1\n", "could each hold the action"),
@@ -204,7 +261,7 @@ def test_the_user_settles_an_ambiguous_comma(steps):
         ("Dear reader.\nThis is a letter.\n", "or as a table with a header"),
         ("PK\x03\x04....", "save the sheet as CSV"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_an_ambiguous_or_faulty_table_is_refused_with_its_cause(text, message):
     assert message in refusal("learn", stdin=text)

@@ -91,7 +91,7 @@ class TextFile:
                 pieces.append(text)
         self._put_back += reversed(pieces)
         self.line, self._at_line_start = line_before, True
-        return "".join(pieces).strip()
+        return without_residue("".join(pieces)).strip()
 
     def rest(self) -> str:
         """All that is unread. Lines already skipped come back empty, so that line numbers stay true."""

@@ -9,30 +9,32 @@ from oaru_cli.core.atoms import fold
 MISSING = frozenset({"", "?", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "null", "unknown"})
 NOTHING = MISSING | {"none"}  # among categories, "none" is one more
 # Spreadsheets write TRUE and FALSE in the language of their menus.
-_TRUE = ("true", "yes", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro")
-_FALSE = ("false", "no", "falsch", "faux", "falso", "onwaar")
+_TRUE = ("true", "yes", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "✓", "✔", "☑", "✅")
+_FALSE = ("false", "no", "falsch", "faux", "falso", "onwaar", "✗", "✘", "☐", "❌")
 # These are truth values only where the column holds nothing else.
-SWITCHES = {"on": True, "off": False, "y": True, "n": False, "t": True, "f": False}
+SWITCHES = dict.fromkeys(("on", "y", "t", "ja", "oui", "sí"), True)
+SWITCHES |= dict.fromkeys(("off", "n", "f", "nein", "nee", "non"), False)
+# In a column of one of these and blanks, a blank is a box that was not ticked.
+TICKS = frozenset("x✓✔☑✅")
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False) | SWITCHES
 
 POINT, COMMA = ".", ","
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?[0-9])(?:[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+|[0-9]*)"
-        rf"(?:[{mark}][0-9]*)?(?:e[-+]?[0-9]+)? ?%?"
+        rf"(?:[{mark}][0-9]*)?(?:e[-+]?[0-9]+)?"
     )
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_MOMENT = re.compile(
-    rf"[0-9]{{1,4}}([-/.])[0-9]{{1,2}}\1[0-9]{{2,4}}|[0-9]:[0-9]{{2}}|[0-9][ -]{_MONTH}[ -][0-9]"
-    rf"|^{_MONTH} [0-9]+,? [0-9]"
-)
 UNIT = (
     r"%|°?[cf]|°|deg|rad|[mμnk]?(?:s|m|g|l|v|a|w|wh|ah|j|n|pa|hz)|secs?|seconds|min|minutes|h|hours|cm|m/s|km/h|"
     r"bar|rpm|pcs|units?|count|bool|0/1|utc|eur|usd|€|\$"
 )
-_FACT = r"\([^()]+\)|[^\s(),;|'\"\[\]{}]+\([^()]*\)"
+_WITH_UNIT = re.compile(rf"([-+]?)([$€£]) ?(.+)|(.*[0-9])( ?(?:{UNIT}|£))")
+_NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")  # as accountants write it
+_MEMBER = r"""'[^']+'|"[^"]+\""""
+_MEMBERS = re.compile(rf"set\(\)|[\[{{] ?(?:(?:{_MEMBER}),? ?)*[\]}}]")
+_FACT = r"\((?![-+0-9'\" ]+[,.0-9)])[^()]+\)|[^\s(),;|'\"\[\]{}]+\([^()]*\)"
 _FACTS = re.compile(rf"(?:{_FACT}|[\s,;|'\"\[\]{{}}])+")
 
 
@@ -43,16 +45,28 @@ def tidy(cell: str) -> str:
 
 
 def truth(cell: str) -> bool | None:
-    if cell in _TRUTH:
-        return _TRUTH[cell]
+    if (word := cell.rstrip(".")) in _TRUTH:
+        return _TRUTH[word]
     try:
         return {0.0: False, 1.0: True}.get(float(cell.replace(COMMA, POINT)))
     except ValueError:
         return None
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """`12 kg` and `$12` have a unit. `12a` may be a seat, and has none."""
+    found = _WITH_UNIT.fullmatch(cell)
+    if not found or (found[5] and len(found[5]) == 1 and found[5].isalpha()):
+        return cell, ""
+    return (found[4], found[5].strip()) if found[5] else (found[1] + found[3], found[2])
+
+
+@lru_cache(maxsize=2**16)
 def decimal_text(cell: str, mark: str) -> str | None:
     """The number as a program would write it, if it is one with this decimal mark."""
+    cell, _ = split_unit(cell)
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2])
     if not _NUMBER[mark].fullmatch(cell):
         return None
     return re.sub(f"[^-+0-9e{mark}]", "", cell).replace(mark, POINT)
@@ -73,11 +87,17 @@ def code(cell: str) -> str:
     """A name that may be a whole number, which pandas and spreadsheets also write as 2.0 or 2.0E+00."""
     if re.fullmatch(r"[0-9]+[.,]0+|[0-9][.,][0-9]+e\+[01][0-9]", cell):
         return f"{float(cell.replace(COMMA, POINT)):.16g}"
-    return cell
+    return cell.rstrip(".") or cell
 
 
-def is_moment(cell: str) -> bool:
-    return _MOMENT.search(cell) is not None
+def is_list(cell: str) -> bool:
+    return _MEMBERS.fullmatch(cell) is not None
+
+
+@lru_cache(maxsize=2**12)
+def categories_in(cell: str) -> tuple[str, ...]:
+    """One, or those of a list such as `['key', 'cup']`."""
+    return tuple(member[1:-1] for member in re.findall(_MEMBER, cell)) if is_list(cell) else (code(cell),)
 
 
 def facts_in(cell: str) -> list[str] | None:

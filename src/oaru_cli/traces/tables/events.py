@@ -17,8 +17,8 @@ from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import COMMENT_MARKS, may_start_table
 from oaru_cli.traces.tables.cells import MISSING
 from oaru_cli.traces.tables.names import Role, usual_role
-from oaru_cli.traces.tables.records import RowReader, describe
-from oaru_cli.traces.tables.roles import Known, Layout, is_named, lay_out, parse_roles, stated_role
+from oaru_cli.traces.tables.records import Cells, RowReader, describe
+from oaru_cli.traces.tables.roles import Known, Layout, following_columns, is_named, lay_out, parse_roles, stated_role
 from oaru_cli.traces.tables.rows import Row, Table, open_table
 from oaru_cli.traces.tables.survey import Survey
 
@@ -87,7 +87,10 @@ class Tables:
         return (row for size in sizes for row in marshal.loads(spool.read(size)))
 
     def _survey(self, table: Table, batch: Sequence[Row]) -> None:
-        rows = [cells for _, cells in batch if len(cells) == len(table.header)]
+        width = len(table.header)
+        rows = [cells + [""] * (width - len(cells)) for _, cells in batch if 0 < len(cells) <= width]
+        for at, later in following_columns(table.header, self._stated).items():
+            self._surveys[table.header[at]].add([row[later] for row in rows])
         roles = [stated_role(name, self._stated) or usual_role(name) for name in table.header]
         keys = [at for at, role in enumerate(roles) if role is Role.EPISODE]
         episodes = [[row[at] for at in keys] for row in rows]
@@ -123,28 +126,36 @@ class Tables:
         on_bad_record: Callable[[OaruError], None] | None,
     ) -> Iterator[Event]:
         decoder = self._decoder
-        last: list[str] = []
+        last: Cells = []
         episode: str | None = None
         earlier: set[str] = set()
-        for line, row in rows:
+        for line, cells in rows:
             place = Place(file.source, line)
+            if not cells:
+                last, episode = [], None
+                earlier.clear()
+                continue
             try:
-                record = reader.state(row) if row else None
-                if record is None:
-                    last, episode = [], None
-                    earlier.clear()
-                    continue
+                row = reader.whole(cells)
+                record = reader.state(row)
                 own = reader.episode(row) or episode or ""
-                if own != episode or (last and reader.is_restart(last, row)):
+                if own != episode or (last and reader.is_restart(last, row, place)):
                     if own != episode and own in earlier:
                         warn("an episode goes on after another; sort the rows by episode, or its steps are lost", file)
                     if len(earlier) < _MOST_EPISODE_NAMES:
                         earlier.add(own)
                     last, episode = [], own
                     decoder.decode({"episode": own or name, "objects": layout.objects}, place)
+                events: list[Event] = []
+                if layout.following:
+                    if not last or reader.state(reader.after(last)) != record:
+                        decoder.break_episode()
+                        events = decoder.decode(record, place)
+                    last, record = row, reader.state(reader.after(row))
                 if last and (label := reader.label(last, row)):
                     record["action"] = label
-                events, last = decoder.decode(record, place), row
+                events += decoder.decode(record, place)
+                last = row
             except OaruError as error:
                 error.place = error.place or place
                 if on_bad_record is None:

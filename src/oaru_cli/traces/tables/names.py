@@ -1,7 +1,7 @@
 """What the name of a column says: its usual job, or the atom that it stands for."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from enum import Enum
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom
@@ -17,6 +17,7 @@ class Role(Enum):
     NUMBER = "number"
     DECIMAL_COMMA = "decimal-comma"
     FACTS = "facts"
+    NEXT = "next"
     ACTION = "action"
     LAST_ACTION = "last-action"
     ARGUMENT = "argument"
@@ -36,7 +37,8 @@ _USUAL = {
     "|caseconceptname",
     Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)",
     Role.TIME: rf"(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)(?:{_ID}|count|s|ms|utc)?|",
-    Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|loglevel|text|uuid",
+    Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|text|uuid"
+    "|loglevel|levelname|logger",
 }
 # These count rows only if they never fall. Otherwise they may be part of the state.
 _PERHAPS_TIME = re.compile(
@@ -44,6 +46,15 @@ _PERHAPS_TIME = re.compile(
     rf"|{_ID}|.*(?:time|timestamp|step)(?:s|ms|ns)?"
 )
 _WITH_UNIT = re.compile(rf"(.*\S) +[(\[](?:{UNIT})[)\]]")
+
+_NEXT = re.compile(r"(?:next|new|after)[ _.-](.+)|(.+?)(?:[ _.-](?:next|new|after)|')")
+_PRESENT = ("{}", "{}_before", "{} before", "before_{}", "before.{}", "old_{}", "{}_old", "prev_{}", "current_{}")
+_PHRASE = re.compile(r"[^\W\d_]{2,}(?: [^\W\d_]{2,})+")
+# No object is named so, which makes `door open` one name.
+_PROPERTIES = re.compile(
+    r"open|opened|closed|shut|on|off|(?:un)?locked|lit|full|empty|(?:in)?active|(?:en|dis)abled|busy|idle|ready|done|ok"
+    r"|running|pressed|loaded|charged|connected|broken|level|count|status|state|mode|position|temperature|speed"
+)
 
 
 def key_of(name: str) -> str:
@@ -63,12 +74,37 @@ def may_name_time(name: str) -> bool:
     return _PERHAPS_TIME.fullmatch(key_of(name)) is not None
 
 
+def next_columns(header: Sequence[str]) -> dict[int, int]:
+    """For each column such as `room`, the one such as `next_room` that holds its value after the row's step."""
+    positions = {name: at for at, name in enumerate(header)}
+    pairs = {}
+    for at, name in enumerate(header):
+        found = _NEXT.fullmatch(name)
+        bases = [form.format(found[1] or found[2]) for form in _PRESENT] if found else ["before"] * (name == "after")
+        if base := next((base for base in bases if base in positions and not usual_role(base)), None):
+            pairs[positions[base]] = at
+    return pairs
+
+
+def is_phrase(name: str, is_capitalised: bool, is_truth: bool, others: Iterable[str]) -> bool:
+    """Whether words such as `Has Key` are one name. They are not if other columns show that some are objects."""
+    if not _PHRASE.fullmatch(name):
+        return False
+    head, *rest = name.split()
+    if _PROPERTIES.fullmatch(rest[-1]) and (is_capitalised or len(rest) == 1):
+        return True
+    atoms = filter(None, (words_of(other) for other in others if without_unit(other).rstrip("?") != name))
+    return is_capitalised and not any(is_truth if atom[0] == head else {*atom[1:]} & {*rest} for atom in atoms)
+
+
 def words_of(text: str) -> Atom:
     return tuple(re.sub(r"""[(),;\[\]"]|(?<!\w)'|'(?!\w)|(?<=[^\W_])__+(?=[^\W_])""", " ", text).split())
 
 
 def atom_named(name: str, arities: Mapping[str, int]) -> Atom:
     """`robot.room` is (room robot). `at_r1_hall` has arguments only if `at` is known to take them."""
+    if (one_hot := re.fullmatch(r"([^=]+)==?([^=()]+)", name)) and (atom := atom_named(one_hot[1].strip(), arities)):
+        return (*atom, *filter(None, [one_hot[2].strip()]))
     words = words_of(name)
     if legal_form(name) in arities and not arities[legal_form(name)] and "(" not in name:
         return (legal_form(name),)

@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, counted, excerpt, listing
-from oaru_cli.traces.tables import cells
+from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, warn
+from oaru_cli.traces.tables import cells, clocks
 from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
 from oaru_cli.traces.tables.names import Role, words_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Column, Layout
@@ -17,12 +17,14 @@ Cells = Sequence[str]
 
 _NO_ACTION = NOTHING | {"reset", "start", "init", "initial"}
 _PLAIN_TRUTH = {"0": False, "1": True}
+_STEPS_TO_ALIGN_BY = 8
 _SAID = {
     Role.ATOM: "true or false",
     Role.CATEGORY: "categories",
     Role.NUMBER: "numbers",
     Role.DECIMAL_COMMA: "numbers with a decimal comma",
     Role.FACTS: "lists of facts",
+    Role.NEXT: "the state after the row's step",
     Role.ACTION: "action taken from the row",
     Role.LAST_ACTION: "action that led to the row",
     Role.ARGUMENT: "its arguments",
@@ -39,18 +41,31 @@ class RowReader:
         self._atoms, self._numbers = layout.having(Role.ATOM), layout.having(*NUMERIC)
         self._categories, self._lists = layout.having(Role.CATEGORY), layout.having(Role.FACTS)
         self._episodes, self._ends = layout.having(Role.EPISODE), layout.having(Role.END)
-        self._clocks = [] if self._episodes else layout.having(Role.TIME)
+        self._clocks = layout.having(Role.TIME)
+        self._ticked = {column.position for column in self._atoms if column.survey.is_ticked}
+        self._least_cells = 1 + max(c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE))
         self._action = next(iter(layout.having(*ACTIONS)), None)
         self._arguments = layout.having(Role.ARGUMENT)
 
+    def whole(self, row: Cells) -> Cells:
+        """A row may end before its action or its note, but not before its state does."""
+        width = len(self._layout.columns)
+        if not self._least_cells <= len(row) <= width:
+            raise OaruError(f"expected {width} cells, as in the header, but found {len(row)}")
+        return [*row, *[""] * (width - len(row))]
+
+    def after(self, row: Cells) -> Cells:
+        """The row as it would be after its step, in a table that has next values."""
+        return [row[self._layout.following.get(at, at)] for at in range(len(row))]
+
     def state(self, row: Cells) -> dict[str, Any]:
-        if len(row) != len(self._layout.columns):
-            raise OaruError(f"expected {len(self._layout.columns)} cells, as in the header, but found {len(row)}")
         true: list[Atom | str] = []
         unknown: list[Atom] = []
         for column in self._atoms:
             cell = row[column.position]
             value = _PLAIN_TRUTH[cell] if cell in _PLAIN_TRUTH else cells.truth(cell)
+            if column.position in self._ticked and (not cell or cell in cells.TICKS):
+                value = bool(cell)
             if value:
                 true.append(column.atom)
             elif value is None:
@@ -59,10 +74,12 @@ class RowReader:
                 unknown.append(column.atom)
         for column in self._categories:
             if (cell := row[column.position]) in cells.MISSING:
-                unknown += [(*column.atom, cells.code(value)) for value in column.survey.values]
+                unknown += [
+                    (*column.atom, name) for value in column.survey.values for name in cells.categories_in(value)
+                ]
             else:
                 column.survey.values.add(cell)
-                true.append((*column.atom, cells.code(cell)))
+                true += [(*column.atom, name) for name in cells.categories_in(cell)]
         for column in self._lists:
             if (facts := cells.facts_in(cell := row[column.position] or "[]")) is None:
                 raise _misfit(column, cell, "atoms such as (at a b)", "category")
@@ -74,12 +91,25 @@ class RowReader:
         """Empty if the row names none, as under a merged cell."""
         return " ".join(filter(None, (cells.code(row[column.position]) for column in self._episodes)))
 
-    def is_restart(self, last: Cells, row: Cells) -> bool:
+    def is_restart(self, last: Cells, row: Cells, place: Place | None = None) -> bool:
+        """Of two rows that name the same episode. With a `place`, a doubtful case is pointed out."""
         if any(cells.truth(last[column.position]) for column in self._ends):
             return True
-        for column in self._clocks:
-            old, new = (cells.magnitude(side[column.position]) for side in (last, row))
-            if old is not None and new is not None and new < old and (column.atom or new == 0):
+        moves = [(c, row[c.position], clocks.direction(last[c.position], row[c.position])) for c in self._clocks]
+        is_new_day = any(direction == 1 and clocks.is_moment(cell) for _, cell, direction in moves)
+        for column, cell, direction in moves:
+            if direction != -1 or (is_new_day and clocks.is_moment(cell)):
+                continue
+            if not column.atom:
+                # This is the index of pandas, which keeps its numbers through a sort.
+                if cell == "0" and not self._episodes:
+                    return True
+            elif column.survey.is_erratic and cells.magnitude(cell) not in (0, 1, None):
+                if place:
+                    warn(f"'{column.name}' goes up and down; if it is a clock, sort the rows", Place(place.source))
+            else:
+                if place and (self._episodes or clocks.is_moment(cell)):
+                    warn(f"'{column.name}' goes back here, so a new episode was begun; are the rows in order?", place)
                 return True
         return False
 
@@ -99,16 +129,20 @@ class RowReader:
     def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
         """Some logs name the action taken from each row, as macq does, and others the one that led to it."""
         action = self._action
-        if action is None or action.is_stated or action.role is Role.LAST_ACTION or self._layout.objects:
+        if action is None or action.is_stated or action.role is Role.LAST_ACTION:
             return
-        runs = list(self._runs([row for row in rows if len(row) == len(self._layout.columns)]))
+        if self._layout.objects or self._layout.following:
+            return
+        sound = (row for row in rows if self._least_cells <= len(row) <= len(self._layout.columns))
+        runs = list(self._runs(list(map(self.whole, sound))))
         steps = [(pair, change) for run in runs for pair in pairwise(run) if (change := self._difference(*pair))]
         # The right alignment needs fewer kinds of change for each name.
         taken, led = (
             len({(words_of(pair[side][action.position])[:1], change) for pair, change in steps}) for side in (0, 1)
         )
         starts, ends = (all(run[at][action.position] in _NO_ACTION for run in runs) for at in (0, -1))
-        if (starts and not ends and led <= taken) or (is_whole and not ends and 3 * led <= 2 * taken and led):
+        fits_better = is_whole and len(steps) >= _STEPS_TO_ALIGN_BY and 3 * led <= 2 * taken
+        if not ends and (fits_better or (starts and led <= taken)):
             action.role = Role.LAST_ACTION
 
     def _runs(self, rows: Sequence[Cells]) -> Iterator[list[Cells]]:
@@ -153,6 +187,10 @@ def _number(column: Column, cell: str) -> Numeral | None:
             f"the comma in '{cell}' may mark thousands or decimals; "
             f"give --column '{column.name}=number' or --column '{column.name}=decimal-comma'"
         )
+    if text and len(units := column.survey.units) > 1:
+        usual = units.most_common(1)[0][0]
+        if cells.split_unit(cell)[1] != usual:
+            raise OaruError(f"'{cell}' is not in {usual}, as the rest of '{column.name}' is; give one unit throughout")
     if text is None:
         raise _misfit(column, cell, "a number", "ignore" if re.match("#|[-+]?inf", cell) else "category")
     return Numeral(text)

@@ -1,6 +1,6 @@
 """Decides what each column is for: by what the user says, what is declared, its name, and what it holds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
@@ -18,6 +18,7 @@ OF_THE_STATE = (Role.ATOM, Role.CATEGORY, Role.FACTS, *NUMERIC)
 
 _UNMISTAKABLE = ("action", "actions", "episode", "planid")
 _READING_NAMES = frozenset({"name", "variable", "key", "sensor", "signal", "tag", "predicate", "atom", "fact"})
+_LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", "error", "critical", "fatal"})
 _STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK, _ROWS_OF_AN_ID = 2, 8, 20
 
 
@@ -44,6 +45,7 @@ class Known:
 class Layout:
     columns: list[Column]
     objects: dict[str, str] = field(default_factory=dict)  # each one's type, if the header gives them
+    following: dict[int, int] = field(default_factory=dict)  # see `following_columns`
 
     def having(self, *roles: Role) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -66,14 +68,32 @@ def stated_role(name: str, stated: Mapping[str, Role]) -> Role | None:
     return stated.get(name) or next((stated[key] for key in reversed(list(stated)) if is_named(name, key)), None)
 
 
+def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict[int, int]:
+    """If each row is a whole step: the position of each column of the state, and of its value after the step."""
+    roles = [stated_role(name, stated) for name in header]
+    pairs = {at: later for at, later in names.next_columns(header).items() if roles[later] in (None, Role.NEXT)}
+    paired = {*pairs, *pairs.values()}
+    is_whole = all(
+        role not in OF_THE_STATE if role else names.usual_role(name) or names.may_name_time(name)
+        for at, (name, role) in enumerate(zip(header, roles, strict=True))
+        if at not in paired
+    )
+    return {at: later for at, later in pairs.items() if is_whole or roles[later]}
+
+
 def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
     arities = {**known.predicates, **known.functions}
-    layout = Layout([])
+    layout = Layout([], following=following_columns(table.header, stated))
     for position, name in enumerate(table.header):
         survey = surveys[name]
         spelling = names.without_unit(name) if survey.kinds["number"] else name
+        spelling = spelling.rstrip("?")
         column = Column(position, name, names.atom_named(spelling, arities), survey)
-        role = stated_role(name, stated)
+        is_declared = not arities.keys().isdisjoint(column.atom[:1])
+        if not is_declared and names.is_phrase(spelling, name in table.capitalised, survey.is_truth, surveys):
+            declared = (joined for mark in "-_" if (joined := mark.join(column.atom)) in arities)
+            column.atom = (next(declared, "_".join(column.atom)),)
+        role = Role.NEXT if position in layout.following.values() else stated_role(name, stated)
         column.role = role or _role_by_name(column, table, known) or _role_by_content(column, known)
         column.is_stated = role is not None
         if column.role in OF_THE_STATE and not column.atom:
@@ -99,6 +119,8 @@ def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
         # `done` ends an episode beside a reward. Anywhere else it is a fact like any other.
         is_flag = survey.is_truth and (column.name != "done" or "reward" in table.header)
         return role if is_flag else None
+    if column.name in ("level", "severity") and survey.values and survey.values <= _LOG_LEVELS:
+        return Role.IGNORE
     if not survey.is_truth or column.name == "reward":
         return role
     # Truth values make an atom of a column such as `run` or `step`, unless they only count from 0 to 1.
@@ -118,9 +140,9 @@ def _role_by_content(column: Column, known: Known) -> Role:
         return Role.CATEGORY
     if not survey.filled:
         return Role.ATOM if len(atom) > 1 and not survey.values else Role.IGNORE
-    if survey.is_truth or survey.mostly("truth", "number"):
+    if survey.is_truth or survey.is_ticked or survey.mostly("truth", "number"):
         return Role.NUMBER if survey.kinds["number"] else Role.ATOM
-    if survey.mostly("facts"):
+    if survey.kinds["facts"] and survey.mostly("facts", "empty list"):
         return Role.FACTS
     is_remark = len(survey.values) == 1 or survey.blanks > survey.filled + ("none" in survey.values) * survey.blanks
     is_id = len(survey.values) == survey.filled >= _ROWS_OF_AN_ID
@@ -161,7 +183,8 @@ def _take_types(layout: Layout, table: Table, known: Known) -> None:
     columns = [column for column in layout.having(*OF_THE_STATE) if len(column.atom) > 1]
     atoms = [column.atom for column in columns]
     types = names.paired_types(atoms)
-    if not types or any(column.is_stated or column.role is Role.CATEGORY for column in columns):
+    has_phrase = any(len(column.atom) == 1 and " " in column.name for column in layout.having(*OF_THE_STATE))
+    if not types or has_phrase or any(column.is_stated or column.role is Role.CATEGORY for column in columns):
         return
     if arities := [(known.predicates[atom[0]], len(atom)) for atom in atoms if atom[0] in known.predicates]:
         is_paired = all(arity == size // 2 for arity, size in arities)
@@ -196,6 +219,21 @@ def _settle_numbers(layout: Layout) -> None:
             column.mark = min(marks) if len(marks) == 1 else None
 
 
+def _check_next_columns(layout: Layout, table: Table) -> None:
+    for column in layout.having(Role.NEXT):
+        if column.position not in layout.following.values():
+            raise OaruError(f"'{column.name}' follows no column; name the two like 'room' and 'next_room'", table.place)
+    for at, later in names.next_columns(table.header).items():
+        column = layout.columns[later]
+        if column.role in OF_THE_STATE and not column.is_stated:
+            warn(
+                f"'{column.name}' was read as part of the same state as '{table.header[at]}', as some columns have no "
+                f"next value; if it belongs to the next state, give --column '{column.name}=next'",
+                table.place,
+            )
+            break
+
+
 def _check(layout: Layout, table: Table) -> None:
     state = layout.having(*OF_THE_STATE)
     if not state:
@@ -203,6 +241,10 @@ def _check(layout: Layout, table: Table) -> None:
         raise OaruError(f"no column holds part of a state, among {found}; name one with --column", table.place)
     if "value" in table.header and any(c.name in _READING_NAMES and not c.is_stated for c in state):
         raise OaruError("the table has a row for each reading; pivot it, to a row for each state", table.place)
+    first = state[0]
+    if first.role is Role.FACTS and first.name in ("atom", "fact", "fluent") and state[1:] and not first.is_stated:
+        raise OaruError("the table has a row for each atom; transpose it, to a row for each state", table.place)
+    _check_next_columns(layout, table)
     seen: dict[Atom, Column] = {}
     for column in state:
         if (other := seen.setdefault(column.atom, column)) is not column:

@@ -3,13 +3,14 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.files.text import TextFile, without_residue
 from oaru_cli.traces.formats import names_table_columns
 from oaru_cli.traces.tables.cells import UNIT, is_reading, tidy
+from oaru_cli.traces.tables.names import usual_role
 
 # Its line, and its cells. No cells stand for the header, met again where two files were joined.
 Row = tuple[int, list[str]]
@@ -27,6 +28,7 @@ class Table(NamedTuple):
     place: Place  # of the header
     header: list[str]
     rows: Iterator[Row]
+    capitalised: frozenset[str]  # the names that are written as a heading is, like `Door open`
 
 
 class _Header(NamedTuple):
@@ -47,6 +49,8 @@ def open_table(file: TextFile, is_live: bool) -> Table:
     if header is None:
         number, text = leading[min(comments, len(leading) - 1)] if leading else (1, "nothing")
         cells = _split(text, _separator(text), Place(file.name, number))
+        if len(leading) == 1 and len(cells) > 1 and _separator(text) != _SPACE and not any(map(is_reading, cells)):
+            raise OaruError("the table has a header but no rows", Place(file.name, number))
         if len(cells) > 1 and any(map(is_reading, cells)):
             raise OaruError("the table has no header; add a row that names each column", Place(file.name, number))
         raise OaruError(
@@ -54,8 +58,29 @@ def open_table(file: TextFile, is_live: bool) -> Table:
             f"but found {excerpt(text)}",
             Place(file.name, number),
         )
-    body = chain(leading[header.position + 1 :], lines)
-    return Table(Place(file.name, leading[header.position][0]), header.cells, _rows(body, header, file.name))
+    number, text = leading[header.position]
+    written = map(str.strip, re.split(r'[,;\t|"]', text))
+    capitalised = frozenset(tidy(name) for name in written if name[:1].isupper() and not name.isupper())
+    names, start = _with_groups(header, leading, file.name)
+    rows = _rows(chain(leading[start:], lines), header, file.name)
+    return Table(Place(file.name, number), names, rows, capitalised)
+
+
+def _with_groups(header: _Header, leading: list[tuple[int, str]], source: str) -> tuple[list[str], int]:
+    """The names, and the position of the first row. A name that repeats may be told apart by a second row."""
+    names = list(filter(None, header.cells))
+    for start in (header.position, header.position - 1) if len(set(names)) < len(names) else ():
+        pair = [_split(text, header.separator, Place(source, n)) for n, text in leading[max(start, 0) : start + 2]]
+        if len(pair) == 2 and not any(map(is_reading, chain(*pair))):
+            upper: list[str] = pair[0] + [""] * len(header.cells)
+            groups = accumulate(upper, lambda group, cell: cell or group)
+            joined = [
+                f"{group}.{name}" if group and name and not usual_role(name) else name or own
+                for group, own, name in zip(groups, upper, pair[1], strict=False)
+            ][: len(header.cells)]
+            if len(set(joined)) == len(header.cells):
+                return joined, start + 2
+    return header.cells, header.position + 1
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
@@ -106,6 +131,8 @@ def _find_header(leading: list[tuple[int, str]], source: str) -> _Header | None:
                 break
             continue
         has_readings = any(is_reading(cell) for row in below[:2] for cell in row)
+        if text.startswith('"') and below and all(len(row) == len(cells) + 1 and row[0].isdigit() for row in below):
+            cells = ["", *cells]  # R gives its row numbers no column
         fits = bool(below) and _extent(below[0]) <= len(cells) and _extent(cells) <= len(below[0])
         if is_comment:
             is_header = fits and any(map(is_reading, below[0]))

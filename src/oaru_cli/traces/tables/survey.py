@@ -1,17 +1,15 @@
 """What a column holds, gathered in bounded memory before any row is taken for a state."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from oaru_cli.traces.tables import cells
+from oaru_cli.traces.tables import cells, clocks
 from oaru_cli.traces.tables.cells import COMMA, POINT
 
 _MOST_VALUES = 5000
 _WORDS_OF_PROSE = 4
-_ISO_DATE = re.compile(r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}")
 
 
 @dataclass
@@ -20,6 +18,7 @@ class Survey:
     kinds: Counter[str] = field(default_factory=Counter)  # of the cells that are not blank
     values: set[str] = field(default_factory=set)
     marks: set[str] = field(default_factory=set)  # the decimal marks that some number leaves no doubt about
+    units: Counter[str] = field(default_factory=Counter)  # typed beside the numbers
     # How it goes from one row to the next, within an episode.
     steps: int = 0
     rises: int = 0
@@ -33,6 +32,15 @@ class Survey:
     @property
     def is_truth(self) -> bool:
         return 0 < self.filled == self.kinds["truth"] + self.kinds["switch"]
+
+    @property
+    def is_ticked(self) -> bool:
+        return len(self.values) == 1 and self.values <= cells.TICKS
+
+    @property
+    def is_erratic(self) -> bool:
+        """It falls too often for a clock, as the time that each step took does."""
+        return self.falls >= max(3, self.rises / 2)
 
     def mostly(self, *kinds: str) -> bool:
         return 2 * sum(self.kinds[kind] for kind in kinds) >= self.filled > 0
@@ -48,30 +56,29 @@ class Survey:
             self.kinds[_kind(cell)] += count
             marks = [mark for mark in (POINT, COMMA) if cells.decimal_text(cell, mark)]
             self.marks.update(marks if len(marks) == 1 else ())
+            if marks and (unit := cells.split_unit(cell)[1]):
+                self.units[unit] += count
 
     def follow(self, column: Sequence[str], episodes: Sequence[object]) -> None:
-        order = {cell: _position(cell) for cell in set(column)}
-        for (old, old_episode), (new, episode) in pairwise(zip(map(order.get, column), episodes, strict=True)):
-            if old is not None and new is not None and episode == old_episode:
-                self.steps += 1
-                self.rises += new > old
-                self.unit_rises += new == old + 1
-                self.falls += new < old
+        rows = pairwise(zip(column, episodes, strict=True))
+        pairs = Counter((old, new) for (old, old_episode), (new, episode) in rows if episode == old_episode)
+        for (old, new), count in pairs.items():
+            if (direction := clocks.direction(old, new)) is not None:
+                self.steps += count
+                self.rises += count * (direction > 0)
+                self.falls += count * (direction < 0)
+                self.unit_rises += count * ((cells.magnitude(new) or 0) - (cells.magnitude(old) or 0) == 1)
 
 
 def _kind(cell: str) -> str:
     if cells.truth(cell) is not None:
-        return "switch" if cell in cells.SWITCHES else "truth"
+        return "switch" if cell.rstrip(".") in cells.SWITCHES else "truth"
     if cells.magnitude(cell) is not None:
         return "number"
     if cells.facts_in(cell):
         return "facts"
-    if cells.is_moment(cell):
+    if cells.is_list(cell):
+        return "list" if cells.categories_in(cell) else "empty list"
+    if clocks.is_moment(cell):
         return "moment"
     return "prose" if cell.count(" ") >= _WORDS_OF_PROSE - 1 else "word"
-
-
-def _position(cell: str) -> float | None:
-    if _ISO_DATE.match(cell):
-        return float(re.sub("[^0-9]", "", cell[:19]).ljust(14, "0"))
-    return cells.magnitude(cell)
