@@ -72,8 +72,8 @@ def _with_groups(header: _Header, leading: list[tuple[int, str]], source: str) -
     for start in (header.position, header.position - 1) if len(set(names)) < len(names) else ():
         pair = [_split(text, header.separator, Place(source, n)) for n, text in leading[max(start, 0) : start + 2]]
         if len(pair) == 2 and not any(map(is_reading, chain(*pair))):
-            upper: list[str] = pair[0] + [""] * len(header.cells)
-            groups = accumulate(upper, lambda group, cell: cell or group)
+            upper = pair[0] + [""] * len(header.cells)
+            groups = accumulate(upper, _merged_with)
             joined = [
                 f"{group}.{name}" if group and name and not usual_role(name) else name or own
                 for group, own, name in zip(groups, upper, pair[1], strict=False)
@@ -81,6 +81,11 @@ def _with_groups(header: _Header, leading: list[tuple[int, str]], source: str) -
             if len(set(joined)) == len(header.cells):
                 return joined, start + 2
     return header.cells, header.position + 1
+
+
+def _merged_with(left: str, cell: str) -> str:
+    """A spreadsheet saves a merged cell as its first, followed by blanks."""
+    return cell or left
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
