@@ -74,7 +74,7 @@ def test_settings_that_conflict_with_the_library_are_refused(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "cut off or damaged"),
         (lambda text: text.replace('"support":', '"support":1', 1), "checksum"),
-        (lambda text: text.replace("library/1", "library/2"), "is newer"),
+        (lambda text: text.replace("library/1", "library/3"), "is newer"),
         (lambda text: "", "cut off or damaged"),
         (lambda text: "[]", "not a library"),
     ],
@@ -132,9 +132,16 @@ def test_format_version_1_still_opens_whole(tmp_path):
     library = shutil.copy(FIXTURES / "library-1.oaru", tmp_path)
     old = json.loads((FIXTURES / "library-1.oaru").read_text())
     assert all(old["evidence"][part] for part in ("examples", "negatives", "sealed"))
-    assert "(:action move\n" in learn("", "--library", library)
+    domain = learn("", "--library", library)
+    assert "(:action move\n" in domain
     Recognizer.load(library).save(library)
-    assert json.loads((tmp_path / "library-1.oaru").read_text()) == old
+    new = json.loads((tmp_path / "library-1.oaru").read_text())
+    assert all(new[key] == old[key] for key in old.keys() - {"format", "checksum", "evidence"})
+    assert all(new["evidence"][part] == old["evidence"][part] for part in ("backdrops", "examples", "negatives"))
+    assert [rule["support"] for rule in new["evidence"]["standing"]] == [
+        rule["support"] for rule in old["evidence"]["sealed"]
+    ]
+    assert learn("", "--library", library) == domain
 
 
 @pytest.mark.parametrize("source", ["library", "pddl"])

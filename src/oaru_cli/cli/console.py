@@ -4,7 +4,7 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
@@ -102,3 +102,15 @@ def with_progress(items: Iterable[Item], unit: str, total: int | None = None) ->
     from oaru_cli.cli.progress import tracked
 
     return tracked(items, unit, total, rich_console(stderr=True))
+
+
+@contextmanager
+def refinement_progress() -> Iterator[Callable[[int, float], None] | None]:
+    """What to tell of a search as it goes, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from oaru_cli.cli.progress import searching
+
+    with searching(rich_console(stderr=True)) as progress:
+        yield progress

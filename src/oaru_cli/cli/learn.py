@@ -6,12 +6,11 @@ from time import perf_counter
 import click
 
 from oaru_cli.cli import options
-from oaru_cli.cli.console import refuse_waiting_on_terminal, with_progress, write_output
+from oaru_cli.cli.console import refinement_progress, refuse_waiting_on_terminal, with_progress, write_output
 from oaru_cli.cli.session import open_session
 from oaru_cli.cli.streams import has_piped_input
 from oaru_cli.cli.summary import require_observations, summarise_learning
 from oaru_cli.evaluate.series import Curve
-from oaru_cli.learning.export import learned_domain
 from oaru_cli.pddl.writer import write_domain
 
 
@@ -23,6 +22,8 @@ from oaru_cli.pddl.writer import write_domain
 @options.columns
 @options.labels
 @options.min_support
+@options.strips
+@options.exact
 @options.library
 @options.report
 @options.output
@@ -34,6 +35,8 @@ def learn_command(
     columns: dict[str, str],
     labels: bool,
     min_support: int | None,
+    strips: bool,
+    exact: bool,
     library: str | None,
     report: str | None,
     output: str | None,
@@ -52,7 +55,7 @@ def learn_command(
     if not only_writes:
         refuse_waiting_on_terminal(traces, "a trace")
     start, times = perf_counter(), Curve()
-    flags = options.flag_settings(labels, min_support)
+    flags = options.flag_settings(labels, min_support, strips=strips, exact=exact)
     with open_session(library, config, flags, only_reads=only_writes and not signature) as session:
         if signature:
             session.recognizer.use_signature(signature)
@@ -65,7 +68,8 @@ def learn_command(
                 before = perf_counter()
         if library is None:
             require_observations(session.memory)
-        domain = learned_domain(session.memory)
+        with refinement_progress() as progress:
+            domain = session.domain(progress)
     if report:
         from oaru_cli.report.page import learning_page
 

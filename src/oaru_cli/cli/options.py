@@ -88,15 +88,19 @@ columns = click.option(
 min_support = click.option(
     "--min-support", metavar="N", type=click.IntRange(min=1), help="Leave out actions seen fewer than N times."
 )
+strips = click.option("--strips", is_flag=True, help="Write no quantifier, conditional effect or number.")
+exact = click.option("--exact", is_flag=True, help="Believe every state, and repair none.")
 
 
-def flag_settings(labels: bool = False, min_support: int | None = None) -> dict[str, bool | int]:
+def flag_settings(labels: bool = False, min_support: int | None = None, **switches: bool) -> dict[str, bool | int]:
     """The settings that flags give. A flag that was left out overrides nothing."""
-    return {key: value for key, value in {"labels": labels, "min_support": min_support}.items() if value}
+    return {key: value for key, value in {"labels": labels, "min_support": min_support, **switches}.items() if value}
 
 
-def settings_from(config: str | None, labels: bool = False, min_support: int | None = None) -> Settings:
-    return load_settings(config).overridden(flag_settings(labels, min_support))
+def settings_from(
+    config: str | None, labels: bool = False, min_support: int | None = None, **switches: bool
+) -> Settings:
+    return load_settings(config).overridden(flag_settings(labels, min_support, **switches))
 
 
 def files_read(traces: Sequence[str], problems: Sequence[str], *others: str | None) -> Iterator[str | None]:

@@ -10,6 +10,7 @@ from time import monotonic
 
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
 from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.files.profiles import load_settings, stated_settings
 from oaru_cli.learning.library_file import load_memory, save_memory
@@ -43,12 +44,17 @@ class Session:
         is_live: bool = False,
     ) -> Iterator[Recognition]:
         self._learner.decoder.column_roles, self._learner.decoder.is_live = columns or {}, is_live
+        if self._learner.keeper:
+            self._learner.keeper.is_live = is_live
         recognitions = self._learner.read(traces, problems, on_bad_record)
         try:
             yield from self._with_checkpoints(recognitions) if self._path else recognitions
         except EmptyInputError:
             if traces or not self.is_resumed:
                 raise
+
+    def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
+        return self._learner.domain(progress)
 
     def save(self) -> None:
         """Write the library, if there is one and it has changed. A signal may call this, so it imports nothing."""
@@ -108,8 +114,7 @@ class Session:
 
     def _version(self) -> object:
         memory = self.memory
-        seals = sum(memory.evidence.seals.values())
-        return replace(memory.library.tally), len(memory.evidence.negatives), seals, memory.declared.copy()
+        return replace(memory.library.tally), len(memory.evidence.negatives), memory.declared.copy()
 
 
 @contextmanager

@@ -35,6 +35,7 @@ class LearnedAction:
     unconfirmed: tuple[Atom, ...] = ()  # preconditions that were unknown in every observation
     # Why a part is there. For a precondition, only where there is more to say than that it always held.
     reasons: Mapping[Part, str] = field(default_factory=dict)
+    exceptions: tuple[int, ...] = ()  # observations that break a precondition, and were put down to wrong facts
 
     @property
     def is_thin(self) -> bool:

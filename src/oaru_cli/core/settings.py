@@ -29,6 +29,9 @@ class Settings:
     solver_budget: int
     encoding_budget: int
     unknown_budget: int
+    refine_budget: int
+    strips: bool
+    exact: bool
     min_support: int
     checkpoint_seconds: float
     planner_seconds: float

@@ -14,3 +14,8 @@ class Stretch:
     objects: Mapping[str, str]  # each one's type, as far as it is given; declared constants are among them
     first_step: int  # the number of the observation that `changes[1]` is
     changes: list[Change] = field(default_factory=list)
+
+    @property
+    def steps(self) -> range:
+        """The numbers of its observations."""
+        return range(self.first_step, self.first_step + len(self.changes) - 1)

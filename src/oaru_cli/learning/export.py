@@ -1,31 +1,41 @@
 """Turns what was learned into a domain: the library as it stands, or its refinement."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from oaru_cli.core.action import ADD, DEL, PRE
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, terms_of, type_named_by
-from oaru_cli.core.formula import Literal, Part
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, type_named_by
+from oaru_cli.core.formula import (
+    Comparison,
+    Effect,
+    Junction,
+    Literal,
+    Part,
+    Quantified,
+    Update,
+    Variables,
+    fluents_read,
+)
 from oaru_cli.core.learned import LearnedAction, LearnedDomain
-from oaru_cli.core.names import fresh_name, legal_form
+from oaru_cli.core.names import fresh_name
+from oaru_cli.core.numbers import fluents_in
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.engine.broad_phase import count_effects, has_room
 from oaru_cli.engine.library import Entry, Schema
-from oaru_cli.engine.naming import name_from_effects
 from oaru_cli.learning.memory import Memory
+from oaru_cli.learning.naming import action_names
+from oaru_cli.learning.review import conclude
 from oaru_cli.refine.rule import Rule
 
 
-def learned_domain(memory: Memory) -> LearnedDomain:
+def learned_domain(memory: Memory, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
+    """`progress` is told, now and then, the number of rules so far and the share of the budget that is spent."""
     vocabulary = memory.vocabulary()
     if memory.settings.keeps_evidence:
-        from oaru_cli.refine.refiner import refine
-
-        actions = _refined(refine(memory.evidence, vocabulary, memory.settings), memory.library.entries)
+        actions = _refined(conclude(memory.evidence, vocabulary, memory.settings, progress), memory.library.entries)
     else:
         actions = [as_learned_action(entry, vocabulary) for entry in memory.library.entries]
-    usable = [action.tidied(vocabulary) for action in actions if action.operator.add or action.operator.delete]
+    usable = [action.tidied(vocabulary) for action in actions if action.operator.effects or action.operator.updates]
     usable.sort(key=lambda action: action.operator.name)
     least = memory.settings.min_support
     written = tuple(action for action in usable if action.support >= least)
@@ -70,57 +80,47 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
 
 
 def _widen_predicates(vocabulary: Vocabulary, operators: Iterable[Operator]) -> None:
-    """Let each predicate take the parameters that it is used with, as strict parsers demand."""
+    """Let each predicate and function take the parameters that it is used with, as strict parsers demand."""
     for operator in operators:
-        for name, *terms in (atom for atom in operator.atoms if atom[0] != EQUALS):
-            places = zip(vocabulary.predicates[name], map(operator.parameters.get, terms), strict=True)
-            vocabulary.predicates[name] = tuple(
+        for is_fluent, (name, *terms), types in (
+            use for part in operator.parts for use in _uses(part, operator.parameters)
+        ):
+            declared = vocabulary.functions if is_fluent else vocabulary.predicates
+            declared[name] = tuple(
                 place if kind is None or vocabulary.is_a(kind, place) else vocabulary.common_type([place, kind])
-                for place, kind in places
+                for place, kind in zip(declared[name], map(types.get, terms), strict=True)
             )
 
 
+def _uses(part: Part, types: Variables) -> Iterator[tuple[bool, Atom, Variables]]:
+    """Each atom and fluent in it, with the types of the variables there."""
+    if isinstance(part, Literal):
+        yield from [(False, part.atom, types)] * (part.atom[0] != EQUALS)
+    elif isinstance(part, Junction):
+        yield from (use for inner in part.parts for use in _uses(inner, types))
+    elif isinstance(part, Comparison):
+        yield from ((True, fluent, types) for fluent in fluents_read(part))
+    else:
+        types = {**types, **part.variables}
+        yield from _uses(part.body if isinstance(part, Quantified) else part.condition, types)
+        if isinstance(part, Effect):
+            yield False, part.literal.atom, types
+        elif isinstance(part, Update):
+            yield from ((True, fluent, types) for fluent in (part.fluent, *fluents_in(part.amount)))
+
+
 def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAction]:
-    by_name = {entry.name: entry for entry in entries}
-    taken = {*by_name, *(rule.label.name for rule in rules if rule.label)}
-    families: dict[str, list[Rule]] = {}
-    for rule in rules:
-        families.setdefault(_family_name(rule, by_name, taken), []).append(rule)
-    actions = []
-    for family, members in families.items():
-        # The user's own name goes to the alternative that was seen most.
-        heir = max(members, key=lambda rule: rule.support)
-        for rule in members:
-            keeps_name = rule is heir and (rule.label or len(members) == 1 or not _mark(rule, members))
-            name = family if keeps_name else fresh_name(family + _mark(rule, members), taken)
-            operator = replace(rule.operator, name=name, parameters=_used_parameters(rule), command=rule.label)
-            origins = tuple(origin for origin in rule.origins if origin in by_name)
-            doubts = rule.maybe_add, rule.maybe_delete
-            reasons: dict[Part, str] = {Literal(*key): why for key, why in rule.reasons.items()}
-            actions.append(LearnedAction(operator, rule.support, origins, rule.example, *doubts, reasons=reasons))
-    return actions
-
-
-def _family_name(rule: Rule, entries: dict[str, Entry], taken: set[str]) -> str:
-    """The user's label, or else the name under which the rule's steps were recognised."""
-    if rule.label:
-        return rule.label.name
-    effects = count_effects(rule.operator.add, rule.operator.delete)
-    origins = [entries[name] for name in rule.origins if name in entries and not entries[name].label]
-    fitting = [entry for entry in origins if entry.schema.certain and has_room(entry.schema.certain, effects)]
-    if fitting:
-        return max(fitting, key=lambda entry: (sum(entry.schema.certain.values()), entry.support)).name
-    return name_from_effects(rule.operator.add, rule.operator.delete, taken)
-
-
-def _mark(rule: Rule, family: Sequence[Rule]) -> str:
-    """A suffix for one of several alternatives, from a precondition that the others do not all have."""
-    predicates = [{atom[0] for atom in member.operator.pre} for member in family]
-    own = {atom[0] for atom in rule.operator.pre} - set.intersection(*predicates) - {EQUALS}
-    rarest = min(sorted(own), key=lambda name: sum(name in used for used in predicates), default=None)
-    return f"-if-{legal_form(rarest)}" if rarest else ""
-
-
-def _used_parameters(rule: Rule) -> dict[str, str]:
-    used = {*terms_of(rule.operator.atoms), *((rule.label and rule.label.args) or ())}
-    return {term: kind for term, kind in rule.operator.parameters.items() if term in used}
+    known = {entry.name for entry in entries}
+    return [
+        LearnedAction(
+            replace(rule.operator, name=name),
+            rule.support,
+            tuple(origin for origin in rule.origins if origin in known),
+            rule.example,
+            rule.maybe_add,
+            rule.maybe_delete,
+            reasons=rule.reasons,
+            exceptions=rule.exceptions,
+        )
+        for rule, name in zip(rules, action_names(rules, entries), strict=True)
+    ]

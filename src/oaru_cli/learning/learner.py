@@ -5,31 +5,33 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from oaru_cli.core.errors import OaruError, warn
 from oaru_cli.core.events import Change, Episode, Event
+from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.step import Step
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.engine.nearest import Unifier
 from oaru_cli.engine.online import Engine
-from oaru_cli.learning.export import parameters_of
+from oaru_cli.learning.export import learned_domain, parameters_of
+from oaru_cli.learning.keeper import Keeper
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
-from oaru_cli.refine.evidence import Example
-from oaru_cli.refine.keeper import Keeper
-from oaru_cli.refine.rule import Rule
+from oaru_cli.refine.evidence.examples import Example
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
 
 
 class Learner:
-    def __init__(self, memory: Memory, unifier: Unifier | None = None) -> None:
+    def __init__(self, memory: Memory, unifier: Unifier | None = None, is_live: bool = False) -> None:
+        """`is_live` is for a caller who waits for each step's answer, so that no step may stall."""
         self.memory = memory
         self.decoder = Decoder(memory.declared, memory.usage.arities)
         # False during the brief moments in which `memory` is half updated, and must not be saved.
         self.is_consistent = True
         self._timeline = Timeline(memory.declared)
         self._engine = Engine(memory.library, memory.settings, unifier)
-        self._keeper = Keeper(memory.evidence, memory.settings) if memory.settings.keeps_evidence else None
+        self.keeper = Keeper(memory, is_live) if memory.settings.keeps_evidence else None
         self._episode = Episode(None, {})
         self._episode_name = ""
+        self._is_apart = False
 
     def step_for(self, event: Event) -> Step | None:
         memory = self.memory
@@ -41,29 +43,31 @@ class Learner:
         elif memory.usage.arities:
             atoms = event.on if isinstance(event, Change) else event.before.true | event.after.true
             memory.usage.note(atoms, self._episode.objects, memory.declared)
-        if self._keeper and not isinstance(event, Episode):
+        if self.keeper and not isinstance(event, Episode):
             memory.usage.note_values(event, self._episode.objects, memory.declared)
+        # A lone transition stands apart from the steps on both sides of it.
+        if self.keeper and (not isinstance(event, Change) or self._is_apart):
+            self.keeper.break_stretch()
+        self._is_apart = not isinstance(event, Change)
         return self._timeline.advance(event)
 
     def learn(self, step: Step) -> Recognition | None:
         """None for a negative example, which is no observation."""
-        keeper, tally = self._keeper, self.memory.library.tally
+        keeper, tally = self.keeper, self.memory.library.tally
         if not step.possible:
             self._forbid(step)
             return None
+        if keeper:
+            self._make_room(keeper)
+            keeper.check(step)
+            keeper.judge(step, tally.observations + 1)
         decision = self._engine.decide(step, self._episode_name)
         entry = decision.entry
-        origin = entry.name if entry else None
-        if origin is None and decision.narrowed and step.label and self.memory.settings.labels:
-            origin = step.label.name  # too little is known to recognise it, but it can still refute a precondition
-        verdict = self._judge(keeper, step, origin) if keeper and origin else None
         self.is_consistent = False
         self._engine.record(decision)
-        if keeper and origin:
-            keeper.record(verdict, step)
+        if keeper:
+            keeper.keep(step, tally.observations, self._episode_name, entry.name if entry else None)
         self.is_consistent = True
-        if keeper and origin and keeper.is_full(origin):
-            self._seal(keeper, origin)
         if entry is None:
             return Recognition(tally.observations, decision.status)
         schema = entry.schema
@@ -105,26 +109,29 @@ class Learner:
         finally:
             self.decoder.outside_objects = dict
             self.decoder.end_episode()
-        if self._keeper and self._keeper.has_unsealed and paths and not on_bad_record:
+        if self.keeper and self.keeper.has_withdrawn and paths and not on_bad_record:
             self._look_back(paths, problems, first)
 
-    def _judge(self, keeper: Keeper, step: Step, origin: str) -> Rule | Example | None:
-        number = self.memory.library.tally.observations + step.possible
-        return keeper.judge(step, origin, number, self._episode_name, self.memory.declared.constants)
+    def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
+        if self.keeper:
+            self.keeper.pause()
+        return learned_domain(self.memory, progress)
 
     def _forbid(self, step: Step) -> None:
-        if self._keeper is None:
+        if self.keeper is None:
             warn("negative examples were ignored, as this profile has no refinement to use them")
             return
-        verdict = self._judge(self._keeper, step, "")
+        negative = self.keeper.negative(step, self.memory.library.tally.observations, self._episode_name)
         self.is_consistent = False
-        self._keeper.record(verdict, step)
-        self.memory.evidence = self._keeper.evidence
+        self.keeper.forbid(negative, step)
         self.is_consistent = True
 
-    def _seal(self, keeper: Keeper, origin: str) -> None:
-        self.memory.evidence = keeper.sealed_evidence(origin, self.memory.declared, self.memory.vocabulary())
-        keeper.adopt(self.memory.evidence)
+    def _make_room(self, keeper: Keeper) -> None:
+        """This comes before a step and not after one, so that no recognition waits for it."""
+        if turn_over := keeper.make_room():
+            self.is_consistent = False
+            turn_over()
+            self.is_consistent = True
 
     def _look_back(self, paths: Sequence[str], problems: Sequence[str], first: int) -> None:
         """A negative example may contradict a step that was not kept. Files can be read again to see."""

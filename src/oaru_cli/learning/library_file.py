@@ -14,11 +14,13 @@ from oaru_cli.engine.library import Library, Tally
 from oaru_cli.files.atomic import write_atomically
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.text import read_text
-from oaru_cli.learning.library_codec import entry_from_json, entry_to_json, evidence_from_json, evidence_to_json
+from oaru_cli.learning.evidence_codec import evidence_from_json, evidence_to_json
+from oaru_cli.learning.library_codec import entry_from_json, entry_to_json
 from oaru_cli.learning.memory import Memory
+from oaru_cli.learning.migrations import MIGRATIONS
 from oaru_cli.traces.header import check_format, looks_like_library, vocabulary_from_json, vocabulary_to_json
 
-LIBRARY_FORMAT = "oaru-library/1"
+LIBRARY_FORMAT = "oaru-library/2"
 _ADVICE = "it was left untouched; restore it from a backup, or remove it to start again"
 
 
@@ -52,9 +54,13 @@ def parse_memory(text: str, source: str) -> Memory:
     try:
         if not isinstance(data, dict) or "format" not in data:
             raise OaruError("this is not a library, as it has no 'format'; it was left untouched")
-        check_format(data.pop("format"), LIBRARY_FORMAT)
+        version, older = data.pop("format"), list(MIGRATIONS)
+        if version not in older:
+            check_format(version, LIBRARY_FORMAT)
         if data.pop("checksum", None) != _checksum(_canonical(data[key]) for key in sorted(data)):
             raise OaruError(f"the library is damaged, as its checksum does not match; {_ADVICE}")
+        for name in older[older.index(version) :] if version in older else ():
+            data = MIGRATIONS[name](data)
         return Memory(
             load_settings().overridden(data["settings"]),
             vocabulary_from_json(data["domain"]),

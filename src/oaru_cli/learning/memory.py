@@ -6,7 +6,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.core.usage import Usage
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.engine.library import Library
-from oaru_cli.refine.evidence import Evidence
+from oaru_cli.refine.evidence.store import Evidence
 
 
 @dataclass

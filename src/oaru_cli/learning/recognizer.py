@@ -12,7 +12,6 @@ from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.engine.unify import Unification
 from oaru_cli.engine.unify import unify as unify_within
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.learner import Learner
 from oaru_cli.learning.library_file import load_memory, save_memory
 from oaru_cli.learning.memory import Memory
@@ -30,7 +29,7 @@ class Recognizer:
 
     def __init__(self, config: PathLike = "default", **settings: bool | int | float) -> None:
         """`config` is a profile's name or a YAML file. Keywords override its keys."""
-        self._learner = Learner(Memory(load_settings(os.fspath(config)).overridden(settings)))
+        self._learner = Learner(Memory(load_settings(os.fspath(config)).overridden(settings)), is_live=True)
         self._calls = 0
 
     @classmethod
@@ -110,7 +109,7 @@ class Recognizer:
     def to_pddl(self) -> str:
         from oaru_cli.pddl.writer import write_domain
 
-        return write_domain(learned_domain(self._learner.memory))
+        return write_domain(self._learner.domain())
 
     def _record(self, record: dict[str, Any]) -> Recognition | None:
         self._calls += 1
@@ -129,7 +128,7 @@ def unify(left: Action, right: Action, config: PathLike = "default") -> Unificat
 
 def recognizer_for(memory: Memory) -> Recognizer:
     recognizer = Recognizer()
-    recognizer._learner = Learner(memory)
+    recognizer._learner = Learner(memory, is_live=True)
     return recognizer
 
 

@@ -1,132 +1,137 @@
-"""A rule in the making: effects, the conditions found so far, and the witnesses of its cases."""
+"""A rule in the making: its effects, the conditions found so far, and the witnesses of its steps."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_type_atom, is_variable, terms_of, type_atom
-from oaru_cli.core.vocabulary import alternatives
-from oaru_cli.refine.effects import Effects, Group
-from oaru_cli.refine.tables import (
-    COMPARISONS,
-    DIFFERS,
-    Table,
-    atoms_about,
-    coverage,
-    first_rows,
-    ground,
-    keep,
-    lifted_atoms,
-    restrict,
-    satisfy,
-    telling_first,
-)
-from oaru_cli.refine.worlds import Corpus
+import numpy as np
 
+from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_type_atom, is_variable, substitute
+from oaru_cli.core.formula import Formula, Literal, free_variables, rename
+from oaru_cli.refine.effects import Effects
+from oaru_cli.refine.evidence.cases import Case
+from oaru_cli.refine.evidence.corpus import Corpus
+from oaru_cli.refine.evidence.table import Table, to_flags
+from oaru_cli.refine.evidence.ties import Segments, Terms, Tie, equalities_among, roles_in, ties_among
+
+Members = Mapping[Case, Sequence[Binding]]
+
+_MOST_WITNESSES = 64
 # A state with more unknown atoms than this does not vouch for them.
 _FEW_UNKNOWN = 12
 
-# Atoms that must hold together, or with False, one that must not.
-Condition = tuple[tuple[Atom, ...], bool]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Draft:
+    """Every atom on its variables that held in all of its steps is among its conditions."""
+
     effects: Effects
-    table: Table
-    pre: tuple[Atom, ...] = ()
-    forbidden: tuple[Atom, ...] = ()
-    reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
-    rivals: Table = field(default_factory=list)  # its moves in steps that had another outcome
-    earned: tuple[Condition, ...] = ()  # conditions that paid for themselves, and build on no other
+    witnesses: Table  # the items are its steps, by their numbers
+    conditions: tuple[Formula, ...] = ()
+    reasons: Mapping[Formula, str] = field(default_factory=dict)
+    shapes: frozenset[object] = frozenset()  # of the conditions that it has paid for
+    excused: tuple[Case, ...] = ()  # steps that were put down to wrong facts
+    decisive: tuple[Case, ...] = ()  # failed attempts that its conditions rule out
 
-    @cached_property
-    def cases(self) -> int:
-        return coverage(self.table)
+    @classmethod
+    def of(cls, effects: Effects, members: Members) -> "Draft":
+        ordered = sorted(members, key=lambda case: case.number)
+        rows = [(case.number, case, binding) for case in ordered for binding in members[case]]
+        return cls(effects, Table.of(effects.corpus, effects.variables, rows)).closed()
 
-    @cached_property
+    @property
+    def corpus(self) -> Corpus:
+        return self.effects.corpus
+
+    @property
     def variables(self) -> list[str]:
-        """The objects of the effects, then those that only the conditions name."""
-        return list(dict.fromkeys([*self.effects.variables, *filter(is_variable, terms_of(self.pre))]))
+        """Those of the effects, and then those that only the conditions name."""
+        return list(self.witnesses.columns)
 
-    def suits(self, atom: Atom, corpus: Corpus) -> bool:
-        """Whether the variables are sure to have the types that the atom's predicate takes."""
-        return all(
-            not is_variable(term)
-            or any(one == ROOT_TYPE or type_atom(one, term) in self.pre for one in alternatives(kind))
-            for term, kind in zip(atom[1:], corpus.vocabulary.predicates.get(atom[0], ()), strict=False)
-        )
+    @cached_property
+    def cases(self) -> list[Case]:
+        return [self.corpus.cases[number] for number in self.witnesses.items[self.witnesses.starts()].tolist()]
 
-    def requiring(self, atoms: Iterable[Atom], positive: bool, reason: str) -> "Draft":
-        """With more conditions, and only the cases that meet them."""
-        table, pre, forbidden, reasons = self.table, self.pre, self.forbidden, dict(self.reasons)
-        for atom in atoms:
-            literal, sign = ((EQUALS, *atom[1:]), False) if atom[0] == DIFFERS else (atom, positive)
-            if not sign:
-                table, forbidden = keep(table, literal, False), (*forbidden, literal)
-            elif literal not in pre:
-                table, pre = satisfy(table, [literal]), (*pre, literal)
-            reasons[literal, sign] = reason
-        return replace(self, table=table, pre=pre, forbidden=forbidden, reasons=reasons)
+    @cached_property
+    def members(self) -> Members:
+        """Each step, with its bindings of the effects' variables."""
+        names, variables = self.corpus.names, self.effects.variables
+        columns = [self.witnesses.columns[term].tolist() for term in variables]
+        members: dict[Case, list[Binding]] = {}
+        for item, *values in dict.fromkeys(zip(self.witnesses.items.tolist(), *columns, strict=True)):
+            binding = {term: names[value] for term, value in zip(variables, values, strict=True)}
+            members.setdefault(self.corpus.cases[item], []).append(binding)
+        return members
 
-    def earning(self, atoms: tuple[Atom, ...], positive: bool, reason: str) -> "Draft":
-        stricter = self.requiring(atoms, positive, reason)
-        stands_alone = set(self.variables).difference(self.effects.variables).isdisjoint(terms_of(atoms))
-        return replace(stricter, earned=(*self.earned, (atoms, positive))) if stands_alone else stricter
+    @cached_property
+    def support(self) -> int:
+        return sum(case.example.count for case in self.cases)
 
-    def narrowed(self, cases: int) -> "Draft":
-        return replace(self, table=restrict(self.table, cases))
+    @cached_property
+    def own_atoms(self) -> list[Atom]:
+        """The atoms that it requires of the effects' variables alone."""
+        own = set(self.effects.variables)
+        literals = (part for part in self.conditions if isinstance(part, Literal) and part.positive)
+        return [literal.atom for literal in literals if free_variables(literal) <= own]
 
-    def closed(self, corpus: Corpus) -> "Draft":
-        """With every atom on its variables that held in all of its cases."""
-        table, found = close(self.table, self.variables, self.variables, self.pre, corpus)
-        return replace(self, table=table, pre=(*self.pre, *found))
+    def requiring(self, conditions: Iterable[Formula], reason: str) -> "Draft":
+        """With more conditions, and only the steps that meet them. It is not closed yet."""
+        conditions = [part for part in conditions if part not in self.conditions]
+        fresh = sorted(set().union(*map(free_variables, conditions)).difference(self.variables))
+        names = {term: f"?x{number}" for number, term in enumerate(fresh, len(self.variables))}
+        conditions = [rename(part, names) for part in conditions]
+        witnesses = self.witnesses.satisfying(conditions).first_witnesses(_MOST_WITNESSES)
+        reasons = {**self.reasons, **dict.fromkeys(conditions, reason)}
+        return replace(self, witnesses=witnesses, conditions=(*self.conditions, *conditions), reasons=reasons)
 
+    def narrowed(self, cases: Iterable[Case]) -> "Draft":
+        rows = np.isin(self.witnesses.items, [case.number for case in cases])
+        return replace(self, witnesses=self.witnesses.take(rows))
 
-def first_draft(group: Group, corpus: Corpus) -> Draft:
-    return Draft(group.effects, group.table()).closed(corpus)
-
-
-def close(
-    table: Table, variables: Collection[str], touching: Collection[str], known: Collection[Atom], corpus: Corpus
-) -> tuple[Table, list[Atom]]:
-    """Greedily add the atoms that every case has a witness for. Each one may leave fewer witnesses."""
-    cases = coverage(table)
-    if len(touching) < len(variables):
-        candidates = {atom for row in first_rows(table) for atom in atoms_about(row, touching, variables, corpus)}
-    else:
-        candidates = {atom for row in first_rows(table) for atom in lifted_atoms(row, variables, corpus)}
-    found = []
-    for atom in sorted(candidates.difference(known), key=telling_first):
-        if holds_throughout(table, atom, cases) and is_attested(table, atom):
-            table = keep(table, atom)
-            found.append(atom)
-    return table, found
-
-
-def holds_throughout(table: Table, atom: Atom, cases: int) -> bool:
-    if atom[0] in COMPARISONS:
-        return coverage(keep(table, atom)) == cases
-    # A case's rows stand together, so the first case without a witness settles it. Far cases differ most.
-    case, is_met = 0, True
-    for offset, world, binding, mask in reversed(table):
-        if mask << offset != case:
-            if not is_met:
-                return False
-            case, is_met = mask << offset, False
-        is_met = is_met or bool(mask & world.possible.get(tuple(map(binding.get, atom, atom)), 0))
-    return is_met
+    def closed(self) -> "Draft":
+        """With each atom that every step has a witness for. One may leave fewer witnesses for the next."""
+        table, corpus = self.witnesses, self.corpus
+        first = table.take(table.items == table.items[0])
+        roles = roles_in(first, self.variables)
+        terms = Terms(first, roles, roles)
+        atoms = [tie.atom for tie in ties_among(terms, list(corpus.possible), True) + equalities_among(terms, roles)]
+        known = set(self.conditions)
+        segments, found = Segments(table), []
+        rows = segments.all_rows
+        for atom in sorted(atoms, key=_telling_first):
+            if Literal(atom) not in known and not _goes_without_saying(atom, corpus):
+                tie = _tie(table, atom)
+                if segments.hit(rows & tie.possible) == segments.last_rows and _is_attested(tie, rows, table):
+                    rows &= tie.possible
+                    found.append(Literal(atom))
+        witnesses = table if rows == segments.all_rows else table.take(to_flags(rows, len(table)))
+        return replace(self, witnesses=witnesses, conditions=(*self.conditions, *found))
 
 
-def is_attested(table: Table, atom: Atom) -> bool:
+def _telling_first(atom: Atom) -> tuple[bool, int, Atom]:
+    """Relations come before properties, and those before types."""
+    return is_type_atom(atom) or atom[0] == EQUALS, -len(atom), atom
+
+
+def _goes_without_saying(atom: Atom, corpus: Corpus) -> bool:
+    """A fixed fact about constants alone."""
+    return len(atom) > 1 and atom[0] not in corpus.changing and not any(map(is_variable, atom[1:]))
+
+
+def _tie(table: Table, atom: Atom) -> Tie:
+    possible = table.mask(Literal(atom))
+    is_exact = table.corpus.sure is table.corpus.possible
+    return Tie(atom, possible, possible if is_exact else table.mask(Literal(atom), is_strict=True))
+
+
+def _is_attested(tie: Tie, rows: int, table: Table) -> bool:
     """Whether there is more to say for the atom than that nothing is known of it."""
-    if atom[0] == EQUALS:
+    if tie.sure & rows:
         return True
-    for _, world, binding, mask in table:
-        fact = ground(atom, binding)
-        if world.sure.get(fact, 0) & mask:
-            return True
-        unknown = world.cases[mask.bit_length() - 1].unknown
-        if fact in unknown and (len(unknown) <= _FEW_UNKNOWN or is_type_atom(atom)):
+    for row in to_flags(rows & tie.possible, len(table)).nonzero()[0].tolist():
+        unknown = table.corpus.cases[table.states[row]].unknown
+        if (len(unknown) <= _FEW_UNKNOWN or is_type_atom(tie.atom)) and (
+            substitute(tie.atom, table.binding(row)) in unknown
+        ):
             return True
     return False

@@ -1,115 +1,108 @@
-"""Groups the cases by what they change."""
+"""What a rule does, and the ways in which that can account for a step."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
-from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_variable, substitute, terms_of
+from oaru_cli.core.atoms import Atom, Binding, is_type_atom, is_variable, terms_of
 from oaru_cli.core.events import Label
+from oaru_cli.core.formula import TRUE, Effect, Literal, Update, all_of, free_variables, literals, required_atoms
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
-from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.refine.evidence.cases import Case, changed_fluent
+from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.rule import label_binding
-from oaru_cli.refine.tables import Table
-from oaru_cli.refine.worlds import Case
 
-_MOST_BINDINGS = 48
+MOST_BINDINGS = 48
 _BINDING_BUDGET = 3000
 
 
 class Effects:
-    """Lifted effects, with the label that the user gave them, if any."""
+    """`variables` are those that a move chooses. `scope_bits` is the price of the effects' own conditions."""
 
     def __init__(
-        self, add: Iterable[Atom], delete: Iterable[Atom], label: Label | None, vocabulary: Vocabulary
+        self,
+        corpus: Corpus,
+        parts: Iterable[Effect],
+        label: Label | None,
+        scope_bits: float = 0.0,
+        updates: Iterable[Update] = (),
     ) -> None:
-        self.add, self.delete, self.label = tuple(sorted(set(add))), tuple(sorted(set(delete))), label
-        head = ("", *((label and label.args) or ()))
-        self.variables = [term for term in terms_of([head, *self.delete, *self.add]) if is_variable(term)]
+        self.corpus, self.label, self.scope_bits, self.updates = corpus, label, scope_bits, tuple(updates)
+        parts = dict.fromkeys(parts)
+        self.plain = tuple(sorted((part.literal for part in parts if part.is_plain), key=lambda it: it[::-1]))
+        self.scoped = tuple(part for part in parts if not part.is_plain)
+        self.parts = (*map(Effect, self.plain), *self.scoped)
+        named = terms_of([("", *self.arguments), *(literal.atom for literal in self.plain)])
+        for part in self.scoped:
+            named += sorted(free_variables(all_of([part.literal, part.condition])) - part.variables.keys())
+        self.variables = list(dict.fromkeys(filter(is_variable, named)))
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        return (self.label and self.label.args) or ()
+
+    @cached_property
+    def signature(self) -> list[tuple[str, bool]]:
+        return [(literal.atom[0], literal.positive) for literal in self.plain]
+
+    @cached_property
+    def changes(self) -> set[tuple[str, bool]]:
+        """Each predicate that it may change, with the sign."""
+        return {(part.literal.atom[0], part.literal.positive) for part in self.parts}
+
+    @cached_property
+    def types(self) -> dict[str, str]:
+        """The types that the predicates demand."""
+        vocabulary = self.corpus.vocabulary
+        atoms = [part.literal.atom for part in self.parts]
+        atoms += [atom for part in self.scoped for atom in required_atoms(part.condition)]
         places: dict[str, list[str]] = {variable: [] for variable in self.variables}
-        for atom in self.add + self.delete:
-            for term, kind in zip(atom[1:], vocabulary.predicates.get(atom[0], ()), strict=False):
+        for atom in atoms:
+            fluent = changed_fluent(atom)
+            kinds = vocabulary.functions.get(fluent[0]) if fluent else vocabulary.predicates.get(atom[0])
+            for term, kind in zip(atom[1:], kinds or (), strict=False):
                 places.get(term, []).append(kind)
-        self.types = {variable: vocabulary.narrowest(kinds) for variable, kinds in places.items()}
-        self._operator = Operator.strips("", self.types, add=self.add, delete=self.delete)
+        return {variable: vocabulary.narrowest(kinds) for variable, kinds in places.items()}
 
-    @property
-    def predicates(self) -> tuple[list[str], list[str]]:
-        return [atom[0] for atom in self.add], [atom[0] for atom in self.delete]
-
-    @property
-    def size(self) -> int:
-        return len(self.add) + len(self.delete)
+    @cached_property
+    def read(self) -> set[str]:
+        """The predicates in its own conditions."""
+        return {literal.atom[0] for part in self.scoped for literal in literals(part.condition)}
 
     def bindings(self, case: Case, pre: Sequence[Atom] = ()) -> list[Binding]:
         """Ways in which these effects give the case's next state, where `pre` holds."""
         given = label_binding(self.label, case.label)
-        operator = Operator.strips("", self.types, tuple(pre), (), self.add, self.delete) if pre else self._operator
+        if given is None or not self.changes.issuperset(case.signature):
+            return []
+        self.corpus.budget.spend(200 if self.scoped else 40)
         found: dict[tuple[str, ...], None] = {}
-        if given is not None:
-            with suppress(OutOfBudgetError):
-                for binding in islice(operator.explanations(case, case.delta, given, _BINDING_BUDGET), _MOST_BINDINGS):
-                    found[tuple(binding[variable] for variable in self.variables)] = None
+        with suppress(OutOfBudgetError):
+            explanations = self._operator(tuple(pre)).explanations(case, case.delta, given, _BINDING_BUDGET)
+            for binding in islice(explanations, MOST_BINDINGS):
+                found[tuple(binding[variable] for variable in self.variables)] = None
+        self.corpus.budget.spend(10 * len(found))
         return [dict(zip(self.variables, values, strict=True)) for values in found]
 
-    def visible_bindings(self, case: Case) -> list[Binding]:
-        """Those bindings that name distinct objects, and under which every effect may be a change."""
-        delta = case.delta
-        return [
-            binding
-            for binding in self.bindings(case)
-            if len(set(binding.values())) == len(binding)
-            and all(a in delta.maybe_added or a in delta.added for a in _grounded(self.add, binding))
-            and all(a in delta.maybe_deleted or a in delta.deleted for a in _grounded(self.delete, binding))
-        ]
+    def best_bindings(self, case: Case, pre: Sequence[Atom]) -> list[Binding]:
+        """As `bindings`, where as much of `pre` holds as can."""
+        found = self.bindings(case)
+        if len(found) < MOST_BINDINGS:
+            return found
+        kept: list[Atom] = []
+        for atoms in [pre, *([atom] for atom in sorted(pre, key=lambda atom: not is_type_atom(atom)))]:
+            if narrower := self.bindings(case, [*kept, *atoms]):
+                found, kept = narrower, [*kept, *atoms]
+                if len(found) < MOST_BINDINGS or len(kept) == len(pre):
+                    break
+        return found
 
+    def _operator(self, pre: tuple[Atom, ...]) -> Operator:
+        if pre not in self._operators:
+            self._operators[pre] = Operator("", self.types, all_of(map(Literal, pre)) if pre else TRUE, self.parts)
+        return self._operators[pre]
 
-@dataclass(eq=False)
-class Group:
-    effects: Effects
-    members: dict[Case, list[Binding]] = field(default_factory=dict)
-    is_complete: bool = False  # its label's arguments name every object that it involves
-    unsure_support: int = 0  # steps that it probably made, but that are too uncertain to learn from
-
-    @property
-    def support(self) -> int:
-        return sum(case.example.count for case in self.members) + self.unsure_support
-
-    def table(self) -> Table:
-        return [(c.world.offset, c.world, binding, c.bit) for c, found in self.members.items() for binding in found]
-
-
-def exact_groups(cases: Iterable[Case], vocabulary: Vocabulary) -> list[Group]:
-    """Cases whose certain changes and labels are the same but for the objects' names."""
-    by_signature: dict[object, list[Group]] = {}
-    for case in cases:
-        delta, label = case.delta, case.label
-        signature = (label and label.name, *[a[0] for a in delta.added], EQUALS, *[a[0] for a in delta.deleted])
-        groups = by_signature.setdefault(signature, [])
-        for group in groups:
-            if _same_head(group.effects.label, label) and (found := group.effects.visible_bindings(case)):
-                group.members[case] = found
-                break
-        else:
-            groups.append(_own_group(case, vocabulary))
-    return [group for groups in by_signature.values() for group in groups]
-
-
-def _same_head(pattern: Label | None, label: Label | None) -> bool:
-    return pattern is None or label is None or (pattern.args is None) == (label.args is None)
-
-
-def _own_group(case: Case, vocabulary: Vocabulary) -> Group:
-    label = case.label
-    head = ("", *((label and label.args) or ()))
-    names = {name: f"?v{n}" for n, name in enumerate(terms_of([head, *case.delta.deleted, *case.delta.added]))}
-    if label and label.args is not None:
-        label = Label(label.name, substitute(head, names)[1:])
-    effects = Effects(_grounded(case.delta.added, names), _grounded(case.delta.deleted, names), label, vocabulary)
-    own = {variable: name for name, variable in names.items()}
-    return Group(effects, {case: effects.visible_bindings(case) or [own]})
-
-
-def _grounded(atoms: Iterable[Atom], binding: Binding) -> list[Atom]:
-    return [substitute(atom, binding) for atom in atoms]
+    @cached_property
+    def _operators(self) -> dict[tuple[Atom, ...], Operator]:
+        return {}

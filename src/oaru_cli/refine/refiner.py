@@ -1,117 +1,132 @@
-"""Refinement from end to end: from evidence to rules."""
+"""Refinement from end to end: from examples to rules."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from threading import Event
 
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, type_named_by
-from oaru_cli.core.operator import Operator
+from oaru_cli.core.errors import counted
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.refine.analogy import with_borrowed_conditions
+from oaru_cli.refine.appraisal import Appraiser
+from oaru_cli.refine.budget import Budget
+from oaru_cli.refine.conditions.kinds import ALL_KINDS, STRIPS_KINDS
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.effects import Group
-from oaru_cli.refine.evidence import Evidence
-from oaru_cli.refine.grouping import find_groups
-from oaru_cli.refine.hidden import doubtful_effects
-from oaru_cli.refine.negatives import respects_negatives
+from oaru_cli.refine.evidence.cases import Case
+from oaru_cli.refine.evidence.corpus import Corpus
+from oaru_cli.refine.evidence.examples import Examples
+from oaru_cli.refine.finishing import rule_of
+from oaru_cli.refine.moves import allowed_negatives
+from oaru_cli.refine.proposals.absorption import absorptions
+from oaru_cli.refine.proposals.conditional_effect import conditional_effects
+from oaru_cli.refine.proposals.merge import merges
+from oaru_cli.refine.proposals.precondition import preconditions
+from oaru_cli.refine.proposals.split import splits
+from oaru_cli.refine.regrouping import Pairs
 from oaru_cli.refine.rule import Rule
-from oaru_cli.refine.search import idle_predicates, learn_conditions
-from oaru_cli.refine.worlds import Corpus, build_corpus
+from oaru_cli.refine.search import Proposer, improve
+from oaru_cli.refine.seeds import seed_drafts
+
+# The share of the budget that may go on effects. Conditions are what keeps a plan from being false.
+_EFFECTS_SHARE = 0.5
+
+# Is told the number of drafts, and the share of the budget that is spent.
+Progress = Callable[[int, float], None]
 
 
-def refine(evidence: Evidence, vocabulary: Vocabulary, settings: Settings) -> list[Rule]:
-    """Rules that allow every fully observed step, kept or not, and no negative example."""
-    rules = learn_rules(evidence, build_corpus(evidence, vocabulary), settings.min_support)
-    # A sealed rule has no support if other rules took all of its steps.
-    return [rule for rule in drop_redundant(rules, evidence.sealed, vocabulary, settings.match_budget) if rule.support]
+@dataclass
+class Refinement:
+    corpus: Corpus
+    rules: dict[Draft, Rule] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    is_complete: bool = True  # false if the budget ran out
 
 
-def learn_rules(evidence: Evidence, corpus: Corpus, min_support: int, origin: str | None = None) -> list[Rule]:
-    """With an `origin`, only the rules for the steps that were recognised as that library action."""
-    groups = find_groups(corpus, min_support)
-    rare = [group for group in groups if group.support < min_support]
-    rules = _rules_of(rare, groups, corpus, origin)
-    if rare:
-        # The state of a glitch may never have been, so it must not shape the other actions either.
-        examples = [case.example for case in corpus.cases if all(case not in group.members for group in rare)]
-        corpus = build_corpus(replace(evidence, examples=examples), corpus.vocabulary)
-        groups = find_groups(corpus, min_support)
-    return _rules_of(groups, groups, corpus, origin) + rules
+def refine(
+    examples: Examples,
+    vocabulary: Vocabulary,
+    settings: Settings,
+    error_rate: float = 0.0,
+    progress: Progress | None = None,
+    cancelled: Event | None = None,
+) -> Refinement:
+    """Rules that allow no negative example, and each fully observed step that is not put down to a wrong fact.
+
+    `error_rate` is the chance that a fact in the examples is wrong.
+    """
+    budget = Budget(settings.refine_budget, cancelled)
+    search = _Search(Corpus(examples, vocabulary, budget, error_rate), settings, progress)
+    drafts = search.find_effects()
+    rare = [part for draft in drafts if (part := search.rare_part(draft))]
+    if not rare:
+        return search.finish(drafts)
+    # The state of a glitch may never have been, so it must not shape the other actions either.
+    glitches = search.finish(rare, with_conditions=False)
+    gone = {id(case.example) for draft in rare for case in draft.cases}
+    examples = replace(examples, steps=[example for example in examples.steps if id(example) not in gone])
+    search = _Search(Corpus(examples, vocabulary, budget, error_rate), settings, progress)
+    refinement = search.finish(search.find_effects())
+    refinement.rules |= glitches.rules
+    return refinement
 
 
-def drop_redundant(rules: Sequence[Rule], sealed: Sequence[Rule], vocabulary: Vocabulary, budget: int) -> list[Rule]:
-    """Leave out each sealed rule that another covers, and each rule that a sealed one covers."""
-    kept = [replace(rule) for rule in rules]
-    for old in sealed:
-        wider = next((rule for rule in kept if rule.subsumes(old, vocabulary, budget)), None)
-        if wider is None:
-            narrower = [rule for rule in kept if old.subsumes(rule, vocabulary, budget)]
-            position = kept.index(narrower[0]) if narrower else len(kept)
-            wider = replace(old, support=sum(rule.support for rule in narrower))
-            kept = [
-                rule for rule in [*kept[:position], wider, *kept[position:]] if rule is wider or rule not in narrower
-            ]
-        wider.support += old.support
-        wider.origins = tuple(dict.fromkeys(wider.origins + old.origins))
-    return kept
+class _Search:
+    """Effects come first, as a change to them regroups the steps from which conditions are learned."""
 
+    def __init__(self, corpus: Corpus, settings: Settings, progress: Progress | None) -> None:
+        self._corpus, self._settings, self._progress = corpus, settings, progress
+        self._result = Refinement(corpus)
+        self._unsure: dict[Case, int] = {}
 
-def _rules_of(wanted: Sequence[Group], groups: Sequence[Group], corpus: Corpus, origin: str | None) -> list[Rule]:
-    wanted = [group for group in wanted if not origin or any(case.example.origin == origin for case in group.members)]
-    idle = idle_predicates(groups, corpus) if wanted else set()
-    drafts = {group: learn_conditions(group, groups, idle, corpus) for group in wanted}
-    others = [draft for own in drafts.values() for draft in own]
-    rules = []
-    for group, own in drafts.items():
-        final = (with_borrowed_conditions(draft, others, not group.is_complete, corpus) for draft in own)
-        found = [_rule(draft, group, corpus) for draft in final if respects_negatives(draft, corpus)]
-        if found:
-            found[0].support += group.unsure_support
-        rules += found
-    return rules
+    def find_effects(self) -> list[Draft]:
+        drafts, self._unsure = seed_drafts(self._corpus)
+        proposers: list[Proposer] = [Pairs(absorptions, with_all=True), Pairs(merges)]
+        proposers += [] if self._settings.strips else [Pairs(conditional_effects)]
+        return self._improved(drafts, proposers, _EFFECTS_SHARE)
 
+    def support(self, draft: Draft) -> int:
+        return draft.support + sum(self._unsure.get(case, 0) for case in draft.cases)
 
-def _rule(draft: Draft, group: Group, corpus: Corpus) -> Rule:
-    effects, vocabulary = draft.effects, corpus.vocabulary
-    arguments = (effects.label and effects.label.args) or ()
-    # An equality is written by naming the same term twice, unless the user's arguments must stay apart.
-    same: dict[str, str] = {}
-    for atom in draft.pre:
-        if atom[0] == EQUALS:
-            _, gone, kept = substitute(atom, same)
-            if gone != kept and is_variable(gone) and gone not in arguments:
-                same = {term: kept if value == gone else value for term, value in same.items()} | {gone: kept}
+    def rare_part(self, draft: Draft) -> Draft | None:
+        """All of it, if it has too little support. Or else its steps that show an effect which too few show."""
+        least = self._settings.min_support
+        if self.support(draft) < least:
+            return draft
+        seen: Counter[object] = Counter()
+        for case in draft.cases:
+            seen.update(dict.fromkeys(case.signature, case.example.count + self._unsure.get(case, 0)))
+        rare = [case for case in draft.cases if any(seen[change] < least for change in case.signature)]
+        return draft.narrowed(rare).closed() if rare else None
 
-    def final(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
-        renamed = {substitute(atom, same) for atom in atoms if not is_type_atom(atom)}
-        return tuple(sorted(atom for atom in renamed if not _goes_without_saying(atom, corpus)))
+    def finish(self, drafts: list[Draft], with_conditions: bool = True) -> Refinement:
+        if with_conditions:
+            appraise = Appraiser(STRIPS_KINDS if self._settings.strips else ALL_KINDS)
+            drafts = self._improved(drafts, [partial(preconditions, appraise), partial(splits, appraise)], 1.0)
+        for draft in sorted(drafts, key=lambda draft: min(case.example.step for case in draft.cases)):
+            # A missing plan is better than a false one, so a draft that cannot be mended is given up.
+            if negatives := allowed_negatives(draft):
+                self._result.warnings.append(
+                    f"no precondition was found that tells {negatives[0].example.describe(is_negative=True)} from "
+                    f"{draft.cases[0].example.describe()}, so that action is left out"
+                )
+            else:
+                self._result.rules[draft] = rule_of(draft, self.support(draft))
+        if not self._result.is_complete:
+            self._result.warnings.append(
+                f"refinement stopped after {counted(self._settings.refine_budget, 'unit')} of work, so this is only "
+                "the best domain so far, and may give false plans; raise 'refine_budget' in a --config file"
+            )
+        return self._result
 
-    types: dict[str, list[str]] = {variable: [] for variable in draft.variables}
-    for atom in draft.pre:
-        if is_type_atom(atom) and is_variable(atom[1]):
-            types[atom[1]].append(type_named_by(atom))
-    parameters = {variable: vocabulary.narrowest(kinds) for variable, kinds in types.items() if variable not in same}
-    operator = Operator.strips(
-        "", parameters, final(draft.pre), final(draft.forbidden), final(effects.add), final(effects.delete)
-    )
-    cases = sorted(corpus.cases_in(draft.cases), key=lambda case: case.example.step)
-    maybe_add, maybe_delete = doubtful_effects({case: group.members[case] for case in cases}, effects.variables)
-    return Rule(
-        operator,
-        effects.label,
-        origins=tuple(dict.fromkeys(case.example.origin for case in cases if case.example.origin)),
-        support=sum(case.example.count for case in cases),
-        example=cases[0].sighting(),
-        reasons={
-            (substitute(atom, same), sign): why for (atom, sign), why in draft.reasons.items() if not is_type_atom(atom)
-        },
-        maybe_add=final(sorted(maybe_add - set(effects.add))),
-        maybe_delete=final(sorted(maybe_delete - set(effects.delete))),
-    )
+    def _improved(self, drafts: list[Draft], proposers: Sequence[Proposer], share: float) -> list[Draft]:
+        budget = self._corpus.budget
 
+        def must_stop(drafts: Sequence[Draft]) -> bool:
+            if self._progress:
+                self._progress(len(drafts), budget.spent / budget.units)
+            return budget.is_spent(share)
 
-def _goes_without_saying(atom: Atom, corpus: Corpus) -> bool:
-    """An equality of a term with itself, or a fixed fact about constants alone."""
-    if atom[0] == EQUALS and atom[1] == atom[2]:
-        return True
-    return len(atom) > 1 and atom[0] not in corpus.fluents and not any(map(is_variable, atom[1:]))
+        drafts, is_complete = improve(drafts, proposers, must_stop)
+        self._result.is_complete &= is_complete
+        return drafts

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from oaru_cli.core.atoms import EQUALS, Atom, Binding
 from oaru_cli.core.events import Label
 from oaru_cli.core.facts import FewFacts
+from oaru_cli.core.formula import Formula, Literal, Part
 from oaru_cli.core.learned import Sighting
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError, Query
@@ -14,20 +15,20 @@ from oaru_cli.core.step import Delta, Scene
 from oaru_cli.core.vocabulary import Vocabulary
 
 
-@dataclass
+@dataclass(eq=False)
 class Rule:
     operator: Operator
-    label: Label | None  # the user's name for it, with the parameters that its arguments stand for
-    origins: tuple[str, ...]
+    origins: tuple[str, ...]  # the library actions that its steps were recognised as
     support: int
     example: Sighting
-    reasons: Mapping[tuple[Atom, bool], str] = field(default_factory=dict)
+    reasons: Mapping[Part, str] = field(default_factory=dict)
     maybe_add: tuple[Atom, ...] = ()
     maybe_delete: tuple[Atom, ...] = ()
+    exceptions: tuple[int, ...] = ()  # the observations that break a condition, and were put down to wrong facts
 
     def allows(self, before: Scene, delta: Delta, label: Label | None, budget: int) -> bool:
         """False also if the budget runs out first."""
-        given = label_binding(self.label, label)
+        given = label_binding(self.operator.command, label)
         if given is not None:
             with suppress(OutOfBudgetError):
                 return next(self.operator.explanations(before, delta, given, budget), None) is not None
@@ -35,7 +36,7 @@ class Rule:
 
     def subsumes(self, other: "Rule", vocabulary: Vocabulary, budget: int) -> bool:
         """Whether this rule surely allows every transition that the other does."""
-        given = label_binding(self.label, other.label)
+        given = label_binding(self.operator.command, other.operator.command)
         if given is None:
             return False
         with suppress(OutOfBudgetError):
@@ -60,26 +61,32 @@ def _instances(
     general: Operator, specific: Operator, given: Binding, vocabulary: Vocabulary, budget: int
 ) -> Iterator[Binding]:
     """Substitutions that give `general` the effects of `specific`, and no condition that it lacks."""
-    patterns = [(0, atom) for atom in general.pre if atom[0] != EQUALS]
-    patterns += [(1, atom) for atom in general.add] + [(2, atom) for atom in general.delete]
-    query = Query(patterns, given=list(given))
+    parts = [
+        ([atom for atom in own.pre if atom[0] != EQUALS], own.add, own.delete, [it.fluent for it in own.updates])
+        for own in (general, specific)
+    ]
+    query = Query([(source, atom) for source, atoms in enumerate(parts[0]) for atom in atoms], given=list(given))
     if not general.parameters.keys() <= query.slots.keys():
         return
-    sources = [FewFacts(atoms) for atoms in (specific.pre, specific.add, specific.delete)]
     types = {**vocabulary.constants, **specific.parameters}
-    for values in query.solutions(sources, given.values(), budget=budget):
+    needs = {*specific.conditions, *map(_turned, specific.conditions)}
+    for values in query.solutions([FewFacts(atoms) for atoms in parts[1]], given.values(), budget=budget):
         binding = query.binding(values)
         image = general.renamed(binding)
-        equalities = {atom for atom in image.pre if atom[0] == EQUALS and atom[1] != atom[2]}
         if (
-            set(image.add) == set(specific.add)
-            and set(image.delete) == set(specific.delete)
-            and equalities <= _both_ways(specific.pre)
-            and set(image.forbidden) <= _both_ways(specific.forbidden)
+            (set(image.effects), set(image.updates)) == (set(specific.effects), set(specific.updates))
+            and all(part in needs or is_trivial(part) for part in image.conditions)
             and all(vocabulary.is_a(types[binding[term]], kind) for term, kind in general.parameters.items())
         ):
             yield binding
 
 
-def _both_ways(atoms: tuple[Atom, ...]) -> set[Atom]:
-    return {*atoms, *((EQUALS, atom[2], atom[1]) for atom in atoms if atom[0] == EQUALS)}
+def is_trivial(condition: Formula) -> bool:
+    """That a term equals itself."""
+    return isinstance(condition, Literal) and condition == ((EQUALS, *condition.atom[1:2] * 2), True)
+
+
+def _turned(condition: Formula) -> Formula:
+    if isinstance(condition, Literal) and condition.atom[0] == EQUALS:
+        return Literal((EQUALS, *condition.atom[:0:-1]), condition.positive)
+    return condition

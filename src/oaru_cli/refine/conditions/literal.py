@@ -1,0 +1,22 @@
+"""An atom on the rule's own objects, or its negation."""
+
+from collections.abc import Iterator
+
+from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable
+from oaru_cli.core.formula import Literal
+from oaru_cli.refine.conditions.candidate import Candidate
+from oaru_cli.refine.conditions.survey import Survey
+from oaru_cli.refine.score import INEQUALITY_BITS, LITERAL_BITS, NEGATION_BITS
+
+
+def candidates(survey: Survey) -> Iterator[Candidate]:
+    scope = survey.own
+    for atom, possible, sure in scope.ties:
+        yield Candidate(((Literal(atom), LITERAL_BITS),), scope.items(possible))
+        if not is_type_atom(atom):
+            bits = LITERAL_BITS if atom in survey.added else negation_bits(atom)
+            yield Candidate(((Literal(atom, False), bits),), scope.items(scope.segments.all_rows & ~sure))
+
+
+def negation_bits(atom: Atom) -> float:
+    return INEQUALITY_BITS if atom[0] == EQUALS and is_variable(atom[2]) else NEGATION_BITS

@@ -1,0 +1,48 @@
+"""A small sample of moves, with the further objects that conditions on them could be about."""
+
+from collections.abc import Collection
+from functools import cached_property
+from itertools import count
+
+from oaru_cli.core.atoms import Atom, is_variable
+from oaru_cli.refine.conditions.scope import Scope
+from oaru_cli.refine.moves import Moves
+
+# How many objects are determined in each round, from those of the round before.
+_DETERMINED = (40, 30, 15)
+_DETERMINED_BY_CHOSEN = 8
+_MOST_NEARBY = 10
+
+
+class Survey:
+    """`added` are the atoms that the moves add. A shallow survey does not look at objects that must be chosen."""
+
+    def __init__(self, moves: Moves, added: Collection[Atom] = (), is_shallow: bool = False) -> None:
+        self.moves, self.added, self.corpus = moves, added, moves.table.corpus
+        self.variables = list(moves.table.columns)
+        self.own = Scope.of(moves, count())
+        self._is_shallow = is_shallow
+
+    @cached_property
+    def determined(self) -> Scope:
+        scope, anchors = self.own, list(self.own.roles)
+        for most in _DETERMINED:
+            known, scope = scope.roles, scope.with_determined(anchors, most)
+            if not (anchors := [term for term in scope.roles if term not in known]):
+                break
+        return scope
+
+    @cached_property
+    def chosen(self) -> list[Scope]:
+        if self._is_shallow:
+            return []
+        scope = self.determined
+        made = self.moves.totals.made
+        sure = [term for term in scope.behind if scope.count(scope.rows_with(("", term))).made == made]
+        nearby = [term for term in sure if len(scope.behind[term]) <= 2][:_MOST_NEARBY]
+        # Through what moves, an action also reaches what is in the same place.
+        anchors = [term for term in self.own.roles if is_variable(term)]
+        anchors += [
+            t for t in nearby if len(scope.behind[t]) == 1 and scope.behind[t][0].atom[0] in self.corpus.changing
+        ]
+        return [own.with_determined(own.fresh, _DETERMINED_BY_CHOSEN) for own in scope.narrowed(nearby).chosen(anchors)]

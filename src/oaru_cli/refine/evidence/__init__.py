@@ -1,0 +1,1 @@
+"""What is kept of the steps, and its layout for searching."""

@@ -1,0 +1,1 @@
+"""The ways to change a draft, one in each file."""

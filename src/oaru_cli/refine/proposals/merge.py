@@ -1,0 +1,41 @@
+"""Merge two drafts under plain effects that generalise those of both."""
+
+from collections.abc import Iterator, Sequence
+
+from oaru_cli.core.atoms import is_variable, substitute
+from oaru_cli.core.formula import Effect, Literal
+from oaru_cli.refine.alignment import Alignment, partial_alignments, whole_alignments
+from oaru_cli.refine.draft import Draft
+from oaru_cli.refine.effects import Effects
+from oaru_cli.refine.fitting import fit_plain
+from oaru_cli.refine.regrouping import bound_anew, replacement
+from oaru_cli.refine.search import Proposal
+
+
+def merges(draft: Draft, other: Draft, _drafts: Sequence[Draft]) -> Iterator[Proposal]:
+    corpus, pair = draft.corpus, [draft, other]
+    for alignment in [*whole_alignments(draft, other), *partial_alignments(draft, other)]:
+        scoped = draft.effects.scoped + other.effects.scoped
+        plain, unexplained = fit_plain(alignment.bindings, corpus)
+        if not unexplained:
+            effects = Effects(corpus, map(Effect, plain), alignment.label)
+            yield replacement(pair, [Draft.of(effects, {case: [own] for case, own in alignment.bindings.items()})])
+        elif not scoped and (union := _union(alignment, pair)):
+            yield replacement(pair, [union])
+
+
+def _union(alignment: Alignment, pair: Sequence[Draft]) -> Draft | None:
+    """The effects of both, where each has some about objects that the other's steps leave open."""
+    literals: set[Literal] = set()
+    for side, draft in enumerate(pair):
+        names = {term: f"?u{side}{term[1:]}" for term in draft.effects.variables}
+        names |= {terms[side]: name for terms, name in alignment.names.items()}
+        literals |= {Literal(substitute(atom, names), sign) for atom, sign in draft.effects.plain}
+    if len(literals) == max(len(draft.effects.plain) for draft in pair) and not any(
+        not is_variable(term) for terms in alignment.names for term in terms
+    ):
+        return None  # that is an absorption
+    effects = Effects(pair[0].corpus, map(Effect, literals), alignment.label)
+    ours = bound_anew(effects, pair[1])
+    theirs = ours and bound_anew(effects, pair[0])
+    return Draft.of(effects, {**ours, **theirs}) if ours and theirs else None

@@ -1,0 +1,179 @@
+"""Split a draft into alternatives, where its steps meet either of a few conditions and most other moves none."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from heapq import nlargest
+from operator import or_
+
+from oaru_cli.core.formula import Formula
+from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
+from oaru_cli.refine.conditions.candidate import Candidate, joint_bits
+from oaru_cli.refine.draft import Draft
+from oaru_cli.refine.moves import Moves
+from oaru_cli.refine.score import LABEL_BITS, LITERAL_BITS, RULE_BITS, evidence_bits, habit_bits
+from oaru_cli.refine.search import Proposal
+
+_MOST_BRANCHES = 6
+_MOST_CANDIDATES = 250
+_STARTS, _SEEDS = 4, 6
+_MOST_SURVEYS = 3
+
+
+@dataclass(frozen=True)
+class _Branch:
+    candidates: tuple[Candidate, ...]
+    kept: int
+
+    @property
+    def conditions(self) -> list[Formula]:
+        return list({condition: None for candidate in self.candidates for condition in candidate.conditions})
+
+    def also(self, candidate: Candidate) -> "_Branch":
+        return _Branch((*self.candidates, candidate), self.kept & candidate.kept)
+
+
+def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
+    appraisal, prices = appraise(draft), Prices(draft, drafts)
+    if "branches" not in appraisal.notes:
+        appraisal.notes["branches"] = _best_branches(appraisal, prices)
+    branches, moves = appraisal.notes["branches"], appraisal.moves
+    if branches and (saving := _saving(branches, moves, prices)) > 0:
+        union = moves.describe(_union(branches))[3:]
+        reason = f"it marks one of {len(branches)} alternatives, and their union {union}"
+        parts, left = [], moves.kinds.made
+        # A step that several allow most likely belongs to the one whose moves are most often made.
+        for branch in sorted(branches, key=lambda branch: -_rate(branch, moves)):
+            cases = [case for number, case in enumerate(draft.cases) if (branch.kept & left) >> number & 1]
+            left &= ~branch.kept
+            if cases:
+                parts.append(draft.narrowed(cases).requiring(branch.conditions, reason).closed())
+        yield Proposal(saving, [draft], [parts[0], *(replace(part, excused=()) for part in parts[1:])])
+
+
+def _best_branches(appraisal: Appraisal, prices: Prices) -> list[_Branch]:
+    """Found on a sample, and checked on all the moves. Steps that they miss join the next sample."""
+    moves, missed = appraisal.moves, 0
+    if moves.totals.made < 2 or moves.most_saving <= RULE_BITS:
+        return []
+    for _ in range(_MOST_SURVEYS):
+        sample, candidates = appraisal.survey(missed) if missed else appraisal.first_survey
+        search = _CoverSearch(sample, candidates, prices)
+        covers = [
+            [replace(branch, kept=appraisal.allowed_by(branch.conditions)) for branch in cover]
+            for cover in search.covers()
+        ]
+        whole = [cover for cover in covers if not moves.kinds.made & ~_union(cover)]
+        if whole or not covers:
+            return max(whole, key=lambda cover: _saving(cover, moves, prices), default=[])
+        missed |= moves.kinds.made & ~_union(covers[0])
+    return []
+
+
+class _CoverSearch:
+    """Greedy covers of the steps by conjunctions."""
+
+    def __init__(self, moves: Moves, candidates: Sequence[Candidate], prices: Prices) -> None:
+        self._moves, self._prices = moves, prices
+        cheapest = {it.kept: it for it in sorted(candidates, key=lambda it: -self._bits(it, moves.steps))}
+        self._candidates = nlargest(
+            _MOST_CANDIDATES,
+            cheapest.values(),
+            key=lambda it: max(moves.enrichment(moves.count(it.kept)), 0) - self._bits(it, moves.steps),
+        )
+        self._branches: dict[int, list[_Branch]] = {}
+
+    def covers(self) -> list[list[_Branch]]:
+        """The best first."""
+        made = self._moves.kinds.made
+        firsts = [branch for branch in self._best_for(made) if made & ~branch.kept]
+        covers = [cover for first in firsts[:_STARTS] if (cover := self._cover(first))]
+        return sorted(covers, key=lambda cover: -_saving(cover, self._moves, self._prices))
+
+    def _cover(self, first: _Branch) -> list[_Branch]:
+        moves, chosen = self._moves, [first]
+        while left := moves.kinds.made & ~_union(chosen):
+            hope = moves.saving(moves.count(_union(chosen) | left)) - _bits(chosen, moves, self._prices)
+            if hope <= 0 or (len(chosen) == _MOST_BRANCHES and not moves.kinds.impossible):
+                return []
+            chosen.append(self._best_for(left)[0])
+        for branch in list(chosen):
+            others = [other for other in chosen if other is not branch]
+            if not moves.kinds.made & ~_union(others):
+                chosen = others
+        return chosen if len(chosen) > 1 and _saving(chosen, moves, self._prices) > -RULE_BITS else []
+
+    def _best_for(self, wanted: int) -> list[_Branch]:
+        """Conjunctions that some of the wanted steps meet, the best first."""
+        if wanted not in self._branches:
+            self._moves.table.corpus.budget.spend(8 * len(self._candidates))
+            whole = _Branch((), self._moves.all)
+            partial = [whole.also(it) for it in self._candidates if it.kept & wanted and wanted & ~it.kept]
+            seeds = [whole, *nlargest(_SEEDS, partial, key=lambda branch: self._worth(branch, wanted))]
+            if sum(self._moves.totals[2:]):
+                # What sets two outcomes apart is often a pair of atoms, of which neither says much alone.
+                pairs = (seed.also(it.candidates[0]) for seed in seeds[1:] for it in partial)
+                seeds += nlargest(_SEEDS, pairs, key=lambda branch: self._worth(branch, wanted))
+            branches = (self._tightened(seed, wanted) for seed in seeds if seed.kept & wanted)
+            ranked = sorted(branches, key=lambda branch: -self._worth(branch, wanted))
+            self._branches[wanted] = list({branch.kept & wanted: branch for branch in ranked[::-1]}.values())
+            self._branches[wanted].sort(key=lambda branch: -self._worth(branch, wanted))
+        return self._branches[wanted]
+
+    def _tightened(self, branch: _Branch, wanted: int) -> _Branch:
+        """With the conditions that all of its wanted steps share, and that pay for themselves."""
+        steps = branch.kept & wanted
+        shared = [candidate for candidate in self._candidates if not steps & ~candidate.kept]
+        while shared := [candidate for candidate in shared if branch.kept & ~candidate.kept]:
+            best = max(map(branch.also, shared), key=lambda longer: self._worth(longer, wanted))
+            if self._worth(best, wanted) <= self._worth(branch, wanted):
+                break
+            branch = best
+        return branch
+
+    def _worth(self, branch: _Branch, wanted: int) -> float:
+        """Roughly the bits that the branch saves on the wanted steps, and one more for each that it covers."""
+        moves = self._moves
+        own = moves.tally(moves.count(branch.kept))
+        steps = (branch.kept & wanted).bit_count() * moves.weights[0] * moves.repetition
+        bits = joint_bits(branch.candidates) + habit_bits(steps) * sum(it.habit for it in branch.candidates)
+        choice = steps * (1 + math.log2(moves.tally(moves.totals).moves / (own.moves or 1)))
+        return choice - bits - evidence_bits(own._replace(steps=steps, moves=1)) if steps else -math.inf
+
+    def _bits(self, candidate: Candidate, steps: float) -> float:
+        return candidate.bits + candidate.habit * habit_bits(steps) / 2 - self._prices.rebate(candidate.predicates) / 2
+
+
+def _saving(branches: Sequence[_Branch], moves: Moves, prices: Prices) -> float:
+    """That most steps are of one kind may be a habit, so the other alternatives must tell their steps apart too."""
+    union, main = _union(branches), max(branches, key=lambda branch: (branch.kept & moves.kinds.made).bit_count()).kept
+    saving = moves.saving(moves.count(union))
+    rest, told = (moves.tally(moves.count(items & ~main)) for items in (moves.all, union))
+    certain = saving
+    whole, left = moves.tally(moves.totals), moves.tally(moves.count(union))
+    choice = whole.steps * math.log2(whole.moves / left.moves)
+    beyond_habit = rest.steps * math.log2(rest.moves / told.moves) + MAIN_ALLOWANCE if told.moves else 0
+    return certain - choice + min(choice, beyond_habit) - _bits(branches, moves, prices)
+
+
+MAIN_ALLOWANCE = 16.0
+
+
+def _bits(branches: Sequence[_Branch], moves: Moves, prices: Prices) -> float:
+    candidates = [candidate for branch in branches for candidate in branch.candidates]
+    bits = (RULE_BITS + LABEL_BITS * prices.is_named) * (len(branches) - 1) + joint_bits(candidates)
+    bits += LITERAL_BITS * sum(len(candidate.parts) > 1 for candidate in candidates)
+    for branch in branches:
+        steps = moves.tally(moves.count(branch.kept)).steps
+        bits += habit_bits(steps) * sum(candidate.habit for candidate in branch.candidates)
+    return max(bits - prices.rebate(set().union(*(candidate.predicates for candidate in candidates))), LITERAL_BITS)
+
+
+def _rate(branch: _Branch, moves: Moves) -> float:
+    tally = moves.tally(moves.count(branch.kept))
+    return tally.steps / (tally.moves + 1)
+
+
+def _union(branches: Sequence[_Branch]) -> int:
+    return reduce(or_, (branch.kept for branch in branches), 0)

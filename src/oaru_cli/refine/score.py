@@ -1,0 +1,78 @@
+"""The one measure behind refinement: description length, in bits.
+
+The evidence is described by writing down the rules, and then what happened under them:
+
+- Rules that allow M moves in the observed states, of which n were made, take n * log2(M) bits to
+  say which. A condition that always held lowers M.
+- A move that is allowed but turned out otherwise, and a step that breaks a condition, cost more.
+
+A change to the rules is taken if it shortens the whole. What is rare in real domains is dear to write.
+The prices were tuned on the benchmarks, and are the same for every domain.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+# Rules and their effects.
+RULE_BITS = 6.0
+EFFECT_BITS = 1.0
+CONSTANT_BITS = 1.0
+INVISIBLE_BITS = 4.0  # for an effect that, in some steps, changed nothing
+SCOPE_BITS = 24.0  # for a `forall` or a `when` around some effects
+# A label with arguments is the user's word that this is one action, and that these are its objects.
+LABEL_BITS = 10.0
+
+# Conditions. An atom on the rule's own objects that always held is free, as a missing plan beats a false one.
+LITERAL_BITS = 2.0
+INEQUALITY_BITS = 0.5
+NEGATION_BITS = 12.0
+DETERMINED_BITS = 1.5  # for a further object that the known ones determine
+CHOSEN_BITS = 4.0  # for one that they only narrow down
+DENIAL_BITS = 16.0  # for "there is no"
+REUSE_BITS = 0.5  # for any condition that another rule has written down already
+# A fact that never changes is in a domain for some condition's sake, so it costs this if none reads it.
+UNREAD_BITS = 6.0
+
+# Agents have goals, so a habit explains this much of each step as well as a law does.
+HABIT_BITS_PER_STEP, MOST_HABIT_BITS = 0.75, 24.0
+# Where a condition only asks that someone is there, or that a hand is free, a habit is less likely.
+PRESENCE_HABIT = 0.05
+
+# Exceptions.
+RIVAL_BITS = 12.0  # for a step that did all that an allowed move does, and more
+CHANCE_BITS = 8.0  # for each doubling of the failed attempts that are allowed
+IMPOSSIBLE_BITS = 1e6  # for allowing a negative example
+WITHDRAWAL_BITS = 40.0  # for giving up a rule that stands for steps which can no longer be checked
+
+
+class Tally(NamedTuple):
+    """What some rules allow in the observed states."""
+
+    steps: float
+    moves: float  # the steps among them
+    rivals: float = 0
+    failures: float = 0
+    impossible: int = 0
+
+
+def evidence_bits(tally: Tally) -> float:
+    steps, moves, rivals, failures, impossible = tally
+    bits = steps * math.log2(moves or 1) + RIVAL_BITS * rivals + IMPOSSIBLE_BITS * impossible
+    if failures:
+        which = math.lgamma(steps + failures + 1) - math.lgamma(steps + 1) - math.lgamma(failures + 1)
+        bits += which / math.log(2) + CHANCE_BITS * math.log2(1 + failures)
+    return bits
+
+
+def pooled(tallies: Iterable[Tally]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
+def exception_bits(error_rate: float) -> float:
+    """For putting one step down to a wrong fact."""
+    return -math.log2(error_rate) if error_rate else math.inf
+
+
+def habit_bits(steps: float) -> float:
+    return min(HABIT_BITS_PER_STEP * steps, MOST_HABIT_BITS)

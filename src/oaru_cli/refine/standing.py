@@ -1,0 +1,81 @@
+"""Rules that stand for steps that were let go: which of them still hold, and which examples can go."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from oaru_cli.core.atoms import substitute, type_atom
+from oaru_cli.core.formula import ASSIGN, INCREASE, Literal
+from oaru_cli.core.numbers import Arithmetic, Fluent, value_of
+from oaru_cli.core.step import Delta
+from oaru_cli.refine.draft import Draft
+from oaru_cli.refine.evidence.cases import Case
+from oaru_cli.refine.evidence.corpus import Corpus
+from oaru_cli.refine.evidence.examples import evenly
+from oaru_cli.refine.evidence.table import Table
+from oaru_cli.refine.rule import Rule
+from oaru_cli.refine.score import WITHDRAWAL_BITS
+
+_STATES_TRIED, _MOVES_TRIED = 100, 150
+
+
+def reconciled(fresh: Sequence[Rule], standing: Sequence[Rule], corpus: Corpus, exact: bool, budget: int) -> list[Rule]:
+    """The fresh rules, with each standing one that they do not cover and that the evidence has not overtaken."""
+    kept = [replace(rule) for rule in fresh]
+    vocabulary = corpus.vocabulary
+    for old in (rule for rule in standing if rule.support):
+        heir = next((rule for rule in kept if rule.subsumes(old, vocabulary, budget)), None)
+        if heir is None and not exact and _is_overtaken(old, fresh, corpus, budget):
+            heir = max(kept, key=lambda rule: (len({*rule.origins} & {*old.origins}), rule.support))
+        if heir is None:
+            narrower = [rule for rule in kept if old.subsumes(rule, vocabulary, budget)]
+            position = kept.index(narrower[0]) if narrower else len(kept)
+            heir = replace(old, support=sum(rule.support for rule in narrower))
+            kept = [rule for rule in [*kept[:position], heir, *kept[position:]] if rule not in narrower]
+        heir.support += old.support
+        heir.origins = tuple(dict.fromkeys(heir.origins + old.origins))
+    return kept
+
+
+def worth_keeping(draft: Draft, most: int) -> list[Case]:
+    """An even sample of the draft's steps, and those without which its conditions would come out otherwise."""
+    kept = evenly(sorted(draft.cases, key=lambda case: case.example.step), most)
+    if len(kept) < len(draft.cases):
+        for condition in draft.narrowed(kept).closed().conditions[len(draft.conditions) :]:
+            meeting = set(draft.witnesses.items[draft.witnesses.holds(condition)].tolist())
+            kept += [case for case in draft.cases if case.number not in meeting][:1]
+    return [*kept, *draft.decisive]
+
+
+def _is_overtaken(old: Rule, fresh: Sequence[Rule], corpus: Corpus, budget: int) -> bool:
+    """Whether it allows so many moves that the fresh rules do not, that one would have been made by now."""
+    operator = old.operator
+    steps = [case for case in corpus.steps if old.allows(case, case.change, case.label, budget)]
+    states = Table.of_states(corpus, evenly(corpus.steps, _STATES_TRIED))
+    types = [Literal(type_atom(kind, term)) for term, kind in operator.parameters.items()]
+    moves = states.satisfying([*operator.conditions, *types])
+    shared = extra = 0
+    for row in evenly(range(len(moves)), _MOVES_TRIED):
+        case = corpus.cases[moves.states[row]]
+        delta = _change(old, case, moves.binding(row))
+        if delta.added or delta.deleted or delta.values:
+            is_shared = any(rule.allows(case, delta, None, budget) for rule in fresh)
+            shared, extra = shared + is_shared, extra + (not is_shared)
+    # One such move is left out of account, as the sample is small.
+    return extra > 1 and len(steps) * math.log2((shared + extra) / (shared + 1)) > WITHDRAWAL_BITS
+
+
+def _change(rule: Rule, case: Case, binding: dict[str, str]) -> Delta:
+    made = rule.operator.sure_effects(case, binding)
+    on = {atom for atom, sign in made if sign and atom not in case.facts}
+    off = {atom for atom, sign in made if not sign and atom in case.facts and Literal(atom) not in made}
+    values = {}
+    for update in rule.operator.updates:
+        amount, fluent = update.amount, Fluent(update.fluent)
+        new = (
+            amount
+            if update.operation == ASSIGN
+            else Arithmetic("+" if update.operation == INCREASE else "-", fluent, amount)
+        )
+        values[substitute(update.fluent, binding)] = value_of(new, case.values, binding)
+    return Delta(on, off, values={fluent: new for fluent, new in values.items() if new != case.values.get(fluent)})
