@@ -29,6 +29,7 @@ bench: .venv/dev.ready
 	$(BIN)/oaru bench data/suites/paper --config paper
 	$(BIN)/python -m benchmarks.baseline
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.large_tasks
 	$(BIN)/python -m benchmarks.endurance
 	$(BIN)/oaru bench data/suites/amlgym
 	$(BIN)/oaru bench data/suites/amlgym --labels

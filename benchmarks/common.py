@@ -19,10 +19,10 @@ OARU = [sys.executable, "-m", "oaru_cli"]
 
 # A child's peak memory starts from its parent's, so a small process does the measuring.
 _MEASURE = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
+import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
 
 
@@ -42,7 +42,7 @@ def z3_unifier(left: Action, right: Action, _settings: Settings, _nearer_than: f
 
 
 def cost_of(*command: object, repeats: int = 1) -> Cost:
-    """The least time and memory of a whole process, over some runs."""
+    """The least processor time and memory of a whole process, over some runs."""
     costs = []
     for _ in range(repeats):
         measure = [sys.executable, "-S", "-c", _MEASURE, *map(str, command)]

@@ -99,8 +99,8 @@ def test_the_assignment_is_the_best_of_all():
     random = Random(0)
     for _ in range(200):
         rows, columns = random.randint(1, 5), random.randint(1, 5)
-        gains = [[random.randint(0, 6) for _ in range(columns)] for _ in range(rows)]
-        found = best_assignment(gains)
+        gains = [[random.randint(0, 6) * random.randint(0, 1) for _ in range(columns)] for _ in range(rows)]
+        found = best_assignment({(r, c): gain for r, row in enumerate(gains) for c, gain in enumerate(row) if gain})
         orders = permutations(range(max(rows, columns)))
         best = max(sum(gains[r][c] for r, c in enumerate(order[:rows]) if c < columns) for order in orders)
         assert sum(gains[r][c] for r, c in found.items()) == best and len(set(found.values())) == len(found)
@@ -133,3 +133,16 @@ def test_bench_plans_where_a_domain_has_unseen_problems():
 def test_scoring_against_another_domain_is_pointed_out():
     result = oaru("eval", "--gt", EXAMPLES / "museum" / "domain.pddl", stdin=learn(trace_of("harbour")))
     assert "does not declare aboard" in result.stderr
+
+
+def test_hundreds_of_look_alike_actions_are_aligned_whatever_their_names(tmp_path):
+    def line(name, stages):
+        predicates = " ".join(f"(stage{n} ?p)" for n in range(251))
+        action = (
+            "(:action {0}{1} :parameters (?t ?p) :precondition (stage{1} ?p) :effect (and (used ?t) (stage{2} ?p)))"
+        )
+        actions = "".join(action.format(name, n, n + 1) for n in stages)
+        return f"(define (domain line) (:predicates (used ?t) {predicates}) {actions})"
+
+    score = evaluate(write(tmp_path, "d.pddl", line("step", range(250))), line("own", range(249, 24, -1)))
+    assert (score["precision"], score["recall"]) == (1, 0.9)

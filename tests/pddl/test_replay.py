@@ -1,10 +1,16 @@
+import json
 import re
+from collections import Counter
 from random import Random
 
 import pytest
 from unified_planning.engines import SequentialPlanValidator, ValidationResultStatus
 from unified_planning.io import PDDLReader
 
+from oaru_cli.pddl.reader import parse_domain
+from oaru_cli.pddl.sampling import MoveSampler
+from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.traces.making import json_lines
 from tests.helpers import EXAMPLES, FIXTURES, HARBOUR, evaluate, oaru, recognize, records_of, refusal, write
 
 POST = [FIXTURES / "post.pddl", FIXTURES / "post-problem.pddl"]
@@ -144,3 +150,31 @@ def test_a_walk_does_not_ground_the_task(tmp_path):
     problem = f"(define (problem w) (:domain wide) (:objects {' '.join(f'o{n}' for n in range(200))}) (:init (p o1)))"
     records = records_of(oaru("trace", write(tmp_path, "d", domain), write(tmp_path, "p", problem), "--walk", 5).stdout)
     assert len(records[-1]["state"]) == 6
+
+
+def test_moves_that_are_drawn_without_a_listing_are_equally_likely():
+    objects = dict.fromkeys("abcdef", "lamp") | dict.fromkeys("xyz", "room")
+    state = [("here", "x"), ("here", "y"), ("on", "a"), ("worn", "e"), ("worn", "f"), ("in", "e", "y")]
+    state += [("in", lamp, "x") for lamp in "abcd"]
+    swap = "(:action swap :parameters (?r - room ?l - lamp) :precondition (and (here ?r) (in ?l ?r)) :effect (on ?l)))"
+    world = Simulator(parse_domain(SWITCHES[:-1] + swap, "switches"), objects, state)
+    moves = [move for action in world.domain.actions for move in world.moves(action)]
+    sampler = MoveSampler(world, Random(0))
+    drawn = Counter(sampler.draw() for _ in range(300 * len(moves)))
+    assert drawn.keys() - {None} == set(moves) and all(240 < drawn[move] < 360 for move in moves)
+
+
+def test_a_walk_in_a_large_world_takes_only_moves_that_are_allowed(tmp_path):
+    lamps = [f"l{number}" for number in range(150)]
+    problem = SWITCHES_PROBLEM.replace("a b c -", f"a b c {' '.join(lamps)} -")
+    problem = problem.replace("(on b)", " ".join(f"(worn {lamp}) (in {lamp} y)" for lamp in lamps))
+    domain = write(tmp_path, "d.pddl", SWITCHES)
+    trace = oaru("trace", domain, write(tmp_path, "p.pddl", problem), "--walk", 40).stdout
+    assert [step["status"] for step in recognize(trace, "--frozen", "--library", domain)] == ["known"] * 40
+    assert all(record["state"] == sorted(record["state"]) for record in records_of(trace)[2:])
+
+
+@pytest.mark.parametrize("atom", ["(at é)", '(at "a, b")', "(at a\\b)", "(at \x1b)", '", "'])
+def test_a_state_is_written_as_plain_json_would(atom):
+    record = {"state": ["(on a)", atom], "action": "(go)"}
+    assert list(json_lines([record])) == [json.dumps(record, ensure_ascii=False) + "\n"]

@@ -58,10 +58,10 @@ class Condition:
         if facts is not None:
             present += [type_atom(kind, variable) for variable, kind in variables.items()]
             absent = [atom for atom, positive in plain if not positive]
-            self._query = Query([(0, atom) for atom in present], absent, given, lambda _, shape: facts.fanout(shape))
+            self.query = Query([(0, atom) for atom in present], absent, given, lambda _, shape: facts.fanout(shape))
         else:
             present = [atom for atom in present if atom[0] != EQUALS]
-            self._query = Query([(0, atom) for atom in present], given=given)
+            self.query = Query([(0, atom) for atom in present], given=given)
             joined = terms_of(present)
             self._joined = {name: kind for name, kind in variables.items() if name in joined}
             self._ranging = {name: kind for name, kind in variables.items() if name not in joined}
@@ -87,8 +87,8 @@ class Condition:
     ) -> Iterator[Binding]:
         given = [outer[variable] for variable in self._given]
         ranges = None
-        for values in self._query.solutions([scene.facts], given, budget=budget, shuffle=shuffle):
-            joined = self._query.binding(values)
+        for values in self.query.solutions([scene.facts], given, budget=budget, shuffle=shuffle):
+            joined = self.query.binding(values)
             if self._is_query_enough:
                 yield joined
                 continue

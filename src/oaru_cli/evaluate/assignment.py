@@ -1,43 +1,41 @@
-"""The best one-to-one assignment of rows to columns (the Hungarian method)."""
+"""The best one-to-one assignment of rows to columns, by shortest augmenting paths (the Hungarian method)."""
 
-import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping
+from heapq import heappop, heappush
 
 
-def best_assignment(gains: Sequence[Sequence[float]]) -> dict[int, int]:
-    """The column of each row, such that the total gain is greatest. Spare rows get none."""
-    if not gains or not gains[0]:
-        return {}
-    if len(gains) > len(gains[0]):
-        return {row: column for column, row in best_assignment(list(zip(*gains, strict=True))).items()}
-    width = len(gains[0])
-    row_prices, column_prices = [0.0] * len(gains), [0.0] * width
+def best_assignment(gains: Mapping[tuple[int, int], float]) -> dict[int, int]:
+    """The column of each row that gets one, such that the total gain is greatest. Only the given pairs may be made."""
+    # A row may also stay alone, for which it has a column of its own below zero.
+    options: dict[int, dict[int, float]] = {}
+    for (row, column), gain in gains.items():
+        options.setdefault(row, {~row: 0.0})[column] = gain
+    prices: dict[int, float] = defaultdict(float)
     holders: dict[int, int] = {}
-    for new_row in range(len(gains)):
-        # Grow a tree of alternating paths from the new row, until it reaches a free column.
-        slack, came_from = [math.inf] * width, [-1] * width
-        reached: list[int] = []
-        unreached = list(range(width))
-        row, column = new_row, -1
+    held: dict[int, int] = {}
+    for new_row in options:
+        distances: dict[int, float] = {}
+        came_from: dict[int, int] = {}
+        queue: list[tuple[float, bool, int, int]] = []
+        row, offset = new_row, 0.0
         while True:
-            for other in unreached:
-                cost = -gains[row][other] - row_prices[row] - column_prices[other]
-                if cost < slack[other]:
-                    slack[other], came_from[other] = cost, column
-            column = min(unreached, key=lambda other: (slack[other], other in holders))
-            change = slack[column]
-            row_prices[new_row] += change
-            for other in reached:
-                row_prices[holders[other]] += change
-                column_prices[other] -= change
-            for other in unreached:
-                slack[other] -= change
-            if column not in holders:
+            for column, gain in options[row].items():
+                if column not in distances:
+                    heappush(queue, (offset + prices[column] - gain, column in holders, column, row))
+            while queue[0][2] in distances:
+                heappop(queue)
+            distance, is_held, column, source = heappop(queue)
+            distances[column], came_from[column] = distance, source
+            if not is_held:
                 break
-            unreached.remove(column)
-            reached.append(column)
             row = holders[column]
-        while column != -1:
-            holders[column] = holders[came_from[column]] if came_from[column] != -1 else new_row
-            column = came_from[column]
-    return {row: column for column, row in holders.items()}
+            offset = distance - prices[column] + options[row][column]
+        for reached, own in distances.items():
+            prices[reached] += distance - own
+        while True:
+            row = holders[column] = came_from[column]
+            held[row], column = column, held.get(row, column)
+            if row == new_row:
+                break
+    return {row: column for row, column in held.items() if column >= 0}

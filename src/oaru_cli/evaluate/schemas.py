@@ -3,7 +3,7 @@
 A literal is one part, and so is a quantified condition, a disjunction, a comparison, a conditional effect or an update.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,10 +22,12 @@ from oaru_cli.evaluate.canonical import canonical
 from oaru_cli.pddl.model import Domain
 
 # In a large domain, each action is aligned exactly with only its likeliest partners.
-_MOST_PARTNERS = 12
+_MOST_PARTNERS, _MOST_PARTNERS_AMONG_HUNDREDS, _MOST_SCREENED = 12, 2, 200
 
 # "pre" or "effect", and the part as text.
 Line = tuple[str, str]
+# How often an action uses each predicate in each role.
+Kinds = Counter[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -65,38 +67,63 @@ class SchemaScore:
 
 def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaScore:
     ours, theirs = list(learned.actions), list(truth.actions)
-    pairs = {(row, column): _compare(ours[column], theirs[row], settings) for row, column in _likely(theirs, ours)}
-    gains = [[_gain(pairs.get((row, column))) for column in range(len(ours))] for row in range(len(theirs))]
-    partners = {row: column for row, column in best_assignment(gains).items() if (row, column) in pairs}
+    our_kinds, their_kinds = (dict(enumerate(map(_kinds, side))) for side in (ours, theirs))
+    pairs = _namesakes(theirs, ours)
+    for row, column in pairs:
+        del their_kinds[row], our_kinds[column]
+    for row, column in _likely(their_kinds, our_kinds):
+        pairs[row, column] = _compare(ours[column], theirs[row], settings)
+    partners = best_assignment({pair: _gain(comparison) for pair, comparison in pairs.items()})
+    taken = set(partners.values())
     comparisons = [
         pairs[row, partners[row]]
         if row in partners
         else Comparison(None, true.name, [], [], sorted(_lines(true).values()))
         for row, true in enumerate(theirs)
     ]
-    spare = [operator for column, operator in enumerate(ours) if column not in partners.values()]
+    spare = [operator for column, operator in enumerate(ours) if column not in taken]
     return SchemaScore(
         comparisons + [Comparison(own.name, None, [], sorted(_lines(own).values()), []) for own in spare]
     )
 
 
-def _likely(rows: list[Operator], columns: list[Operator]) -> list[tuple[int, int]]:
-    if len(rows) > len(columns):
-        return [(row, column) for column, row in _likely(columns, rows)]
-    column_kinds, pairs = list(map(_kinds, columns)), []
-    for row, kinds in enumerate(map(_kinds, rows)):
-        # Actions that have no effect in common are not versions of each other.
-        effects = {kind for kind in kinds if kind[0] != PRE} or set(kinds)
-        overlaps = [
-            (-(kinds & own).total(), column) for column, own in enumerate(column_kinds) if not effects.isdisjoint(own)
-        ]
-        pairs += [(row, column) for _, column in sorted(overlaps)[:_MOST_PARTNERS]]
+def _namesakes(rows: list[Operator], columns: list[Operator]) -> dict[tuple[int, int], Comparison]:
+    """Actions that are the same in name and in every part. No alignment can do better than to pair them."""
+    by_name = {action.name: column for column, action in enumerate(columns)}
+    pairs = {}
+    for row, true in enumerate(rows):
+        column = by_name.pop(true.name, None)
+        if column is not None and len(columns[column].parameters) == len(true.parameters):
+            found = _aligned(columns[column], true, dict(zip(columns[column].parameters, true.parameters, strict=True)))
+            if not found.extra and not found.missing:
+                pairs[row, column] = found
     return pairs
 
 
-def _gain(comparison: Comparison | None) -> float:
-    """Among equally good alignments, prefer those that keep names."""
-    return len(comparison.shared) + 1e-4 * (comparison.learned == comparison.true) if comparison else 0.0
+def _likely(rows: Mapping[int, Kinds], columns: Mapping[int, Kinds]) -> list[tuple[int, int]]:
+    if len(rows) > len(columns):
+        return [(row, column) for column, row in _likely(columns, rows)]
+    users: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for column, kinds in columns.items():
+        for kind in kinds:
+            users[kind].append(column)
+    pairs, most = [], _MOST_PARTNERS if len(rows) <= _MOST_SCREENED else _MOST_PARTNERS_AMONG_HUNDREDS
+    for row, kinds in rows.items():
+        # Actions that have no effect in common are not versions of each other. A rare one says most.
+        effects = sorted([kind for kind in kinds if kind[0] != PRE] or kinds, key=lambda kind: len(users[kind]))
+        candidates: set[int] = set()
+        for kind in effects:
+            if candidates and len(users[kind]) > _MOST_SCREENED:
+                break
+            candidates.update(users[kind][:_MOST_SCREENED])
+        overlaps = sorted((-(kinds & columns[column]).total(), column) for column in candidates)
+        pairs += [(row, column) for _, column in overlaps[:most]]
+    return pairs
+
+
+def _gain(comparison: Comparison) -> float:
+    """Among equally good alignments, prefer those that keep names, and then those that pair more."""
+    return len(comparison.shared) + 1e-4 * (comparison.learned == comparison.true) + 1e-8
 
 
 def _patterns(operator: Operator) -> list[tuple[str, Atom]]:
@@ -115,7 +142,7 @@ def _patterns(operator: Operator) -> list[tuple[str, Atom]]:
     return list(dict.fromkeys(patterns))
 
 
-def _kinds(operator: Operator) -> Counter[tuple[str, str]]:
+def _kinds(operator: Operator) -> Kinds:
     return Counter((role, atom[0]) for role, atom in _patterns(operator))
 
 
@@ -152,6 +179,10 @@ def _compare(learned: Operator, true: Operator, settings: Settings) -> Compariso
     names = {overlap.left[term]: overlap.right[term] for term in overlap.left}
     taken = set(true.parameters)
     names |= {term: fresh_name(term, taken) for term in learned.parameters if term not in names}
+    return _aligned(learned, true, names)
+
+
+def _aligned(learned: Operator, true: Operator, names: Mapping[str, str]) -> Comparison:
     ours, theirs = _lines(learned, names), _lines(true)
     return Comparison(
         learned.name,

@@ -12,11 +12,14 @@ from oaru_cli.core.notation import format_number, format_part
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.pddl.plans import PlanStep
+from oaru_cli.pddl.sampling import MoveSampler
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
 
 # A walk is uniform over the applicable moves, but lists no more than this many for one action.
 _MOST_MOVES_LISTED = 2000
 _LISTING_BUDGET = 50_000
+# Up to here listing is cheap enough, and a seed gives the walk that it always has.
+_MOST_OBJECTS_FOR_LISTING = 100
 
 
 def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Move, Difference]]:
@@ -39,11 +42,15 @@ def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Mov
 
 def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Move, Difference]]:
     """Apply random moves, and stop early in a state that allows none."""
+    sampler = MoveSampler(simulator, random) if len(simulator.objects) > _MOST_OBJECTS_FOR_LISTING else None
     for _ in range(steps):
-        moves = [move for action in simulator.domain.actions for move in _some_moves(simulator, action, random)]
-        if not moves:
-            return
-        yield simulator.take(random.choice(moves))
+        move = sampler.draw() if sampler else None
+        if move is None:
+            moves = [move for action in simulator.domain.actions for move in _some_moves(simulator, action, random)]
+            if not moves:
+                return
+            move = random.choice(moves)
+        yield simulator.take(move)
 
 
 def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[Move]:

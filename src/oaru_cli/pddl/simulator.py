@@ -12,6 +12,7 @@ from oaru_cli.core.facts import Facts
 from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
 from oaru_cli.core.numbers import Expression, Fluent, Number, Values, simplest, value_of
 from oaru_cli.core.operator import Operator
+from oaru_cli.core.query import Query
 from oaru_cli.core.vocabulary import alternatives
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 
@@ -68,6 +69,10 @@ class Simulator:
             move = Move(action, tuple([binding[parameter] for parameter in action.parameters]))
             if not action.updates or None not in self.new_values(move).values():
                 yield move
+
+    def precondition_query(self, action: Operator) -> Query:
+        """The join of its plain preconditions, which binds every parameter."""
+        return self._condition(action.precondition, action.parameters, {}).query
 
     def allows(self, move: Move) -> bool:
         """The arguments are taken to be of the right types."""

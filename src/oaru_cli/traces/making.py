@@ -1,6 +1,7 @@
 """Makes native traces from PDDL problems."""
 
 import json
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -23,6 +24,7 @@ from oaru_cli.traces.spoiling import NO_NOISE, Damage, Gap, Noise, Spoiler, Well
 Record = dict[str, Any]
 
 _text = lru_cache(maxsize=2**16)(format_atom)
+_UNESCAPED = bytes(byte for byte in range(32, 256) if byte not in b'"\\')
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,23 @@ def trace_records(
 
 def json_lines(records: Iterable[Record]) -> Iterator[str]:
     for record in records:
-        yield json.dumps(record, ensure_ascii=False) + "\n"
+        yield _json_text(record) + "\n"
 
 
 def json_array(records: Iterable[Record]) -> Iterator[str]:
     for number, record in enumerate(records):
-        yield ("[\n" if number == 0 else ",\n") + json.dumps(record, ensure_ascii=False)
+        yield ("[\n" if number == 0 else ",\n") + _json_text(record)
     yield "\n]\n"
+
+
+def _json_text(record: Record) -> str:
+    """A state whose atoms need no escapes is joined directly, which is several times quicker."""
+    if next(iter(record), None) == "state" and (atoms := record["state"]) and isinstance(atoms[0], str):
+        joined = '", "'.join(atoms)
+        if len(joined.encode(errors="replace").translate(None, _UNESCAPED)) == 2 * len(atoms) - 2:
+            rest = json.dumps(record | {"state": 0}, ensure_ascii=False).removeprefix('{"state": 0')
+            return f'{{"state": ["{joined}"]{rest}'
+    return json.dumps(record, ensure_ascii=False)
 
 
 class _Recorder:
@@ -106,19 +118,26 @@ class _Recorder:
             yield {"episode": name, "objects": dict(sorted(problem.objects.items()))}
         values: dict[str, int | float] = {}
         hidden: set[str] = set()
+        ordered: list[str] = []
         for number, (move, difference) in enumerate(self._as_logged(run)):
             added, deleted = set(map(_text, difference.added)), set(map(_text, difference.deleted))
+            for atom in deleted & state:
+                del ordered[bisect_left(ordered, atom)]
             state -= deleted
+            if number:
+                for atom in added - state:
+                    insort(ordered, atom)
             state |= added
+            ordered = ordered if number else sorted(state)
             new_values = values_to_json(dict(difference.values))
             values |= new_values
-            was_hidden, hidden = hidden, _hide(state, style.hide, self._hiding)
+            was_hidden, hidden = hidden, _hide(ordered, style.hide, self._hiding)
             record: Record
             if style.changes and number:
                 record = {"add": sorted((added | (was_hidden & state)) - hidden), "del": sorted(deleted)}
                 record |= {"values": new_values} if new_values else {}
             else:
-                record = {"state": sorted(state - hidden)}
+                record = {"state": [atom for atom in ordered if atom not in hidden] if hidden else ordered.copy()}
                 record |= {"values": dict(values)} if values else {}
             record |= {"unknown": sorted(hidden)} if hidden else {}
             yield record | {"action": _text((move.action.name, *move.args))} if style.labels and move else record
@@ -154,7 +173,7 @@ class _Recorder:
             shown, values, lost = now, {}, 0
 
 
-def _hide(state: set[str], hide: tuple[int, int], random: Random) -> set[str]:
+def _hide(state: Sequence[str], hide: tuple[int, int], random: Random) -> set[str]:
     if hide[1] == 0:
         return set()
-    return set(random.sample(sorted(state), min(random.randint(*hide), len(state))))
+    return set(random.sample(state, min(random.randint(*hide), len(state))))
