@@ -98,7 +98,7 @@ def test_labels_give_the_users_names_and_parameter_order(share):
     records = records_of(trace_of("greenhouse"))
     records = [{key: r[key] for key in r if key != "action" or n % share == 0} for n, r in enumerate(records)]
     domain = learn(records, "--labels")
-    assert re.findall(r"\(:action (\S+)\s+;.*\s+:parameters \((.*)\)", domain) == [
+    assert re.findall(r"\(:action (\S+)\s+:parameters \((.*)\)", re.sub(";.*", "", domain)) == [
         ("drive", "?rover - rover ?bed1 - bed ?bed2 - bed"),
         ("fill", "?rover - rover ?bed - bed"),
         ("water", "?rover - rover ?plant - plant ?bed - bed"),

@@ -72,9 +72,9 @@ def recognize_command(
         steps = emit(judge.read(traces, problems, on_bad_record))
     else:
         options.check_outputs([library], options.files_read(traces, problems, signature, config))
-        # Without a library to save it in, evidence for refinement would serve no one.
-        flags = options.flag_settings(labels) | ({} if library else {"refine": False})
-        with open_session(library, config, flags, saves_on_bad_input=True) as session:
+        with open_session(library, config, options.flag_settings(labels), saves_on_bad_input=True) as session:
+            if not library and not labels:
+                session.forgo_evidence()
             if signature:
                 session.recognizer.use_signature(signature)
             session.save()

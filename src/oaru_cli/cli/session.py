@@ -53,6 +53,10 @@ class Session:
             if traces or not self.is_resumed:
                 raise
 
+    def forgo_evidence(self) -> None:
+        """For a run that neither saves a library nor writes a domain."""
+        self._learner.keeper = None
+
     def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
         return self._learner.domain(progress)
 

@@ -13,6 +13,8 @@ EQUALS = "="
 ROOT_TYPE = "object"
 # A type is a one-place atom. The mark keeps it apart from a predicate of the same name.
 TYPE_MARK = ":"
+# To recognise a step that changes only numbers, each change is an added atom. Users' names are in lower case.
+_SHIFT_MARKS = ("LOWER:", "RAISE:")
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _NAME = re.compile(rf"{_QUOTED}|\S+")
@@ -33,6 +35,19 @@ def is_type_atom(atom: Atom) -> bool:
 
 def type_named_by(atom: Atom) -> str:
     return atom[0][1:]
+
+
+def shift_atom(fluent: Atom, is_up: bool) -> Atom:
+    return (_SHIFT_MARKS[is_up] + fluent[0], *fluent[1:])
+
+
+def is_shift_atom(atom: Atom) -> bool:
+    return atom[0].startswith(_SHIFT_MARKS)
+
+
+def shifted_fluent(atom: Atom) -> tuple[Atom, bool]:
+    """The inverse of shift_atom."""
+    return (atom[0].partition(":")[2], *atom[1:]), atom[0].startswith(_SHIFT_MARKS[True])
 
 
 def substitute(atom: Atom, binding: Mapping[str, str]) -> Atom:

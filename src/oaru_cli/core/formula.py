@@ -164,6 +164,12 @@ def fluents_of(part: Part) -> list[Atom]:
     return [part.fluent, *fluents_read(part)] if isinstance(part, Update) else list(fluents_read(part))
 
 
+def names_read(part: Part) -> set[str]:
+    """The predicates and functions in its condition and its amount."""
+    condition = part.condition if isinstance(part, Effect | Update) else part
+    return {atom[0] for atom in (*(literal.atom for literal in literals(condition)), *fluents_read(part))}
+
+
 def free_variables(formula: Formula) -> set[str]:
     if isinstance(formula, Junction):
         return set().union(*map(free_variables, formula.parts))

@@ -4,7 +4,7 @@ A value with decimals may be off by half of its last place, which is taken to be
 number among them may be off by as much as the finest of them. Whole numbers alone are exact.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from oaru_cli.core.atoms import Atom, substitute
@@ -51,6 +51,12 @@ def compare_logged(
         if _may_be_zero(difference, {fluent: values[fluent] for fluent in fluents}, binding):
             return None
     return COMPARISONS[sign](gap, 0)
+
+
+def rounding_among(values: Iterable[Number]) -> Number:
+    """The most by which any of these values may be off."""
+    places = {decimal_places(value) for value in values} - {None, 0}
+    return Fraction(1, 2 * 10 ** max(min(filter(None, places)), _FEWEST_PLACES)) if places else 0
 
 
 def _may_be_zero(expression: Expression, values: Values, binding: Mapping[str, str]) -> bool:

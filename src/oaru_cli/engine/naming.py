@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable
 
-from oaru_cli.core.atoms import Atom
+from oaru_cli.core.atoms import Atom, is_shift_atom
 from oaru_cli.core.names import fresh_name, legal_form
 
 
 def name_from_effects(added: Iterable[Atom], deleted: Iterable[Atom], taken: set[str]) -> str:
-    """Claim a name such as `change-at`, `holding-to-on`, `set-open` or `unset-open`."""
+    """Claim a name such as `change-at`, `holding-to-on`, `set-open`, `unset-open` or `raise-fuel`."""
     adds, deletes = _predicates(added), _predicates(deleted)
     moved = [name for name in adds if name in deletes]
     gained = [name for name in adds if name not in moved]
     lost = [name for name in deletes if name not in moved]
     candidates = []
-    if gained and lost:
+    if gained and is_shift_atom((gained[0],)):
+        candidates += ["-and-".join(gained[:size]).lower() for size in (2, 3)]
+    elif gained and lost:
         candidates += [f"{old}-to-{new}" for new in gained[:2] for old in lost[:2]]
     elif moved:
         base = f"change-{moved[0]}"

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from oaru_cli.core.action import ADD, DEL, PRE
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, type_named_by
+from oaru_cli.core.atoms import EQUALS, Atom, is_shift_atom, is_type_atom, is_variable, substitute, type_named_by
 from oaru_cli.core.formula import (
     Comparison,
     Effect,
@@ -71,9 +72,8 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
         return lifted(atom for own, atom in action.uncertain if own == role)
 
     parameters = {names[term]: vocabulary.narrowest(kinds) for term, kinds in types.items()}
-    operator = Operator.strips(
-        entry.name, parameters, lifted(action.pre), (), *(lifted(action.certain(r)) for r in (ADD, DEL))
-    )
+    add = filterfalse(is_shift_atom, action.certain(ADD))
+    operator = Operator.strips(entry.name, parameters, lifted(action.pre), (), lifted(add), lifted(action.certain(DEL)))
     return LearnedAction(
         operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE)
     )

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from oaru_cli.core.atoms import shift_atom
 from oaru_cli.core.errors import OaruError, warn
-from oaru_cli.core.events import Change, Episode, Event
+from oaru_cli.core.events import NO_VALUES, Change, Episode, Event, Transition
 from oaru_cli.core.learned import LearnedDomain
-from oaru_cli.core.step import Step
+from oaru_cli.core.numbers import Values
+from oaru_cli.core.step import Delta, Step
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.engine.nearest import Unifier
 from oaru_cli.engine.online import Engine
@@ -17,6 +19,8 @@ from oaru_cli.learning.recognition import Recognition
 from oaru_cli.refine.evidence.examples import Example
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
+
+_MOST_SHIFTS = 5
 
 
 class Learner:
@@ -31,7 +35,7 @@ class Learner:
         self.keeper = Keeper(memory, is_live) if memory.settings.keeps_evidence else None
         self._episode = Episode(None, {})
         self._episode_name = ""
-        self._is_apart = False
+        self._is_apart = self._has_warned_of_values = False
 
     def step_for(self, event: Event) -> Step | None:
         memory = self.memory
@@ -43,8 +47,8 @@ class Learner:
         elif memory.usage.arities:
             atoms = event.on if isinstance(event, Change) else event.before.true | event.after.true
             memory.usage.note(atoms, self._episode.objects, memory.declared)
-        if self.keeper and not isinstance(event, Episode):
-            memory.usage.note_values(event, self._episode.objects, memory.declared)
+        if not isinstance(event, Episode) and (event.values if isinstance(event, Change) else event.before.values):
+            self._note_values(event)
         # A lone transition stands apart from the steps on both sides of it.
         if self.keeper and (not isinstance(event, Change) or self._is_apart):
             self.keeper.break_stretch()
@@ -61,7 +65,8 @@ class Learner:
             self._make_room(keeper)
             keeper.check(step)
             keeper.judge(step, tally.observations + 1)
-        decision = self._engine.decide(step, self._episode_name)
+        values = self._new_values(step) if step.delta.values else NO_VALUES
+        decision = self._engine.decide(_with_shifts(step, values) if values else step, self._episode_name)
         entry = decision.entry
         self.is_consistent = False
         self._engine.record(decision)
@@ -80,6 +85,7 @@ class Learner:
             schema.action,
             parameters_of(schema, self.memory.declared),
             decision.binding or {},
+            values,
         )
 
     def feed(
@@ -117,6 +123,18 @@ class Learner:
             self.keeper.pause()
         return learned_domain(self.memory, progress)
 
+    def _new_values(self, step: Step) -> Values:
+        changed = step.delta.changed_fluents(step.before) if self.memory.settings.keeps_evidence else ()
+        return {fluent: new for fluent in changed if (new := step.delta.values[fluent]) is not None}
+
+    def _note_values(self, event: Change | Transition) -> None:
+        memory, settings = self.memory, self.memory.settings
+        if settings.keeps_evidence:
+            memory.usage.note_values(event, self._episode.objects, memory.declared)
+        if (settings.strips or not settings.keeps_evidence) and not self._has_warned_of_values:
+            self._has_warned_of_values = True
+            warn(f"numeric values were ignored, as {'--strips' if settings.strips else 'this profile'} has no numbers")
+
     def _forbid(self, step: Step) -> None:
         if self.keeper is None:
             warn("negative examples were ignored, as this profile has no refinement to use them")
@@ -147,3 +165,13 @@ class Learner:
             for example in negatives.get((frozenset(step.delta.on), frozenset(step.delta.off)), ()):
                 if example.snapshot.starts_from(step):
                     raise example.contradiction(f"observation {number} ({step.place})")
+
+
+def _with_shifts(step: Step, values: Values) -> Step:
+    """A step that changes atoms is known by those. Any other is known by which values go up and which down."""
+    if step.delta.added or step.delta.deleted:
+        return step
+    # Many readings that move at once are no action's mark, and each mix of directions would be a new one.
+    old, is_few = step.before.values, len(values) <= _MOST_SHIFTS
+    shifts = {shift_atom(fluent, new > old[fluent]) for fluent, new in list(values.items())[: None if is_few else 1]}
+    return Step(step.before, Delta(shifts, frozenset()), step.label, step.place)

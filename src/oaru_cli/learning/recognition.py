@@ -1,11 +1,12 @@
 """What is said about one observation."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from typing import Any
 
 from oaru_cli.core.action import ROLES, Action
-from oaru_cli.core.atoms import format_atoms, is_type_atom
+from oaru_cli.core.atoms import format_atoms, is_shift_atom, is_type_atom
 from oaru_cli.core.events import NO_VALUES
 from oaru_cli.core.notation import values_to_json
 from oaru_cli.core.numbers import Values
@@ -35,7 +36,8 @@ class Recognition:
     @property
     def grounded(self) -> Action:
         """The ground action. Its precondition states each type as an atom such as (":crate", "c1")."""
-        return self._schema.substituted(self._binding)
+        action = self._schema.substituted(self._binding)
+        return replace(action, add=frozenset(filterfalse(is_shift_atom, action.add))) if self.values else action
 
     def to_json(self) -> dict[str, Any]:
         """The line that `oaru recognize` writes."""

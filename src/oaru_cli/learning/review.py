@@ -31,7 +31,7 @@ def conclude(
     from oaru_cli.refine.standing import reconciled
 
     steps = _with_journals(evidence.archive.examples, evidence.journals(), vocabulary)
-    refinement = refine(_examples(steps, evidence.negatives, settings), vocabulary, settings, progress=progress)
+    refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, progress=progress)
     for message in refinement.warnings:
         warn(message)
     standing = [rule for rule in evidence.archive.standing if rule.operator.is_strips or not settings.strips]
@@ -66,20 +66,17 @@ def review(
         steps = _with_journals(archive.examples, [journal], vocabulary)
     from oaru_cli.refine.refiner import refine
 
-    refinement = refine(_examples(steps, negatives, settings), vocabulary, settings, cancelled=cancelled)
+    refinement = refine(Examples(steps, list(negatives)), vocabulary, settings, cancelled=cancelled)
     return _thinned(refinement, archive.standing, settings, last)
 
 
-def allowing_rule(standing: Iterable[Rule], step: Step, settings: Settings) -> Rule | None:
+def allowing_rule(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule | None:
     label = step.label if settings.labels else None
     if not (step.delta.added or step.delta.deleted or step.delta.values):
         return None
-    return next((rule for rule in standing if rule.allows(step.before, step.delta, label, settings.match_budget)), None)
-
-
-def _examples(steps: list[Example], negatives: Sequence[Example], settings: Settings) -> Examples:
-    examples = Examples(steps, list(negatives))
-    return examples.without_values() if settings.strips else examples
+    # A function that no rule changes follows none, and must not keep every step from being let go.
+    delta = step.delta.with_values_of({it.fluent[0] for rule in standing for it in rule.operator.updates})
+    return next((rule for rule in standing if rule.allows(step.before, delta, label, settings.match_budget)), None)
 
 
 def _with_journals(

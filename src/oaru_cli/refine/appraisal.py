@@ -1,17 +1,19 @@
 """What is worked out about a draft once, for all the proposals that need it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
-from oaru_cli.core.formula import Formula, Literal, literals
+from oaru_cli.core.formula import Formula, Literal, names_read
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.kinds import Kind, candidates_in
 from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.moves import Counts, Moves, moves_of
 from oaru_cli.refine.score import LABEL_BITS, REUSE_BITS, UNREAD_BITS, habit_bits
+
+Found = TypeVar("Found")
 
 # Candidates are found and ranked on this many moves of each kind. Only the best are checked on all.
 SURVEYED = Counts(made=80, others=120, rivals=30, failures=60, impossible=60)
@@ -20,7 +22,7 @@ SURVEYED = Counts(made=80, others=120, rivals=30, failures=60, impossible=60)
 class Appraisal:
     def __init__(self, draft: Draft, kinds: Sequence[Kind]) -> None:
         self.moves = moves_of(draft)
-        self._added = [literal.atom for literal in draft.effects.plain if literal.positive]
+        self._effects = draft.effects
         self._kinds = kinds
         self._allowed: dict[tuple[Formula, ...], int] = {}
         self.notes: dict[str, Any] = {}  # what a kind of proposal has found, and need not find again
@@ -34,7 +36,7 @@ class Appraisal:
         sample, _ = self.moves.sample(SURVEYED, wanted)
         if self.moves.most_saving <= REUSE_BITS:
             return sample, []
-        return sample, candidates_in(Survey(sample, self._added), self._kinds)
+        return sample, candidates_in(Survey(sample, self.moves, self._effects), self._kinds)
 
     def allowed_by(self, conditions: Sequence[Formula]) -> int:
         key = tuple(conditions)
@@ -47,6 +49,13 @@ class Appraiser:
     def __init__(self, kinds: Sequence[Kind]) -> None:
         self._kinds = kinds
         self._appraisals: WeakKeyDictionary[Draft, Appraisal] = WeakKeyDictionary()
+        self._found: dict[Hashable, object] = {}
+
+    def remembered(self, find: Callable[..., Found], *arguments: Hashable) -> Found:
+        """What does not depend on any one draft is found once."""
+        if (key := (find, *arguments)) not in self._found:
+            self._found[key] = find(*arguments)
+        return cast(Found, self._found[key])
 
     def __call__(self, draft: Draft) -> Appraisal:
         if draft not in self._appraisals:
@@ -60,9 +69,9 @@ class Prices:
     def __init__(self, draft: Draft, drafts: Sequence[Draft]) -> None:
         self._draft = draft
         self._shapes = {shape for other in drafts if other.effects is not draft.effects for shape in other.shapes}
-        read = {it.atom[0] for other in drafts for part in other.conditions for it in literals(part)}
+        read = {name for other in drafts for part in other.conditions for name in names_read(part)}
         read = read.union(*(other.effects.read for other in drafts))
-        self.unread = set(draft.corpus.predicates) - draft.corpus.changing - read
+        self.unread = {*draft.corpus.predicates, *draft.corpus.fixed_functions} - draft.corpus.changing - read
         self.is_named = draft.effects.arguments == tuple(draft.effects.variables) != ()
 
     def is_reused(self, candidate: Candidate) -> bool:
@@ -75,4 +84,4 @@ class Prices:
         return bits + LABEL_BITS * (self.is_named and is_further)
 
     def rebate(self, predicates: set[str]) -> float:
-        return UNREAD_BITS * len(predicates & self.unread)
+        return UNREAD_BITS * sum(1 + (name in self._draft.corpus.quantities) for name in predicates & self.unread)

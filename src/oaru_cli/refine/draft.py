@@ -35,9 +35,7 @@ class Draft:
 
     @classmethod
     def of(cls, effects: Effects, members: Members) -> "Draft":
-        ordered = sorted(members, key=lambda case: case.number)
-        rows = [(case.number, case, binding) for case in ordered for binding in members[case]]
-        return cls(effects, Table.of(effects.corpus, effects.variables, rows)).closed()
+        return cls(effects, Table.of_members(effects.corpus, effects.variables, members)).closed()
 
     @property
     def corpus(self) -> Corpus:

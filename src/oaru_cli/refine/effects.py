@@ -7,10 +7,11 @@ from itertools import islice
 
 from oaru_cli.core.atoms import Atom, Binding, is_type_atom, is_variable, terms_of
 from oaru_cli.core.events import Label
-from oaru_cli.core.formula import TRUE, Effect, Literal, Update, all_of, free_variables, literals, required_atoms
+from oaru_cli.core.formula import Effect, Literal, Update, all_of, free_variables, names_read, required_atoms
+from oaru_cli.core.numbers import fluents_in
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
-from oaru_cli.refine.evidence.cases import Case, changed_fluent
+from oaru_cli.refine.evidence.cases import Case, changed_fluent, value_change
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.rule import label_binding
 
@@ -35,6 +36,7 @@ class Effects:
         self.scoped = tuple(part for part in parts if not part.is_plain)
         self.parts = (*map(Effect, self.plain), *self.scoped)
         named = terms_of([("", *self.arguments), *(literal.atom for literal in self.plain)])
+        named += terms_of(fluent for update in self.updates for fluent in fluents_in(update.amount))
         for part in self.scoped:
             named += sorted(free_variables(all_of([part.literal, part.condition])) - part.variables.keys())
         self.variables = list(dict.fromkeys(filter(is_variable, named)))
@@ -58,6 +60,7 @@ class Effects:
         vocabulary = self.corpus.vocabulary
         atoms = [part.literal.atom for part in self.parts]
         atoms += [atom for part in self.scoped for atom in required_atoms(part.condition)]
+        atoms += [value_change(fluent) for update in self.updates for fluent in fluents_in(update.amount)]
         places: dict[str, list[str]] = {variable: [] for variable in self.variables}
         for atom in atoms:
             fluent = changed_fluent(atom)
@@ -68,8 +71,18 @@ class Effects:
 
     @cached_property
     def read(self) -> set[str]:
-        """The predicates in its own conditions."""
-        return {literal.atom[0] for part in self.scoped for literal in literals(part.condition)}
+        """The predicates and functions in its own conditions and amounts."""
+        return set[str]().union(*map(names_read, self.scoped), *map(names_read, self.updates))
+
+    @cached_property
+    def unexplained(self) -> list[Atom]:
+        """The fluents that it changes by no known rule."""
+        fluents = (changed_fluent(literal.atom) for literal in self.plain)
+        return [fluent for fluent in fluents if fluent and fluent[0] not in self._updated]
+
+    @cached_property
+    def _updated(self) -> frozenset[str]:
+        return frozenset(update.fluent[0] for update in self.updates)
 
     def bindings(self, case: Case, pre: Sequence[Atom] = ()) -> list[Binding]:
         """Ways in which these effects give the case's next state, where `pre` holds."""
@@ -79,7 +92,9 @@ class Effects:
         self.corpus.budget.spend(200 if self.scoped else 40)
         found: dict[tuple[str, ...], None] = {}
         with suppress(OutOfBudgetError):
-            explanations = self._operator(tuple(pre)).explanations(case, case.delta, given, _BINDING_BUDGET)
+            explanations = self._operator(tuple(pre)).explanations(
+                case, case.delta_with(self._updated), given, _BINDING_BUDGET
+            )
             for binding in islice(explanations, MOST_BINDINGS):
                 found[tuple(binding[variable] for variable in self.variables)] = None
         self.corpus.budget.spend(10 * len(found))
@@ -100,7 +115,9 @@ class Effects:
 
     def _operator(self, pre: tuple[Atom, ...]) -> Operator:
         if pre not in self._operators:
-            self._operators[pre] = Operator("", self.types, all_of(map(Literal, pre)) if pre else TRUE, self.parts)
+            marks = {value_change(update.fluent) for update in self.updates}
+            parts = tuple(part for part in self.parts if part.literal.atom not in marks)
+            self._operators[pre] = Operator("", self.types, all_of(map(Literal, pre)), parts, self.updates)
         return self._operators[pre]
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom, Binding, is_variable, substitute
 from oaru_cli.core.formula import Literal
-from oaru_cli.refine.evidence.cases import Case
+from oaru_cli.refine.evidence.cases import Case, changed_fluent
 from oaru_cli.refine.evidence.corpus import Corpus
 
 _MOST_LIFTINGS = 256
@@ -25,6 +25,9 @@ def fit_plain(bindings: Mapping[Case, Binding], corpus: Corpus) -> Fit:
     """Few effects that agree with every step, and that account for as many of the changes as can be."""
 
     def may_add(atom: Atom) -> bool:
+        # A value that stays as it is may have changed by nothing.
+        if fluent := changed_fluent(atom):
+            return all(substitute(fluent, own) in case.values or case.has_doubts for case, own in bindings.items())
         return all(case.delta.possible_after(substitute(atom, own), case) for case, own in bindings.items())
 
     add, unadded = _cover(True, bindings, may_add, corpus)

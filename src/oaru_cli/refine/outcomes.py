@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.core.formula import ASSIGN, Comparison, Formula, Junction, Literal, conjuncts
-from oaru_cli.core.numbers import Fluent
+from oaru_cli.core.atoms import EQUALS, Atom, substitute
+from oaru_cli.core.formula import ASSIGN, Comparison, Formula, Junction, Literal, Update, conjuncts
+from oaru_cli.core.numbers import Fluent, fluents_in
+from oaru_cli.core.rounding import agrees
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.evidence.cases import value_change
 from oaru_cli.refine.evidence.corpus import change_atom
 from oaru_cli.refine.evidence.relation import Bools, Ints
-from oaru_cli.refine.evidence.table import Table
+from oaru_cli.refine.evidence.table import ROUNDING, Table
 
 
 class Outcome(NamedTuple):
@@ -32,7 +33,29 @@ def outcomes(effects: Effects, table: Table) -> Outcome:
             instances = rows.satisfying([*conjuncts(part.condition), *visible], part.variables)
             changes += np.bincount(instances.items, minlength=len(table))
             is_observed[instances.items[~instances.holds(observed)]] = False
+    for update in effects.updates:
+        is_observed &= gives_seen_value(update, table, is_exact=False)
     return Outcome(changes, is_observed)
+
+
+def gives_seen_value(update: Update, table: Table, is_exact: bool = True) -> Bools:
+    """A missing value is taken to fit. Unless `is_exact`, so is one that might be a matter of rounding."""
+    corpus, outcome = table.corpus, update.applied_to(Fluent(update.fluent), {})
+    seen = table.values_after(update.fluent)
+    gap, size = abs(table.values(outcome) - seen), abs(seen) + abs(table.values(Fluent(update.fluent)))
+    corpus.budget.spend(40, 100 * len(table))
+    fits: Bools = ~(gap > ROUNDING * size)
+    if corpus.rounding:
+        spread = sum(abs(table.values(Fluent(fluent))) for fluent in fluents_in(update.amount))
+        near = ~fits & (gap <= corpus.rounding * (4 + 2 * spread))
+        for row in near.nonzero()[0].tolist() if is_exact else ():
+            case, binding = corpus.cases[table.states[row]], table.binding(row)
+            fluent = substitute(update.fluent, binding)
+            new = case.change.values.get(fluent, case.values.get(fluent))
+            near[row] = new is None or agrees(outcome, new, case.values, binding)
+            corpus.budget.spend(20)
+        fits |= near
+    return fits
 
 
 def visibility(literal: Literal, effects: Effects) -> list[Formula]:

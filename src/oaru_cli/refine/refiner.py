@@ -19,6 +19,7 @@ from oaru_cli.refine.evidence.examples import Examples
 from oaru_cli.refine.finishing import rule_of
 from oaru_cli.refine.moves import allowed_negatives
 from oaru_cli.refine.proposals.absorption import absorptions
+from oaru_cli.refine.proposals.bound import bounds
 from oaru_cli.refine.proposals.conditional_effect import conditional_effects
 from oaru_cli.refine.proposals.merge import merges
 from oaru_cli.refine.proposals.precondition import preconditions
@@ -56,8 +57,17 @@ def refine(
     `error_rate` is the chance that a fact in the examples is wrong.
     """
     budget = Budget(settings.refine_budget, cancelled)
-    search = _Search(Corpus(examples, vocabulary, budget, error_rate), settings, progress)
-    drafts = search.find_effects()
+    warnings: list[str] = []
+
+    def search_in(examples: Examples) -> _Search:
+        return _Search(Corpus(examples, vocabulary, budget, error_rate), settings, progress, warnings)
+
+    examples = examples.without(vocabulary.functions if settings.strips else ())
+    drafts = (search := search_in(examples)).find_effects()
+    if lawless := _lawless_functions(drafts):
+        warnings += (f"no expression fits the changes of '{name}', so the domain leaves it out" for name in lawless)
+        examples = examples.without(lawless)
+        drafts = (search := search_in(examples)).find_effects()
     rare = [part for draft in drafts if (part := search.rare_part(draft))]
     if not rare:
         return search.finish(drafts)
@@ -65,18 +75,27 @@ def refine(
     glitches = search.finish(rare, with_conditions=False)
     gone = {id(case.example) for draft in rare for case in draft.cases}
     examples = replace(examples, steps=[example for example in examples.steps if id(example) not in gone])
-    search = _Search(Corpus(examples, vocabulary, budget, error_rate), settings, progress)
+    search = search_in(examples)
     refinement = search.finish(search.find_effects())
     refinement.rules |= glitches.rules
     return refinement
 
 
+def _lawless_functions(drafts: Sequence[Draft]) -> list[str]:
+    """Those that change by no known rule more often than by one, as a noisy reading does."""
+    balance: Counter[str] = Counter()
+    for draft in drafts:
+        balance.update({fluent[0]: draft.support for fluent in draft.effects.unexplained})
+        balance.subtract({update.fluent[0]: draft.support for update in draft.effects.updates})
+    return sorted(+balance)
+
+
 class _Search:
     """Effects come first, as a change to them regroups the steps from which conditions are learned."""
 
-    def __init__(self, corpus: Corpus, settings: Settings, progress: Progress | None) -> None:
+    def __init__(self, corpus: Corpus, settings: Settings, progress: Progress | None, warnings: list[str]) -> None:
         self._corpus, self._settings, self._progress = corpus, settings, progress
-        self._result = Refinement(corpus)
+        self._result = Refinement(corpus, warnings=list(warnings))
         self._unsure: dict[Case, int] = {}
 
     def find_effects(self) -> list[Draft]:
@@ -102,7 +121,7 @@ class _Search:
     def finish(self, drafts: list[Draft], with_conditions: bool = True) -> Refinement:
         if with_conditions:
             appraise = Appraiser(STRIPS_KINDS if self._settings.strips else ALL_KINDS)
-            drafts = self._improved(drafts, [partial(preconditions, appraise), partial(splits, appraise)], 1.0)
+            drafts = self._improved(drafts, [partial(kind, appraise) for kind in (bounds, preconditions, splits)], 1.0)
         for draft in sorted(drafts, key=lambda draft: min(case.example.step for case in draft.cases)):
             # A missing plan is better than a false one, so a draft that cannot be mended is given up.
             if negatives := allowed_negatives(draft):
@@ -110,8 +129,13 @@ class _Search:
                     f"no precondition was found that tells {negatives[0].example.describe(is_negative=True)} from "
                     f"{draft.cases[0].example.describe()}, so that action is left out"
                 )
-            else:
+            elif draft.effects.updates or len(draft.effects.parts) > len(draft.effects.unexplained):
                 self._result.rules[draft] = rule_of(draft, self.support(draft))
+            for name in dict.fromkeys(fluent[0] for fluent in draft.effects.unexplained):
+                self._result.warnings.append(
+                    f"no expression fits the change of '{name}' in {draft.cases[0].example.describe()} and "
+                    f"{counted(draft.support - 1, 'step')} like it, so that effect is left out"
+                )
         if not self._result.is_complete:
             self._result.warnings.append(
                 f"refinement stopped after {counted(self._settings.refine_budget, 'unit')} of work, so this is only "

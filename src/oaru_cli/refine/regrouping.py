@@ -15,6 +15,7 @@ from oaru_cli.refine.evidence.examples import evenly
 from oaru_cli.refine.moves import moves_of
 from oaru_cli.refine.outcomes import visibility
 from oaru_cli.refine.score import (
+    AMOUNT_BITS,
     CONSTANT_BITS,
     EFFECT_BITS,
     INVISIBLE_BITS,
@@ -23,6 +24,7 @@ from oaru_cli.refine.score import (
     Tally,
     evidence_bits,
     pooled,
+    update_bits,
 )
 from oaru_cli.refine.search import Proposal
 
@@ -49,7 +51,8 @@ class Pairs:
 
 
 def replacement(old: Sequence[Draft], new: Sequence[Draft]) -> Proposal:
-    return Proposal(description_bits(old) - description_bits(new), old, new)
+    """Steps that come apart again by their amounts have not been merged."""
+    return Proposal(description_bits(old) - description_bits(new) if len(new) < len(old) else 0, old, new)
 
 
 def description_bits(drafts: Sequence[Draft]) -> float:
@@ -64,6 +67,7 @@ def rule_bits(draft: Draft) -> float:
     effects, witnesses = draft.effects, draft.witnesses
     bits = RULE_BITS + LABEL_BITS * bool(effects.arguments) + EFFECT_BITS * len(effects.parts) + effects.scope_bits
     bits += CONSTANT_BITS * sum(not is_variable(term) for atom, _ in effects.plain for term in atom[1:])
+    bits += sum(map(update_bits, effects.updates)) + AMOUNT_BITS * len(effects.unexplained) * len(draft.cases)
     for literal in effects.plain:
         is_visible = witnesses.holds(all_of(visibility(literal, effects)))
         bits += INVISIBLE_BITS * (not np.logical_or.reduceat(is_visible, witnesses.starts()).all())

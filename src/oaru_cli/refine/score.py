@@ -14,6 +14,9 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from oaru_cli.core.formula import ASSIGN, Update
+from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number
+
 # Rules and their effects.
 RULE_BITS = 6.0
 EFFECT_BITS = 1.0
@@ -33,6 +36,15 @@ DENIAL_BITS = 16.0  # for "there is no"
 REUSE_BITS = 0.5  # for any condition that another rule has written down already
 # A fact that never changes is in a domain for some condition's sake, so it costs this if none reads it.
 UNREAD_BITS = 6.0
+
+# Numbers.
+FLUENT_BITS = 2.9
+OPERATOR_BITS = {"+": 1.0, "-": 1.0, "*": 1.5, "/": 3.0}
+ASSIGN_BITS = 3.0
+AMOUNT_BITS = 8.0  # for writing out a new value that no expression gives
+BREACH_BITS = 8.0  # for an update that may take a value where none has been
+# Values drift as an episode goes on, so some threshold always seems to matter this much.
+DRIFT_BITS_PER_STEP = 0.25
 
 # Agents have goals, so a habit explains this much of each step as well as a law does.
 HABIT_BITS_PER_STEP, MOST_HABIT_BITS = 0.75, 24.0
@@ -72,6 +84,20 @@ def pooled(tallies: Iterable[Tally]) -> Tally:
 def exception_bits(error_rate: float) -> float:
     """For putting one step down to a wrong fact."""
     return -math.log2(error_rate) if error_rate else math.inf
+
+
+def number_bits(number: Number) -> float:
+    return 1 + math.log2(1 + abs(number.numerator)) + math.log2(number.denominator)
+
+
+def expression_bits(expression: Expression) -> float:
+    if isinstance(expression, Arithmetic):
+        return OPERATOR_BITS[expression.sign] + expression_bits(expression.left) + expression_bits(expression.right)
+    return FLUENT_BITS if isinstance(expression, Fluent) else number_bits(expression)
+
+
+def update_bits(update: Update) -> float:
+    return expression_bits(update.amount) + ASSIGN_BITS * (update.operation == ASSIGN)
 
 
 def habit_bits(steps: float) -> float:

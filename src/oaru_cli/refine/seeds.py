@@ -15,6 +15,7 @@ from oaru_cli.refine.effects import MOST_BINDINGS, Effects
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.fitting import fit_plain
+from oaru_cli.refine.numeric.updates import drafts_of
 
 _MATCH_BUDGET = 3000
 
@@ -34,7 +35,7 @@ def seed_drafts(corpus: Corpus) -> tuple[list[Draft], dict[Case, int]]:
     placed = {case for group in groups for case in group.members}
     exact = _exact_groups((case for case in corpus.steps if case not in placed), corpus)
     exact, unsure = _with_hidden_effects(exact)
-    return [Draft.of(group.effects, group.members) for group in groups + exact], unsure
+    return [draft for group in groups + exact for draft in drafts_of(group.effects, group.members)], unsure
 
 
 def _labelled_groups(corpus: Corpus) -> list[_Group]:

@@ -32,11 +32,11 @@ def separating_condition(moves: Moves, guesses: Iterable[list[Formula]], needs_a
     is_shallow, wrong = True, 0
     for _ in range(_MOST_SURVEYS):
         sample, _ = moves.sample(_SURVEYED, wrong)
-        candidates = _usable(candidates_in(Survey(sample, is_shallow=is_shallow), ALL_KINDS), sample)
+        candidates = _usable(candidates_in(Survey(sample, moves, is_shallow=is_shallow), ALL_KINDS), sample)
         found = _for_all(candidates, sample)
         if found is None and is_shallow and moves.totals.made >= _FEW:
             is_shallow = False
-            candidates = _usable(candidates_in(Survey(sample), ALL_KINDS), sample)
+            candidates = _usable(candidates_in(Survey(sample, moves), ALL_KINDS), sample)
             found = _for_all(candidates, sample)
         is_partial = found is None and not needs_all
         found = _for_most(candidates, sample) if is_partial else found

@@ -4,7 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from oaru_cli.core.action import DEL, PRE, Part
-from oaru_cli.core.atoms import format_atom, format_atoms, format_literal, is_type_atom, substitute, type_named_by
+from oaru_cli.core.atoms import (
+    Atom,
+    format_atom,
+    format_atoms,
+    format_literal,
+    is_shift_atom,
+    is_type_atom,
+    shifted_fluent,
+    substitute,
+    type_named_by,
+)
 from oaru_cli.core.errors import OaruError, suggest
 from oaru_cli.core.formula import Effect, Literal, Update
 from oaru_cli.core.learned import LearnedAction, LearnedDomain, Sighting
@@ -139,7 +149,10 @@ def _merge(merge: Merge, names: Mapping[str, str]) -> Story:
 
 
 def _sighting(sighting: Sighting) -> Story:
-    changes = {"add": format_atoms(sighting.added), "del": format_atoms(sighting.deleted)}
+    changes = {
+        "add": [_shift(it) if is_shift_atom(it) else format_atom(it) for it in sorted(sighting.added)],
+        "del": format_atoms(sighting.deleted),
+    }
     return {"step": sighting.step, "episode": sighting.episode, **changes}
 
 
@@ -149,5 +162,11 @@ def _parts(parts: Iterable[Part], names: Mapping[str, str]) -> list[str]:
     for role, part in parts:
         atom = substitute(part, names)
         text = f"({atom[1]} - {type_named_by(atom)})" if is_type_atom(atom) else format_atom(atom)
-        texts.append(text if role == PRE else f"{'del' if role == DEL else 'add'} {text}")
+        text = text if role == PRE else f"{'del' if role == DEL else 'add'} {text}"
+        texts.append(_shift(atom) if is_shift_atom(atom) else text)
     return texts
+
+
+def _shift(atom: Atom) -> str:
+    fluent, is_up = shifted_fluent(atom)
+    return f"{'raise' if is_up else 'lower'} {format_atom(fluent)}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from oaru_cli.core.atoms import EQUALS, is_type_atom, is_variable
-from oaru_cli.core.formula import Formula, Literal, free_variables, leaves
+from oaru_cli.core.formula import Formula, Literal, fluents_read, free_variables, leaves
 
 # A conjunct, with the bits that it takes to write.
 Part = tuple[Formula, float]
@@ -29,8 +29,10 @@ class Candidate:
 
     @cached_property
     def predicates(self) -> set[str]:
-        """Those that it requires an atom of."""
-        return {part.atom[0] for part in self.conditions if isinstance(part, Literal) and part.positive}
+        """Those that it requires an atom of, and the functions that it sets directly against another."""
+        required = {part.atom[0] for part in self.conditions if isinstance(part, Literal) and part.positive}
+        compared = ([fluent[0] for fluent in fluents_read(part)] for part in self.conditions)
+        return required.union(*(names for names in compared if len(names) <= 2))
 
     def shape(self, known: Collection[str]) -> object:
         """What it says, apart from which of the known variables it says it of."""

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
-from oaru_cli.refine.conditions import further_object, literal, no_such_object
+from oaru_cli.refine.conditions import comparison, further_object, literal, no_such_object
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.survey import Survey
 
 Kind = Callable[[Survey], Iterable[Candidate]]
 
 STRIPS_KINDS: tuple[Kind, ...] = (literal.candidates, further_object.candidates)
-ALL_KINDS: tuple[Kind, ...] = (*STRIPS_KINDS, no_such_object.candidates)
+ALL_KINDS: tuple[Kind, ...] = (*STRIPS_KINDS, no_such_object.candidates, comparison.candidates)
 
 
 def candidates_in(survey: Survey, kinds: Iterable[Kind]) -> list[Candidate]:

@@ -1,6 +1,6 @@
 """A sample of moves with further objects joined to it, each reached by a link from those before."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oaru_cli.core.atoms import Atom, is_variable
+from oaru_cli.core.atoms import TYPE_MARK, Atom, is_variable
 from oaru_cli.refine.evidence.corpus import NOBODY
 from oaru_cli.refine.evidence.relation import Ints, Places
 from oaru_cli.refine.evidence.table import Table, mask_of, to_flags, to_mask
@@ -129,6 +129,15 @@ class Scope:
                         table = self.table.join(link.atom, most_rows=_MOST_ROWS)
                         if len(table):
                             yield Scope(self.moves, table, own, behind, link.fresh, self.names)
+
+    def with_anyone(self, types: Iterable[str]) -> Iterator["Scope"]:
+        """A scope for each type, with any object of that type."""
+        for name in (TYPE_MARK + kind for kind in types if TYPE_MARK + kind in self.table.corpus.possible):
+            own, behind = dict(self.roles), dict(self.behind)
+            link = self._link(name, {}, True, own, behind)
+            yield Scope(
+                self.moves, self.table.join(link.atom, most_rows=_MOST_ROWS), own, behind, link.fresh, self.names
+            )
 
     def _link(
         self,

@@ -1,11 +1,11 @@
 """A small sample of moves, with the further objects that conditions on them could be about."""
 
-from collections.abc import Collection
 from functools import cached_property
 from itertools import count
 
-from oaru_cli.core.atoms import Atom, is_variable
+from oaru_cli.core.atoms import is_variable
 from oaru_cli.refine.conditions.scope import Scope
+from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.moves import Moves
 
 # How many objects are determined in each round, from those of the round before.
@@ -15,10 +15,13 @@ _MOST_NEARBY = 10
 
 
 class Survey:
-    """`added` are the atoms that the moves add. A shallow survey does not look at objects that must be chosen."""
+    """`moves` is a sample of `whole`. A shallow survey does not look at objects that must be chosen."""
 
-    def __init__(self, moves: Moves, added: Collection[Atom] = (), is_shallow: bool = False) -> None:
-        self.moves, self.added, self.corpus = moves, added, moves.table.corpus
+    def __init__(self, moves: Moves, whole: Moves, effects: Effects | None = None, is_shallow: bool = False) -> None:
+        self.moves, self.corpus = moves, moves.table.corpus
+        self.steps = whole.table.take(whole.table.items < whole.totals.made)
+        self.added = [atom for atom, positive in effects.plain if positive] if effects else []
+        self.updates = effects.updates if effects else ()
         self.variables = list(moves.table.columns)
         self.own = Scope.of(moves, count())
         self._is_shallow = is_shallow

@@ -4,7 +4,8 @@ Examples with one backdrop form a world. Each atom of a world has a bit mask of 
 first state it holds.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_atom
@@ -110,6 +111,15 @@ class Case:
     def signature(self) -> tuple[tuple[str, bool], ...]:
         """The predicate and sign of each certain change."""
         return (*((atom[0], True) for atom in self.delta.added), *((atom[0], False) for atom in self.delta.deleted))
+
+    def delta_with(self, functions: Collection[str]) -> Delta:
+        """As `delta`, but with the new values of these functions in place of the atoms that stand for them."""
+        if not functions:
+            return self.delta
+        delta, marks = copy(self.delta), {_VALUE_MARK + name for name in functions}
+        delta.added = [atom for atom in delta.added if atom[0] not in marks]
+        delta.values = self.change.with_values_of(functions).values
+        return delta
 
     @property
     def has_doubts(self) -> bool:

@@ -7,6 +7,8 @@ import numpy as np
 
 from oaru_cli.core.atoms import TYPE_MARK, Atom
 from oaru_cli.core.formula import Literal
+from oaru_cli.core.numbers import Number
+from oaru_cli.core.rounding import rounding_among
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.budget import Budget
 from oaru_cli.refine.evidence.cases import Case, World, value_change
@@ -99,25 +101,33 @@ class Corpus:
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
-        found: dict[str, tuple[list[int], list[list[int]], list[float]]] = {}
-        first = 0
-        for world in self.worlds:
-            for case in self.cases[first : first + 1 if self._values_are_fixed else first + len(world.examples)]:
-                for fluent, value in case.values.items():
-                    slots, rows, values = found.setdefault(fluent[0], ([], [], []))
-                    slots.append(case.number)
-                    rows.append([self.numbers[name] for name in fluent[1:]])
-                    values.append(float(value))
-            first += len(world.examples)
-        slot_of_state = np.arange(len(self.cases))
-        if self._values_are_fixed:
-            slot_of_state = self._world_of_state.searchsorted(self._world_of_state)
-        return {
-            name: Quantity(
-                Relation(np.array(slots), np.array(rows, np.int64), slot_of_state, len(self.names)), np.array(values)
-            )
-            for name, (slots, rows, values) in sorted(found.items())
-        }
+        return self._quantities(case.values for case in self.cases)
+
+    @cached_property
+    def new_values(self) -> dict[str, Quantity]:
+        """Of the fluents that each case's step changed."""
+        return self._quantities(case.change.values for case in self.cases)
+
+    @cached_property
+    def fixed_functions(self) -> list[str]:
+        return [name for name in self.quantities if name not in self.new_values]
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """The functions of no object that only ever grew, each with its least step."""
+        steps: dict[str, list[float]] = {}
+        for case in self.steps:
+            for fluent, new in case.change.values.items():
+                if len(fluent) == 1 and new is not None and fluent in case.values:
+                    steps.setdefault(fluent[0], []).append(float(new - case.values[fluent]))
+        return {name: min(own) for name, own in steps.items() if min(own) > 0}
+
+    @cached_property
+    def rounding(self) -> float:
+        """How far a logged value may be from the true one."""
+        states = (world.examples[0].snapshot.backdrop.state.values for world in self.worlds)
+        values = {value for own in (*states, *(case.change.values for case in self.cases)) for value in own.values()}
+        return float(rounding_among(value for value in values if value is not None))
 
     @cached_property
     def _changes(self) -> dict[str, Relation]:
@@ -127,13 +137,7 @@ class Corpus:
                 for atom in atoms:
                     row = [case.number, *(self.numbers[name] for name in atom[1:])]
                     found.setdefault(change_atom(Literal(atom, sign))[0], []).append(row)
-        arrays = {name: np.array(rows, np.int64) for name, rows in found.items()}
-        states = np.arange(len(self.cases))
-        return {name: Relation(rows[:, 0], rows[:, 1:], states, len(self.names)) for name, rows in arrays.items()}
-
-    @cached_property
-    def _values_are_fixed(self) -> bool:
-        return not any(case.example.snapshot.values_before for case in self.cases)
+        return {name: self._by_state(rows) for name, rows in found.items()}
 
     @cached_property
     def _roles_by_object(self) -> list[int]:
@@ -145,6 +149,25 @@ class Corpus:
                 for number in occupants.tolist() if name != TYPE_MARK + "object" else ():
                     roles[number] |= bit
         return roles
+
+    def _quantities(self, by_case: Iterable[Mapping[Atom, Number | None]]) -> dict[str, Quantity]:
+        found: dict[str, tuple[list[list[int]], list[float]]] = {}
+        arguments: dict[Atom, list[int]] = {}
+        for number, own in enumerate(by_case):
+            for fluent, value in own.items():
+                if fluent not in arguments:
+                    arguments[fluent] = [self.numbers[name] for name in fluent[1:]]
+                rows, values = found.setdefault(fluent[0], ([], []))
+                rows.append([number, *arguments[fluent]])
+                values.append(np.nan if value is None else float(value))
+        return {
+            name: Quantity(self._by_state(rows), np.array(values)) for name, (rows, values) in sorted(found.items())
+        }
+
+    def _by_state(self, rows: Sequence[Sequence[int]]) -> Relation:
+        """Each row is a case's number, and then arguments."""
+        array = np.array(rows, np.int64)
+        return Relation(array[:, 0], array[:, 1:], np.arange(len(self.cases)), len(self.names))
 
     def _add(self, examples: Iterable[Example]) -> list[Case]:
         by_backdrop: dict[Backdrop, list[Example]] = {}

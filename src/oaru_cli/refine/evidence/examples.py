@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from oaru_cli.core.atoms import Atom, is_type_atom, substitute, terms_of
 from oaru_cli.core.errors import OaruError, Place
@@ -49,6 +49,10 @@ class Snapshot:
     def before(self) -> State:
         true, unknown, values = self.backdrop.state
         return State(true ^ self.toggled, unknown ^ self.toggled_unknown, updated(values, self.values_before))
+
+    @property
+    def has_change(self) -> bool:
+        return bool(self.on or self.off or self.values_after)
 
     def step(self) -> tuple[State, Change]:
         before = self.before
@@ -96,17 +100,24 @@ class Examples:
     def backdrops(self) -> list[Backdrop]:
         return list({example.snapshot.backdrop: None for example in self.steps + self.negatives})
 
-    def without_values(self) -> "Examples":
-        bare = {it: Backdrop(it.objects, State(*it.state[:2])) if it.state.values else it for it in self.backdrops()}
+    def without(self, functions: Collection[str]) -> "Examples":
+        def kept(values: Iterable[tuple[Atom, Item]]) -> frozenset[tuple[Atom, Item]]:
+            return frozenset(pair for pair in values if pair[0][0] not in functions)
 
         def stripped(example: Example) -> Example:
-            old, nothing = example.snapshot, frozenset[Any]()
-            new = replace(old, backdrop=bare[old.backdrop], values_before=nothing, values_after=nothing)
-            return replace(example, snapshot=new)
+            old = example.snapshot
+            values = {"values_before": kept(old.values_before), "values_after": kept(old.values_after)}
+            return replace(example, snapshot=replace(old, backdrop=bare[old.backdrop], **values))  # type: ignore[arg-type]
 
-        # A step in which only values changed must not be taken for a failed attempt.
-        steps = [it for it in self.steps if it.snapshot.on or it.snapshot.off or not it.snapshot.values_after]
-        return Examples(list(map(stripped, steps)), list(map(stripped, self.negatives)))
+        if not functions:
+            return self
+        bare = {
+            it: Backdrop(it.objects, it.state._replace(values=dict(sorted(kept(it.state.values.items())))))
+            for it in self.backdrops()
+        }
+        # A step in which only those values changed must not be taken for a failed attempt.
+        steps = [new for old in self.steps if (new := stripped(old)).snapshot.has_change or not old.snapshot.has_change]
+        return Examples(steps, list(map(stripped, self.negatives)))
 
 
 def updated(values: Values, changes: Iterable[tuple[Atom, Number | None]]) -> Values:

@@ -23,6 +23,15 @@ class Index(NamedTuple):
     rows: Ints  # the row of each key
     fanout: float  # rows for each key, on average
 
+    def matches(self, keys: Ints, most: float = math.inf) -> tuple[Ints, Ints]:
+        """Pairs of a key's position and a row that has that key. Beyond `most`, each key keeps its first few."""
+        first = self.keys.searchsorted(keys)
+        counts = self.keys.searchsorted(keys, side="right") - first
+        if counts.sum() > most:
+            counts = np.minimum(counts, max(int(most // np.count_nonzero(counts)), 1))
+        parents = np.arange(len(keys)).repeat(counts)
+        return parents, self.rows[np.arange(len(parents)) + (first + counts - counts.cumsum())[parents]]
+
 
 class Relation:
     """`rows` has one row of object numbers for each atom in each slot.
@@ -65,6 +74,12 @@ class Relation:
             return np.full(key.shape, -1)
         at = np.minimum(index.keys.searchsorted(key), len(index.keys) - 1)
         return np.where(index.keys[at] == key, index.rows[at], -1)
+
+    def rows_in(self, states: Ints) -> tuple[Ints, Ints]:
+        """Each atom of each of these states: its state, and its arguments."""
+        index = self.index(())
+        parents, rows = index.matches(self.base[states])
+        return states[parents], self.rows[rows]
 
     def index(self, places: Places) -> Index:
         if places not in self._indexes:

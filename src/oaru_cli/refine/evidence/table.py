@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from oaru_cli.core.formula import (
     free_variables,
     negate,
 )
-from oaru_cli.core.numbers import Arithmetic, Expression, Fluent
+from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number, simplest
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import NOBODY, Corpus
 from oaru_cli.refine.evidence.relation import Bools, Floats, Ints, Places
@@ -25,7 +26,7 @@ from oaru_cli.refine.evidence.relation import Bools, Floats, Ints, Places
 _MOST_ROWS = 200_000
 # Arithmetic here is in floating point, where equal amounts may differ by this share.
 ROUNDING = 1e-9
-_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,12 @@ class Table:
         columns = {term: np.array([corpus.numbers[row[2][term]] for row in rows], np.int64) for term in variables}
         items, states = [item for item, _, _ in rows], [case.number for _, case, _ in rows]
         return cls(corpus, np.array(items, np.int64), np.array(states, np.int64), columns)
+
+    @classmethod
+    def of_members(cls, corpus: Corpus, variables: Iterable[str], members: Mapping[Case, Sequence[Binding]]) -> "Table":
+        """The items are the steps, by their numbers."""
+        ordered = sorted(members, key=lambda case: case.number)
+        return cls.of(corpus, variables, [(case.number, case, own) for case in ordered for own in members[case]])
 
     @classmethod
     def of_states(cls, corpus: Corpus, cases: Sequence[Case]) -> "Table":
@@ -122,8 +129,16 @@ class Table:
         if isinstance(expression, Arithmetic):
             with np.errstate(all="ignore"):
                 left, right = self.values(expression.left), self.values(expression.right)
-                return _ARITHMETIC[expression.sign](left, right)
+                return ARITHMETIC[expression.sign](left, right)
         return np.full(len(self), float(expression))
+
+    def values_after(self, fluent: Atom) -> Floats:
+        """Once each row's step is over."""
+        old, changed = self.values(Fluent(fluent)), self.corpus.new_values.get(fluent[0])
+        if changed is None:
+            return old
+        columns = [self.column(term) for term in fluent[1:]]
+        return np.where(changed.defined.contains(self.states, columns), changed.values(self.states, columns), old)
 
     def satisfying(
         self, conditions: Iterable[Formula], variables: Variables | None = None, is_strict: bool = False
@@ -160,12 +175,8 @@ class Table:
         relation, known = self.corpus.relation(atom, is_strict), self._known(atom)
         index = relation.index(known)
         key = relation.key(self.states, known, [self.column(atom[place + 1]) for place in known])
-        first = index.keys.searchsorted(key)
-        counts = index.keys.searchsorted(key, side="right") - first
-        if counts.sum() > most_rows:
-            counts = np.minimum(counts, max(most_rows // int(np.count_nonzero(counts)), 1))
-        parents = np.arange(len(self)).repeat(counts)
-        found = relation.rows[index.rows[np.arange(len(parents)) + (first + counts - counts.cumsum())[parents]]]
+        parents, rows = index.matches(key, most_rows)
+        found = relation.rows[rows]
         self.corpus.budget.spend(15, 30 * len(self) + 10 * len(parents))
         fresh: dict[str, Ints] = {}
         agrees = None
@@ -199,6 +210,11 @@ def compare(sign: str, left: Floats, right: Floats, is_strict: bool = False) -> 
         below, above = excess < -slack, excess > slack
     holds: Bools = {"<": below, "<=": ~above, "=": ~(below | above), ">=": ~below, ">": above}[sign]
     return holds & ~np.isnan(excess) if is_strict else holds | np.isnan(excess)
+
+
+def exact_number(value: float) -> Number:
+    """The decimal that a result of floating-point arithmetic stands for."""
+    return simplest(Fraction(f"{value:.12g}"))
 
 
 def to_mask(flags: Bools) -> int:

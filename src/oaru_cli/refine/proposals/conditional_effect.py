@@ -19,6 +19,7 @@ from oaru_cli.refine.evidence.corpus import Corpus, change_atom
 from oaru_cli.refine.evidence.table import Table, to_flags
 from oaru_cli.refine.fitting import Change, fit_plain
 from oaru_cli.refine.moves import Moves
+from oaru_cli.refine.numeric.updates import drafts_of
 from oaru_cli.refine.outcomes import visibility
 from oaru_cli.refine.regrouping import tally_of, with_others
 from oaru_cli.refine.score import SCOPE_BITS
@@ -67,7 +68,8 @@ class _Fitter:
             return None
         bits = sum(_scope_bits(effect) for effect in scopes.values())
         effects = Effects(self.corpus, [*map(Effect, self.plain), *self.scoped], self.alignment.label, bits)
-        return Draft.of(effects, {case: [self.steps.binding(row)] for row, case in enumerate(self.cases)})
+        drafts = drafts_of(effects, {case: [self.steps.binding(row)] for row, case in enumerate(self.cases)})
+        return drafts[0] if len(drafts) == 1 else None
 
     def _replace_plain(self, predicate: str, sign: bool) -> bool:
         """One of those who board needs no effect of their own."""

@@ -8,6 +8,7 @@ from oaru_cli.refine.alignment import Alignment, partial_alignments, whole_align
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.fitting import fit_plain
+from oaru_cli.refine.numeric.updates import drafts_of
 from oaru_cli.refine.regrouping import bound_anew, replacement
 from oaru_cli.refine.search import Proposal
 
@@ -19,12 +20,12 @@ def merges(draft: Draft, other: Draft, _drafts: Sequence[Draft]) -> Iterator[Pro
         plain, unexplained = fit_plain(alignment.bindings, corpus)
         if not unexplained:
             effects = Effects(corpus, map(Effect, plain), alignment.label)
-            yield replacement(pair, [Draft.of(effects, {case: [own] for case, own in alignment.bindings.items()})])
+            yield replacement(pair, drafts_of(effects, {case: [own] for case, own in alignment.bindings.items()}))
         elif not scoped and (union := _union(alignment, pair)):
-            yield replacement(pair, [union])
+            yield replacement(pair, union)
 
 
-def _union(alignment: Alignment, pair: Sequence[Draft]) -> Draft | None:
+def _union(alignment: Alignment, pair: Sequence[Draft]) -> list[Draft]:
     """The effects of both, where each has some about objects that the other's steps leave open."""
     literals: set[Literal] = set()
     for side, draft in enumerate(pair):
@@ -34,8 +35,8 @@ def _union(alignment: Alignment, pair: Sequence[Draft]) -> Draft | None:
     if len(literals) == max(len(draft.effects.plain) for draft in pair) and not any(
         not is_variable(term) for terms in alignment.names for term in terms
     ):
-        return None  # that is an absorption
+        return []  # that is an absorption
     effects = Effects(pair[0].corpus, map(Effect, literals), alignment.label)
     ours = bound_anew(effects, pair[1])
     theirs = ours and bound_anew(effects, pair[0])
-    return Draft.of(effects, {**ours, **theirs}) if ours and theirs else None
+    return drafts_of(effects, {**ours, **theirs}) if ours and theirs else []
