@@ -1,22 +1,43 @@
 """Recognise actions and learn PDDL domains from sequences of states. See docs/python.md."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from oaru_cli.acting.planning.planner import Planner
 from oaru_cli.acting.planning.steps import PlannedStep
+from oaru_cli.acting.protocol import Simulator, serve
 from oaru_cli.core.action import Action
 from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
 from oaru_cli.engine.unify import Unification
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import Recognizer, unify
 
+if TYPE_CHECKING:
+    from oaru_cli.acting.exploration import explore
+    from oaru_cli.acting.pddl_simulator import PddlSimulator
+else:
+    # Every command would pay for these imports.
+    _LAZY = {"explore": "oaru_cli.acting.exploration", "PddlSimulator": "oaru_cli.acting.pddl_simulator"}
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module 'oaru_cli' has no attribute '{name}'")
+        return getattr(import_module(_LAZY[name]), name)
+
+
 __all__ = [
     "Action",
     "NoPlanError",
     "OaruError",
     "OaruWarning",
+    "PddlSimulator",
     "PlannedStep",
     "Planner",
     "Recognition",
     "Recognizer",
+    "Simulator",
     "Unification",
+    "explore",
+    "serve",
     "unify",
 ]

@@ -6,10 +6,14 @@ from collections.abc import Iterable, Mapping
 from contextlib import redirect_stdout
 from typing import Any, Protocol
 
+from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt
 from oaru_cli.files.text import STDIN, open_text
 
 Reply = Mapping[str, Any]
+
+DEFAULT_STEPS = 2000
+DEFAULT_TIMEOUT = 30.0  # seconds for each reply
 
 
 class Simulator(Protocol):
@@ -34,10 +38,21 @@ def serve(simulator: Simulator) -> None:
                 reply = simulator.do(request)
             else:
                 raise OaruError('there is no state yet; begin with {"reset": 0}', requests.place)
-            print(json.dumps(reply, default=as_json), file=replies, flush=True)
+            print(as_line(reply), file=replies, flush=True)
 
 
-def as_json(value: Any) -> object:
+def as_line(reply: Reply) -> str:
+    """A fluent may be given as its names, as an atom may, but a key of JSON must be text."""
+    if isinstance(reply, Mapping) and isinstance(values := reply.get("values"), Mapping):
+        named = {format_atom(tuple(map(str, f))) if isinstance(f, tuple) else f: value for f, value in values.items()}
+        reply = {**reply, "values": named}
+    try:
+        return json.dumps(reply, default=_as_json)
+    except (TypeError, ValueError) as error:
+        raise OaruError(f"a reply has no form in JSON: {error}") from None
+
+
+def _as_json(value: Any) -> object:
     """What a simulator in Python is likely to return, and JSON has no form for."""
     if hasattr(value, "tolist"):  # NumPy's arrays and numbers
         return value.tolist()

@@ -95,13 +95,15 @@ def refuse_waiting_on_terminal(paths: Iterable[str], wanted: str) -> None:
         raise OaruError(f"no input: name {wanted}, or pipe one in; to type it, give -")
 
 
-def with_progress(items: Iterable[Item], unit: str, total: int | None = None) -> Iterator[Item]:
+def with_progress(
+    items: Iterable[Item], unit: str, total: int | None = None, remark: Callable[[], str] = str
+) -> Iterator[Item]:
     """Pass the items through, with a progress bar if standard error is a terminal."""
     if not sys.stderr.isatty():
         return iter(items)
     from oaru_cli.cli.progress import tracked
 
-    return tracked(items, unit, total, rich_console(stderr=True))
+    return tracked(items, unit, total, rich_console(stderr=True), remark)
 
 
 @contextmanager

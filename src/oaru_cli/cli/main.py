@@ -11,6 +11,7 @@ from oaru_cli.cli.bench import bench_command
 from oaru_cli.cli.console import say
 from oaru_cli.cli.evaluate import eval_command
 from oaru_cli.cli.explain import explain_command
+from oaru_cli.cli.explore import explore_command
 from oaru_cli.cli.learn import learn_command
 from oaru_cli.cli.notices import grouped_warnings, shown_notes
 from oaru_cli.cli.plan import plan_command
@@ -78,6 +79,7 @@ def _with_exit_status(work: Callable[[], Result]) -> Result:
         plan_command,
         eval_command,
         explain_command,
+        explore_command,
         simulate_command,
         bench_command,
     ],

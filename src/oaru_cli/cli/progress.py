@@ -19,14 +19,16 @@ Item = TypeVar("Item")
 _DELAY_SECONDS = 0.5
 
 
-def tracked(items: Iterable[Item], unit: str, total: int | None, console: Console) -> Iterator[Item]:
+def tracked(
+    items: Iterable[Item], unit: str, total: int | None, console: Console, remark: Callable[[], str]
+) -> Iterator[Item]:
     done, start = 0, monotonic()
 
     def bar() -> Table:
         seconds = monotonic() - start
         count = f"{done:,}" if total is None else f"{done:,}/{total:,}"
         rate = done / max(seconds, 1e-9)
-        return _row(done, total, f"{count} {unit}, {rate:,.{0 if rate >= 10 else 2}f}/s, {seconds:.0f} s")
+        return _row(done, total, f"{count} {unit}, {rate:,.{0 if rate >= 10 else 2}f}/s, {seconds:.0f} s{remark()}")
 
     with _shown(bar, console):
         for item in items:

@@ -48,7 +48,7 @@ class Session:
             self._learner.keeper.is_live = is_live
         recognitions = self._learner.read(traces, problems, on_bad_record)
         try:
-            yield from self._with_checkpoints(recognitions) if self._path else recognitions
+            yield from self.with_checkpoints(recognitions)
         except EmptyInputError:
             if traces or not self.is_resumed:
                 raise
@@ -59,6 +59,9 @@ class Session:
 
     def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
         return self._learner.domain(progress)
+
+    def with_checkpoints(self, recognitions: Iterator[Recognition]) -> Iterator[Recognition]:
+        return self._checkpointed(recognitions) if self._path else recognitions
 
     def save(self) -> None:
         """Write the library, if there is one and it has changed. A signal may call this, so it imports nothing."""
@@ -90,7 +93,7 @@ class Session:
                 signal.setitimer(signal.ITIMER_REAL, tick, tick)
             yield
 
-    def _with_checkpoints(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
+    def _checkpointed(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
         interval = self.memory.settings.checkpoint_seconds
         for recognition in recognitions:
             yield recognition

@@ -1,4 +1,4 @@
-"""A planner as a child process: its limits, and the certainty that it ends."""
+"""A planner or a simulator as a child process: its limits, and the certainty that it ends."""
 
 import math
 import os
@@ -6,7 +6,8 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from threading import Event
 from typing import NamedTuple
@@ -87,7 +88,25 @@ def run_child(command: list[str], folder: Path, seconds: float, cancelled: Event
         os.close(held)
 
 
-def _kill_with_children(process: "subprocess.Popen[str]") -> None:
+@contextmanager
+def watched_group(process: "subprocess.Popen[bytes]") -> Iterator[None]:
+    """End a child that has a session of its own, and all that it started, with the block or with oaru."""
+    with ExitStack() as stack:
+        try:
+            watcher = [sys.executable, "-I", "-S", str(_WARDEN), "--group", str(process.pid)]
+            quiet = subprocess.DEVNULL
+            warden = subprocess.Popen(
+                watcher, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, start_new_session=True
+            )
+            stack.enter_context(warden)
+            stack.callback(warden.kill)
+            yield
+        finally:
+            _kill_with_children(process)
+            process.wait()
+
+
+def _kill_with_children(process: "subprocess.Popen[str] | subprocess.Popen[bytes]") -> None:
     if os.name == "nt":
         subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
     else:

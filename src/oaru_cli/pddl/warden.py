@@ -1,6 +1,7 @@
 """Runs a planner, and ends it when oaru is gone, however that came about. It is run as a script.
 
 Usage: warden.py SECONDS COMMAND...  The seconds are of processor time, and 0 sets no limit.
+Or: warden.py --group PID, which only watches over a process that oaru has started itself.
 oaru holds the other end of standard input, and never writes to it.
 """
 
@@ -22,7 +23,19 @@ def _end_with_parent(child: "subprocess.Popen[bytes]") -> None:
         os.killpg(os.getpid(), signal.SIGKILL)
 
 
+def _end_group_with_parent(leader: int) -> None:
+    os.read(0, 1)
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], check=False)
+    else:
+        with suppress(ProcessLookupError):
+            os.killpg(leader, signal.SIGKILL)
+
+
 def main() -> None:
+    if sys.argv[1] == "--group":
+        _end_group_with_parent(int(sys.argv[2]))
+        return
     seconds, command = int(sys.argv[1]), sys.argv[2:]
     if sys.platform != "win32":
         import resource
