@@ -5,13 +5,14 @@ import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from random import Random
 from statistics import fmean
 from time import perf_counter
 
 from benchmarks.common import OARU, Cost, cost_of, cycled, load_suite, report, write_trace
 from oaru_cli import Recognizer
 from oaru_cli.evaluate.bench_recognition import hidden_style
-from oaru_cli.traces.making import Record, TraceStyle, trace_records
+from oaru_cli.traces.making import Record, TraceStyle, run_walk, trace_records
 
 ONLY_JSON = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
 
@@ -53,6 +54,15 @@ def step_seconds(balls: int) -> float:
     return best
 
 
+def against_json(claim: str, trace: Path) -> Cost:
+    # Taking turns lets a slow spell of the machine fall on both.
+    turns = [(cost_of(sys.executable, "-c", ONLY_JSON, trace), learn(trace)) for _ in range(5)]
+    reading, learning = map(min, zip(*turns, strict=True))
+    detail = f"{learning.seconds:.2f} s against {reading.seconds:.2f} s"
+    report(f"{claim}, against json.loads alone", learning.seconds / reading.seconds, "at most 3", detail)
+    return learning
+
+
 def main(folder: Path) -> None:
     suite = load_suite("paper")
     sokoban = suite["sokoban"]
@@ -75,11 +85,11 @@ def main(folder: Path) -> None:
     report("Slowest of 90 runs with 0-10 hidden, against sokoban", worst.seconds / unit.seconds, "at most 20", detail)
 
     trace = write_trace(folder / "long.jsonl", cycled(sokoban, 50_000, TraceStyle()))
-    # Taking turns lets a slow spell of the machine fall on both.
-    turns = [(cost_of(sys.executable, "-c", ONLY_JSON, trace), learn(trace)) for _ in range(5)]
-    reading, short = map(min, zip(*turns, strict=True))
-    detail = f"{short.seconds:.2f} s against {reading.seconds:.2f} s"
-    report("50,000 observations, against json.loads alone", short.seconds / reading.seconds, "at most 8", detail)
+    short = against_json("50,000 observations of plans, over and over", trace)
+    random = Random(0)
+    walks = [run_walk(sokoban.truth, run.problem, 50_000 // len(sokoban.runs), random) for run in sokoban.runs]
+    walked = write_trace(folder / "walks.jsonl", trace_records(sokoban.truth, walks, TraceStyle()))
+    against_json("50,000 observations of random walks", walked)
     longer = write_trace(folder / "longer.jsonl", cycled(sokoban, 500_000, TraceStyle()))
     with ThreadPoolExecutor(1) as pool:
         # Short runs go on beside the long one, so that both meet the same machine.

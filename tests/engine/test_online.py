@@ -5,6 +5,7 @@ import pytest
 from oaru_cli import Recognizer, unify
 from oaru_cli.core.errors import Place
 from oaru_cli.engine import nearest
+from oaru_cli.engine.precedents import Precedents
 from oaru_cli.engine.tga import trivial_action
 from oaru_cli.learning.recognizer import learner_of
 from tests.generators import random_trace, transitions
@@ -37,6 +38,16 @@ def test_shortcuts_change_no_optimal_distance(seed, hide):
             recognition = learner.learn(step)
             if recognition.status != "no-change":
                 assert recognition.distance == min((found.distance for found in every if found), default=None)
+
+
+@pytest.mark.parametrize("flags", [[], ["--labels"]])
+def test_precedents_change_no_recognition(flags, monkeypatch):
+    traces = [random_trace(seed, episodes=3, steps=30) * 2 for seed in range(8)]
+    found, real_find = [], Precedents.find
+    monkeypatch.setattr(Precedents, "find", lambda *args: found.append(real_find(*args)) or found[-1])
+    remembering = [recognize(records, *flags) for records in traces]
+    monkeypatch.setattr(Precedents, "find", lambda *_: None)
+    assert sum(map(bool, found)) > 100 and remembering == [recognize(records, *flags) for records in traces]
 
 
 @pytest.mark.parametrize("name", EXAMPLE_NAMES)

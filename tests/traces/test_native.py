@@ -5,7 +5,11 @@ from random import Random
 
 import pytest
 
+from oaru_cli.core.atoms import format_atoms
+from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files import text
+from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.reader import read_traces
 from tests.helpers import learn, lines, oaru, recognize, records_of, refusal, states, trace_of, write
 
 WALK = states(["(at a)", "(près a b)"], ["(at b)", "(près a b)"], ["(at c)", "(près a b)"])
@@ -67,6 +71,40 @@ def test_the_order_repetition_and_spelling_of_atoms_change_no_step(seed):
             atoms.insert(random.randint(0, len(atoms)), other)
         written.append(atoms)
     assert changes(states(*written)) == [(sorted(new - old), sorted(old - new), []) for old, new in pairwise(truths)]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_what_a_long_state_shares_with_the_last_is_read_right(tmp_path, seed):
+    random, texts, truths = Random(seed), [], []
+    style = {"ensure_ascii": seed % 2 == 0, "separators": (",", ":") if seed % 4 > 1 else None}
+    state = set(range(0, 200, 2))
+    for _ in range(60):
+        state = state ^ set(random.sample(random.choice([range(90, 110)] * 5 + [range(200)]), random.randint(0, 2)))
+        truths.append({f"(p é{number:03})" for number in state})
+        atoms = sorted(truths[-1])
+        record = {"state": atoms}
+        if (twist := random.randrange(20)) == 0:
+            atoms.insert(random.randrange(len(atoms)), random.choice(atoms).upper())
+        elif twist == 1:
+            atoms.append(random.choice(atoms))
+        elif twist == 2:
+            record = {"meta": {"state": list(atoms)}, "state": atoms[:20]}
+            truths[-1] = set(atoms[:20])
+        elif twist == 3:
+            atoms.append(f"(= (fuel) {seed})")
+        texts.append(json.dumps(record, **style))
+    expected = [(sorted(new - old), sorted(old - new)) for old, new in pairwise(truths)]
+    for saved in ("\n".join(texts), "[\n" + ",\n".join(texts) + "\n]\n"):
+        decoder = Decoder(Vocabulary(), {})
+        _, _, *events = read_traces([str(write(tmp_path, "t.json", saved))], decoder)
+        assert [(format_atoms(event.on), format_atoms(event.off)) for event in events] == expected
+
+
+def test_a_fault_beside_the_shared_part_of_a_state_is_named():
+    fixed = [f"(p a{number})" for number in range(100)]
+    log = lines(states([*fixed, "(at a)"], [*fixed, "(at b)"], [*fixed, "(at c)"]))
+    assert "<stdin>:3: this is not valid JSON" in refusal("learn", stdin=log.replace('"(at c)"', "(at c)"))
+    assert "<stdin>:3: 'at' has 1 argument" in refusal("learn", stdin=log.replace("at c", "at c d"))
 
 
 def test_a_lone_transition_leaves_the_episode_around_it_alone():

@@ -1,7 +1,8 @@
 """Sets of atoms that can be searched by predicate and arguments."""
 
 from bisect import bisect_left, insort
-from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Sequence
 from operator import itemgetter
 from typing import Protocol
 
@@ -30,31 +31,45 @@ class Facts:
 
     def __init__(self, atoms: Iterable[Atom] = ()) -> None:
         self.atoms: set[Atom] = set(atoms)
-        self._by_predicate: dict[str, set[Atom]] = {}
+        self._by_predicate: defaultdict[str, set[Atom]] | None = None
         self._indexes: dict[Shape, Index] = {}
         self._upkeep: dict[str, list[tuple[Callable[[Atom], Hashable], Index]]] = {}
-        for atom in self.atoms:
-            self._by_predicate.setdefault(atom[0], set()).add(atom)
 
     def add(self, atom: Atom) -> None:
         """Add an atom that is not in the set."""
-        self.atoms.add(atom)
-        self._by_predicate.setdefault(atom[0], set()).add(atom)
-        for key_of, index in self._upkeep.get(atom[0], ()):
-            insort(index.setdefault(key_of(atom), []), atom)
+        self.change((), (atom,))
 
     def remove(self, atom: Atom) -> None:
-        self.atoms.remove(atom)
-        self._by_predicate[atom[0]].remove(atom)
-        for key_of, index in self._upkeep.get(atom[0], ()):
-            key = key_of(atom)
-            bucket = index[key]
-            if len(bucket) == 1:
-                del index[key]
-            else:
-                del bucket[bisect_left(bucket, atom)]
+        self.change((atom,), ())
+
+    def change(self, gone: Collection[Atom], come: Collection[Atom]) -> None:
+        """Take out atoms that are in the set, and put in atoms that are not."""
+        by_predicate, upkeep = self._by_predicate, self._upkeep
+        self.atoms.difference_update(gone)
+        self.atoms.update(come)
+        if by_predicate is None:
+            return
+        for atom in gone:
+            by_predicate[atom[0]].remove(atom)
+            if atom[0] in upkeep:
+                for key_of, index in upkeep[atom[0]]:
+                    key = key_of(atom)
+                    bucket = index[key]
+                    if len(bucket) == 1:
+                        del index[key]
+                    else:
+                        del bucket[bisect_left(bucket, atom)]
+        for atom in come:
+            by_predicate[atom[0]].add(atom)
+            if atom[0] in upkeep:
+                for key_of, index in upkeep[atom[0]]:
+                    insort(index.setdefault(key_of(atom), []), atom)
 
     def of(self, predicate: str) -> set[Atom]:
+        if self._by_predicate is None:
+            self._by_predicate = defaultdict(set)
+            for atom in self.atoms:
+                self._by_predicate[atom[0]].add(atom)
         return self._by_predicate.get(predicate, set())
 
     def lookup(self, shape: Shape, key: Hashable) -> Sequence[Atom]:

@@ -1,18 +1,51 @@
 """The current state of an episode, indexed so that a step costs what it changes."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import combinations, combinations_with_replacement
+from typing import NamedTuple
 
-from oaru_cli.core.atoms import ROOT_TYPE, TYPE_MARK, Atom, terms_of, type_atom
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_atom
 from oaru_cli.core.facts import Facts
 from oaru_cli.core.numbers import Number
 
 _NOTHING: frozenset[Atom] = frozenset()
+_MOST_REMEMBERED = 50_000
+
+# One changed argument makes a short atom relevant, so it is filed under each argument. A longer atom
+# needs two, and is filed under each pair. The other keys serve to count, and to find types.
+Key = str | tuple[str | int, ...]
+_NULLARY, _BINARY, _LONG, _TYPED = (), 1, 2, 3
+
+
+class _Keys(dict[Atom, tuple[Key, ...]]):
+    def __missing__(self, atom: Atom) -> tuple[Key, ...]:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        kind = _LONG if len(atom) > 3 else _BINARY
+        keys: set[Key] = {(kind, *pair) for pair in combinations(sorted(atom[1:]), 2)}
+        if kind != _LONG:
+            keys.update(atom[1:] or [_NULLARY])
+        if is_type_atom(atom):
+            keys.add((_TYPED, atom[1]))
+        self[atom] = found = tuple(keys)
+        return found
+
+
+_KEYS = _Keys()
 
 
 def is_relevant(atom: Atom, changed: Collection[str]) -> bool:
     """The relevance filter: at least half of the atom's arguments are objects that changed."""
     return 2 * sum(term in changed for term in atom[1:]) >= len(atom) - 1
+
+
+class Surroundings(NamedTuple):
+    """All that some state held that might be relevant to certain objects."""
+
+    keys: list[Key]
+    entries: int  # under all the keys together
+    atoms: frozenset[Atom]
 
 
 class Situation:
@@ -23,87 +56,62 @@ class Situation:
         self.facts = Facts()
         self.unknown: frozenset[Atom] = _NOTHING
         self.values: dict[Atom, Number] = {}
-        self._nullary: set[Atom] = set()
-        self._typed: set[str] = set()
-        # One changed argument makes a short atom relevant; a longer atom needs a pair of them.
-        self._short: dict[str, set[Atom]] = {}
-        self._binary: dict[tuple[str, ...], int] = {}
-        self._long: dict[tuple[str, ...], set[Atom]] = {}
+        self._filed: defaultdict[Key, set[Atom]] = defaultdict(set)
 
     def add(self, atom: Atom) -> None:
-        self.facts.add(atom)
-        size = len(atom)
-        if size == 2:
-            self._short.setdefault(atom[1], set()).add(atom)
-            if atom[0][0] == TYPE_MARK:
-                self._typed.add(atom[1])
-        elif size == 3:
-            _, first, second = atom
-            self._short.setdefault(first, set()).add(atom)
-            self._short.setdefault(second, set()).add(atom)
-            pair = (first, second) if first < second else (second, first)
-            self._binary[pair] = self._binary.get(pair, 0) + 1
-        elif size == 1:
-            self._nullary.add(atom)
-        else:
-            for objects in combinations(sorted(atom[1:]), 2):
-                self._long.setdefault(objects, set()).add(atom)
+        self.change((), (atom,))
 
     def remove(self, atom: Atom) -> None:
-        self.facts.remove(atom)
-        size = len(atom)
-        if size == 1:
-            self._nullary.remove(atom)
-        elif size > 3:
-            for objects in combinations(sorted(atom[1:]), 2):
-                if objects in self._long:
-                    self._long[objects].discard(atom)
-                    if not self._long[objects]:
-                        del self._long[objects]
-        else:
-            # Empty entries go, so that memory follows the state and not every name ever seen.
-            for name in atom[1:]:
-                if name in self._short:
-                    self._short[name].discard(atom)
-                    if not self._short[name]:
-                        del self._short[name]
-                        self._typed.discard(name)
-            if size == 3:
-                pair = atom[1:] if atom[1] < atom[2] else (atom[2], atom[1])
-                if self._binary[pair] == 1:
-                    del self._binary[pair]
+        self.change((atom,), ())
+
+    def change(self, gone: Collection[Atom], come: Collection[Atom]) -> None:
+        """Take out atoms that are among the facts, and put in atoms that are not."""
+        self.facts.change(gone, come)
+        filed = self._filed
+        for atom in come:
+            for key in _KEYS[atom]:
+                filed[key].add(atom)
+        for atom in gone:
+            for key in _KEYS[atom]:
+                # Empty entries go, so that memory follows the state and not every name ever seen.
+                if len(atoms := filed[key]) == 1:
+                    del filed[key]
                 else:
-                    self._binary[pair] -= 1
+                    atoms.remove(atom)
 
     def become(self, true: Iterable[Atom], unknown: frozenset[Atom]) -> None:
         possible = unknown.union(true)
-        for atom in self.facts.atoms - possible:
-            self.remove(atom)
-        for atom in possible - self.facts.atoms:
-            self.add(atom)
+        self.change(self.facts.atoms - possible, possible - self.facts.atoms)
         self.unknown = unknown
 
     def relevant(self, changed: Collection[str]) -> set[Atom]:
         """The atoms that pass the relevance filter."""
-        short = (self._short.get(name, _NOTHING) for name in changed)
-        return self._nullary.union(*short, self._long_relevant(changed))
+        return self._long_relevant(changed).union(*self._under([_NULLARY, *changed]))
 
     def count_relevant(self, changed: Collection[str]) -> int:
         """The size of `relevant`, at a cost that does not depend on it."""
-        count = len(self._nullary)
+        filed = self._filed
+        count = len(filed.get(_NULLARY, _NOTHING))
         for name in changed:
-            count += len(self._short.get(name, _NOTHING))
-        for pair in combinations(sorted(changed), 2):
-            count -= self._binary.get(pair, 0)
-        return count + len(self._long_relevant(changed)) if self._long else count
+            count += len(filed.get(name, _NOTHING))
+        has_long = False
+        for one, other in combinations_with_replacement(sorted(changed), 2):
+            if one != other and (key := (_BINARY, one, other)) in filed:
+                count -= len(filed[key])
+            has_long = has_long or (_LONG, one, other) in filed
+        return count + len(self._long_relevant(changed)) if has_long else count
 
-    def _long_relevant(self, changed: Collection[str]) -> set[Atom]:
-        found: set[Atom] = set()
-        for pair in combinations_with_replacement(sorted(changed), 2):
-            for atom in self._long.get(pair, _NOTHING):
-                if len(atom) <= 5 or is_relevant(atom, changed):
-                    found.add(atom)
-        return found
+    def surroundings(self, changed: Collection[str], most: int) -> Surroundings | None:
+        """None if they have more than `most` entries."""
+        keys: list[Key] = [_NULLARY, *changed, *_long_keys(changed)]
+        found = list(self._under(keys))
+        entries = sum(map(len, found))
+        return Surroundings(keys, entries, _NOTHING.union(*found)) if entries <= most else None
+
+    def has_just(self, surroundings: Surroundings) -> bool:
+        """Whether the same objects have the same surroundings here."""
+        keys, entries, atoms = surroundings
+        return atoms <= self.facts.atoms and sum(map(len, filter(None, map(self._filed.get, keys)))) == entries
 
     def may_have_type(self, name: str, type_name: str) -> bool:
         """An object whose type the trace does not give may have any type."""
@@ -112,7 +120,18 @@ class Situation:
         return not self.knows_type_of(name)
 
     def knows_type_of(self, name: str) -> bool:
-        return name in self.objects or name in self._typed
+        return name in self.objects or (_TYPED, name) in self._filed
 
     def all_objects(self) -> Iterator[str]:
         return iter(sorted({*self.objects, *terms_of(self.facts.atoms)}))
+
+    def _under(self, keys: Iterable[Key]) -> Iterator[set[Atom]]:
+        return filter(None, map(self._filed.get, keys))
+
+    def _long_relevant(self, changed: Collection[str]) -> set[Atom]:
+        found = self._under(_long_keys(changed))
+        return {atom for atoms in found for atom in atoms if len(atom) <= 5 or is_relevant(atom, changed)}
+
+
+def _long_keys(changed: Collection[str]) -> list[Key]:
+    return [(_LONG, one, other) for one, other in combinations_with_replacement(sorted(changed), 2)]

@@ -32,8 +32,7 @@ class Timeline:
         # The last change is applied only now, so that its step could still see the state before it.
         last, self._last = self._last, change
         if last is None:
-            for atom in self._type_atoms:
-                now.add(atom)
+            now.change((), self._type_atoms)
             return None
         unknown = last.unknown | change.were_unknown if change.were_unknown else last.unknown
         gone, come = last.off, last.on
@@ -41,15 +40,13 @@ class Timeline:
             gone = (gone | now.unknown) - unknown - come
             come = (come | unknown) - now.facts.atoms
             now.unknown = unknown
-        for atom in gone:
-            now.remove(atom)
-        for atom in come:
-            now.add(atom)
-        for fluent, value in last.values.items():
-            if value is None:
-                now.values.pop(fluent, None)
-            else:
-                now.values[fluent] = value
+        now.change(gone, come)
+        if last.values:
+            for fluent, value in last.values.items():
+                if value is None:
+                    now.values.pop(fluent, None)
+                else:
+                    now.values[fluent] = value
         delta = Delta(change.on, change.off, unknown, change.unknown, change.values)
         return Step(now, delta, change.label, change.place)
 

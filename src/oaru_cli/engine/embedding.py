@@ -9,7 +9,7 @@ from oaru_cli.core.atoms import Binding, terms_of
 from oaru_cli.core.facts import FewFacts, Source
 from oaru_cli.core.query import Query
 from oaru_cli.core.situation import is_relevant
-from oaru_cli.core.step import Step
+from oaru_cli.core.step import Delta, Step
 
 _SOURCE_OF = {PRE: 0, ADD: 1, DEL: 2}
 
@@ -36,14 +36,19 @@ class Embedder:
     ) -> Binding | None:
         """An embedding that covers the step's certain changes. May raise OutOfBudgetError."""
         delta = step.delta
+        # Distinct effects match distinct changes, so they cover all if there are no more changes than effects.
+        is_tight = not (delta.maybe_added or delta.maybe_deleted)
+        is_tight &= len(self._add) == len(delta.added) and len(self._delete) == len(delta.deleted)
         for values in self._query.solutions(sources, injective=True, budget=budget):
-            if (
-                {ground(values) for ground in self._add}.issuperset(delta.added)
-                and {ground(values) for ground in self._delete}.issuperset(delta.deleted)
-                and (not self._remote or all(is_relevant(ground(values), changed) for ground in self._remote))
+            if (is_tight or self._covers(values, delta)) and (
+                not self._remote or all(is_relevant(ground(values), changed) for ground in self._remote)
             ):
                 return self._query.binding(values)
         return None
+
+    def _covers(self, values: list[str], delta: Delta) -> bool:
+        added, deleted = ({ground(values) for ground in effects} for effects in (self._add, self._delete))
+        return added.issuperset(delta.added) and deleted.issuperset(delta.deleted)
 
 
 def confirmed_parts(schema: Action, binding: Binding, step: Step) -> list[Part]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from oaru_cli.core.action import ADD, DEL, Action
 from oaru_cli.core.atoms import Binding, substitute, terms_of
+from oaru_cli.core.events import Label
 from oaru_cli.core.learned import Sighting
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.step import Step
@@ -15,6 +16,7 @@ from oaru_cli.engine.embedding import confirmed_parts
 from oaru_cli.engine.library import Entry, Library, Merge, Schema
 from oaru_cli.engine.naming import name_from_effects
 from oaru_cli.engine.nearest import Nearest, NearestSearch, Unifier
+from oaru_cli.engine.precedents import Precedents
 from oaru_cli.engine.tga import trivial_action
 from oaru_cli.engine.unify import Unification
 
@@ -38,10 +40,20 @@ class Engine:
         self.library = library
         self._settings = settings
         self._search = NearestSearch(library, settings, unifier)
+        self._takes_shortcuts = unifier is None
+        self._precedents: Precedents[Decision] = Precedents()
 
     def decide(self, step: Step, episode: str) -> Decision:
-        delta = step.delta
         label = step.label if self._settings.labels else None
+        decision = self._precedents.find(step, label and label.name)
+        if decision is None:
+            decision = self._decide(step, label, episode)
+            if decision.status == KNOWN and not decision.revision and self._takes_shortcuts:
+                self._precedents.keep(step, decision.label, decision)
+        return decision
+
+    def _decide(self, step: Step, label: Label | None, episode: str) -> Decision:
+        delta = step.delta
         narrowed = len(delta.maybe_added) + len(delta.maybe_deleted) > 2 * self._settings.unknown_budget
         if narrowed:
             delta.narrow_to([*terms_of(delta.added + delta.deleted), *((label and label.args) or ())])
@@ -70,14 +82,20 @@ class Engine:
             tally.unchanged += 1
         elif decision.status == NEW:
             self.library.entries.append(entry)
-            self._search.library_changed()
+            self._library_changed()
         else:
             entry.support += 1
-            entry.label = entry.label or decision.label
+            if decision.label and not entry.label:
+                entry.label = decision.label
+                self._library_changed()
             if decision.revision:
                 entry.schema, merge = decision.revision
                 entry.merges.append(merge)
-                self._search.library_changed()
+                self._library_changed()
+
+    def _library_changed(self) -> None:
+        self._search.library_changed()
+        self._precedents.clear()
 
     def _sighting(self, step: Step, episode: str) -> Sighting:
         number = self.library.tally.observations + 1

@@ -133,13 +133,17 @@ def open_text(path: str) -> Iterator[TextFile]:
         try:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
             stream = _Peekable(iter(partial(raw.read1, _CHUNK), b""))  # type: ignore[union-attr]
-            if stream.head().startswith(b"\x1f\x8b"):
+            if is_packed := stream.head().startswith(b"\x1f\x8b"):
                 stream = _Peekable(unpacked(stream.read))
             encoding = _encoding(stream.head(), Place(name))
+            is_stream = _is_stream(raw)
+            is_plain = path != STDIN and not is_packed and not is_stream and raw.seekable() and not raw.seek(0)
         except (OSError, EOFError, zlib.error) as error:
             raise _unreadable(error, Place(name)) from None
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        yield TextFile(name, io.TextIOWrapper(io.BufferedReader(stream, _CHUNK), encoding, errors), _is_stream(raw))
+        text = io.TextIOWrapper(raw if is_plain else io.BufferedReader(stream, _CHUNK), encoding, errors)
+        text._CHUNK_SIZE = _CHUNK  # type: ignore[attr-defined]  # long lines are then seldom joined from pieces
+        yield TextFile(name, text, is_stream)
 
 
 def without_residue(text: str) -> str:

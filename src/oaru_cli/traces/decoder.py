@@ -1,8 +1,10 @@
 """Turns the records of the native format into events. Other formats are translated to it first."""
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
+from operator import itemgetter
 
-from oaru_cli.core.atoms import Atom, fold, terms_of
+from oaru_cli.core.atoms import Atom, fold
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
 from oaru_cli.core.events import Change, Episode, Event, Label, Transition
 from oaru_cli.core.vocabulary import Vocabulary
@@ -18,7 +20,8 @@ _EPISODE = frozenset({"episode", "objects"})
 _STATE = frozenset({"state", "unknown", "false", "values", "action"})
 _CHANGE = frozenset({"add", "del", "unknown", "values", "action"})
 _TRANSITION = frozenset({"before", "after", "possible", "values", "action"})
-_KEYS = _HEADER | _EPISODE | _STATE | _CHANGE | _TRANSITION
+_STEP = _STATE | _CHANGE | _TRANSITION
+_KEYS = _HEADER | _EPISODE | _STEP
 _ALLOWED_KEYS = _KEYS | {"time", "meta"}  # these two are the user's own, and are ignored
 
 
@@ -81,11 +84,9 @@ class Decoder:
     def _decode(self, record: object, place: Place) -> list[Event]:
         if not isinstance(record, dict):
             raise OaruError(f'expected a record such as {{"state": [...]}}, but found {excerpt(repr(record))}')
-        if not record.keys() <= _KEYS or None in record.values():
+        if not _STEP.issuperset(record) or None in record.values():
             record = _tidied(record)
-        if "format" in record or "domain" in record or "episode" in record or "objects" in record:
-            record = self._read_headings(record)
-            if not record:
+            if not _STEP.issuperset(record) and not (record := self._read_headings(record)):
                 return []
         is_first = self._states is None
         events = self._begin() if is_first else []
@@ -97,7 +98,8 @@ class Decoder:
             self._table.has_equations = True
             event = _event(self._states, record, place)
         if "action" in record:
-            event.label = self._label(record["action"])
+            written = record["action"]
+            event.label = (type(written) is str and self._labels.get(written)) or self._label(written)
             if event.label and not is_first and isinstance(event, Change):
                 self.idle_labels.note(event.label, event)
         if is_first and isinstance(event, Change):
@@ -134,7 +136,7 @@ class Decoder:
             objects = {**self.outside_objects(), **self._episode.objects}
             types = {kind: declared_name(kind, self.vocabulary.types) for kind in set(objects.values())}
             self._episode = Episode(self._episode.name, {name: types[kind] for name, kind in objects.items()})
-        for kind in self._episode.objects.values():
+        for kind in dict.fromkeys(self._episode.objects.values()):
             self.vocabulary.declare_type(kind)
         self._states = StateTracker(self._table, self.vocabulary, self._episode.objects)
         return [self._episode]
@@ -147,11 +149,8 @@ class Decoder:
             return False
 
     def _label(self, written: object) -> Label | None:
-        if isinstance(written, str):
-            if written in self._labels:
-                return self._labels[written]
-            if not written.strip():
-                return None
+        if isinstance(written, str) and not written.strip():
+            return None
         try:
             name, *args = parse_atom(written, self._table.spaced_names)
         except OaruError:
@@ -166,8 +165,8 @@ class Decoder:
 
     def _warn_of_strangers(self, first: Change) -> None:
         objects = self._episode.objects
-        strangers = set(terms_of(first.on)) - objects.keys() - self.vocabulary.constants.keys()
-        if objects and strangers:
+        names = chain.from_iterable(map(itemgetter(slice(1, None)), first.on if objects else ()))
+        if strangers := set(names).difference(objects, self.vocabulary.constants):
             warn(
                 f"no type is given for {listing(sorted(strangers))}; "
                 "do the episode's objects, or its problem, belong with this trace?",
@@ -188,7 +187,7 @@ def _tidied(record: Record) -> Record:
 
 def _event(states: StateTracker, record: Record, place: Place) -> Change | Transition:
     keys = record.keys()
-    if "state" in keys and keys <= _STATE:
+    if "state" in record and _STATE.issuperset(record):
         return states.full_state(record, place)
     if ("add" in keys or "del" in keys or "values" in keys) and keys <= _CHANGE:
         return states.changed_state(record, place)

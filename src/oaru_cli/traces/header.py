@@ -1,6 +1,7 @@
 """The header of a native trace: its format version, and the domain's declarations as JSON."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from oaru_cli.core.atoms import ROOT_TYPE, fold
@@ -67,6 +68,10 @@ def vocabulary_from_json(data: object) -> Vocabulary:
 
 
 def objects_from_json(data: object, key: str) -> dict[str, str]:
+    if type(data) is dict and {*map(type, data), *map(type, data.values())} == {str}:
+        objects = dict(zip(map(_plain_name, data), map(_plain_name, data.values()), strict=True))
+        if all(objects) and all(objects.values()):
+            return objects
     return {name: _name(kind or ROOT_TYPE, key) for name, kind in _table(data, key).items()}
 
 
@@ -84,7 +89,14 @@ def _names(data: object, key: str) -> tuple[str, ...]:
 
 
 def _name(data: object, key: str) -> str:
-    name = fold(str(data)) if type(data) in (str, int) else ""
-    if not name or name[0] in "?:=" or name.split() in (["(either"], ["(either", ")"]):
+    name = _plain_name(str(data)) if type(data) in (str, int) else ""
+    if not name:
         raise OaruError(f"expected a name in '{key}', but found {excerpt(repr(data))}")
     return name
+
+
+@lru_cache(maxsize=2**12)
+def _plain_name(text: str) -> str:
+    """Empty if the text is no name. Each episode lists much the same ones."""
+    name = fold(text)
+    return "" if name.startswith(("?", ":", "=")) or name.split() in (["(either"], ["(either", ")"]) else name

@@ -12,6 +12,8 @@ class IdleLabels:
         self._steps = self._changes = 0
 
     def note(self, label: Label, change: Change) -> None:
+        if self._changes and self._has_effect.get(label.name):
+            return
         self._steps += 1
         may_differ = bool(change.on or change.off or change.values or change.unknown)
         self._changes += may_differ

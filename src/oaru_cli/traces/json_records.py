@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.text import MAX_LINE, LongLineError, TextFile
+from oaru_cli.traces.abridging import Abridger
 from oaru_cli.traces.formats import COMMENT_MARKS
 from oaru_cli.traces.values import Numeral
 
@@ -14,13 +15,18 @@ Records = Iterator[tuple[object, Place]]
 
 _BETWEEN_RECORDS = re.compile(r"[\s,]*(?:```\s*)?")
 _CHUNK = 2**16
+_DEEPEST_INDENT = 8
 _DECODER = json.JSONDecoder(parse_float=Numeral, parse_constant=Numeral)
 
 
-def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
-    """With `one_a_line`, a broken line is never taken for the start of a longer record."""
+def json_records(file: TextFile, first_text: str, one_a_line: bool, abridged: bool = False) -> Records:
+    """With `one_a_line`, a broken line is never taken for the start of a longer record.
+
+    With `abridged`, a state's list may hold passages that stand for many atoms.
+    """
+    decode = Abridger(_DECODER).decode if abridged else _DECODER.raw_decode
     if first_text.startswith("[") and not (one_a_line and not re.match(r"\[\s*(\{|$)", first_text)):
-        yield from _Spread(file, "").records(until_line_end=False)
+        yield from _Spread(file, "", decode).records(until_line_end=False)
         return
     while True:
         try:
@@ -32,7 +38,9 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
         if not line:
             return
         try:
-            record = _DECODER.decode(line)
+            record, end = decode(line) if line[0] == "{" else (None, 0)
+            if not end or line[end:].strip():
+                record = _DECODER.decode(line)
         except (ValueError, RecursionError) as error:
             text = line.strip().strip("\x1a")
             if not text or text.startswith(COMMENT_MARKS):
@@ -41,7 +49,7 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
                 error.pos >= len(line.rstrip()) or error.msg == "Extra data"
             )
             if is_spread and not one_a_line:
-                yield from _Spread(file, line).records(until_line_end=True)
+                yield from _Spread(file, line, decode).records(until_line_end=True)
             else:
                 yield _not_json(error, file.place), file.place
         else:
@@ -51,7 +59,8 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool) -> Records:
 class _Spread:
     """Records that do not keep to one line each, as in an array or the output of a pretty-printer."""
 
-    def __init__(self, file: TextFile, start: str) -> None:
+    def __init__(self, file: TextFile, start: str, decode_line: Callable[[str], tuple[object, int]]) -> None:
+        self._decode_line = decode_line
         self._file = file
         self._text = start
         self._at = 0
@@ -76,7 +85,7 @@ class _Spread:
     def _record(self, place: Place) -> object:
         while True:
             try:
-                record, end = _DECODER.raw_decode(self._text, self._at)
+                record, end = self._decode()
             except json.JSONDecodeError as error:
                 # A fault before the last line break cannot be mended by what follows.
                 may_go_on = "\n" not in self._text[error.pos :].rstrip("\n") and not error.msg.startswith("Invalid c")
@@ -92,6 +101,13 @@ class _Spread:
             else:
                 self._move_to(end)
                 return record
+
+    def _decode(self) -> tuple[object, int]:
+        """An array often has one record on each line."""
+        if self._at > _DEEPEST_INDENT or self._text.find("\n", self._at) != len(self._text) - 1:
+            return _DECODER.raw_decode(self._text, self._at)
+        self._text, self._at = self._text[self._at :], 0
+        return self._decode_line(self._text)
 
     def _move_to(self, position: int) -> None:
         self._line += self._text.count("\n", self._at, position)

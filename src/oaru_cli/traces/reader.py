@@ -97,7 +97,7 @@ def _file_events(
 
         yield from trajectory_events(file.rest(), file.name, name, decoder)
         return
-    for record, place in json_records(file, start, one_a_line=on_bad_record is not None):
+    for record, place in json_records(file, start, one_a_line=on_bad_record is not None, abridged=True):
         try:
             if isinstance(record, OaruError):
                 raise record

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from collections.abc import Set as AbstractSet
+from functools import cached_property
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
@@ -9,6 +10,7 @@ from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.core.events import NO_VALUES, Change, State
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.traces.abridging import Passage, in_full
 from oaru_cli.traces.atom_table import AtomTable
 from oaru_cli.traces.open_world import Universe
 from oaru_cli.traces.values import Readings, is_equation, pairs_in, readings, split_equation
@@ -23,15 +25,17 @@ class StateTracker:
         self._table = table
         self._vocabulary = vocabulary
         self._objects = objects
-        self.universe = Universe(vocabulary, objects)
         self.has_state = False
         self._true: set[Atom] = set()
         self._unknown = _NOTHING
         self._values: dict[Atom, Number] = {}
         # The last state as it was written, if each atom was written once: comparing text is quickest.
-        self._written: list[Hashable] | None = None
-        self._steady_tail = 0  # how many atoms at its end have stayed as they were, and need no hashing
+        self._written: set[Hashable] | None = None
         self._open_world: frozenset[Atom] | None = None
+
+    @cached_property
+    def universe(self) -> Universe:
+        return Universe(self._vocabulary, self._objects)
 
     def atoms(self, record: Record, key: str) -> frozenset[Atom]:
         return (
@@ -56,11 +60,12 @@ class StateTracker:
             values = dict.fromkeys(self._values) | values
         written = _listed(record, "state")
         try:
-            on, off = self._compare(written)
+            items = set(written)
         except TypeError:
             written = _hashable(written, "state")
-            on, off = self._compare(written)
-        unknown = self.atoms(record, "unknown")
+            items = set(written)
+        on, off, is_plain = self._compare(written, items)
+        unknown = self.atoms(record, "unknown") if "unknown" in record else _NOTHING
         if "false" in record:
             true, false = (self._true - off) | on, self.atoms(record, "false")
             _check_apart(true, false, "true and false")
@@ -71,7 +76,7 @@ class StateTracker:
         elif unknown:
             _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
         change = self._advance(on, off, unknown, values, place)
-        self._written = written if len(written) == len(self._true) else None
+        self._written = items if is_plain else None
         self._open_world = self.universe.atoms(self._table.arities) if "false" in record else None
         return change
 
@@ -105,7 +110,7 @@ class StateTracker:
         """The record without the equations among its atoms under `key`, and those together with the `values`."""
         pairs = list(pairs_in(values))
         if self._table.has_equations and key in record:
-            written = _listed(record, key)
+            written = in_full(_listed(record, key))
             pairs += map(split_equation, filter(is_equation, written))
             record = {**record, key: [atom for atom in written if not is_equation(atom)]}
         return record, readings(pairs, self._table.fluent)
@@ -120,21 +125,21 @@ class StateTracker:
                 self._values[fluent] = value
         return changed
 
-    def _compare(self, written: list[Hashable]) -> tuple[set[Atom], set[Atom]]:
+    def _compare(self, written: list[Hashable], items: set[Hashable]) -> tuple[set[Atom], set[Atom], bool]:
+        """The atoms that come and go, and whether each atom is known to be written once."""
         lookup, true, last = self._table.__getitem__, self._true, self._written
-        if last is None:
-            self._steady_tail = len(written)
-        else:
-            tail = min(self._steady_tail, len(last), len(written))
-            while tail and written[-tail:] != last[-tail:]:
-                tail = tail * 7 // 8
-            new, old = set(written[: len(written) - tail]), set(last[: len(last) - tail])
-            self._steady_tail = tail
-            on, off = set(map(lookup, new - old)), set(map(lookup, old - new))
-            if len(true) + len(on) - len(off) == len(written) and true.isdisjoint(on):
-                return on, off
-        state = set(map(lookup, written))
-        return state - true, true - state
+        if last is not None:
+            new, old = items - last, last - items
+            growth = len(new) - len(old)
+            if Passage in map(type, (*new, *old)):
+                come, gone = in_full(new), in_full(old)
+                new, old, growth = set(come).difference(gone), set(gone).difference(come), len(come) - len(gone)
+            on, off = set(map(lookup, new)), set(map(lookup, old))
+            if len(on) - len(off) == growth and true.isdisjoint(on):
+                return on, off, True
+        atoms = in_full(written) if Passage in map(type, written) else written
+        state = set(map(lookup, atoms))
+        return state - true, true - state, len(state) == len(atoms)
 
     def _advance(
         self,

@@ -1,0 +1,126 @@
+"""Parses a line of JSON without the stretches of its state that it has in common with the lines before.
+
+Most of a full state never changes, and comparing text is far quicker than parsing it. Each such
+stretch is cut out of the line, and comes back in the record as one `Passage`.
+"""
+
+import json
+from collections.abc import Iterable
+from json.encoder import encode_basestring, encode_basestring_ascii
+from typing import Any, NamedTuple
+
+_BLOCK = 8
+_MOST_BLOCKS = 64  # a block that is gone is looked for to the end of the line
+_LEAST_ATOMS = 4 * _BLOCK
+# A state is cut into blocks anew after this many lines. Cutting is wasted on a log in no steady order.
+_LINES_AFTER_A_LOSS, _LINES_OTHERWISE = 4, 256
+_MARK = "\0passage"
+_MARK_TEXT = json.dumps(_MARK)
+
+
+class _Block(NamedTuple):
+    """A few atoms in a row, which are given up together if one of them changes."""
+
+    atoms: list[str]
+    text: str
+
+
+class Passage:
+    """Atoms that stand in a state's list as one item. The same object always stands for the same atoms."""
+
+    __slots__ = ("atoms", "blocks", "opening", "text")
+
+    def __init__(self, blocks: list[_Block], comma: str) -> None:
+        self.blocks = blocks
+        self.text = comma.join([block.text for block in blocks])
+        self.opening = self.text[: len(blocks[0].atoms[0]) + 2]  # a short text is found sooner
+        self.atoms: list[str] = []
+        for block in blocks:
+            self.atoms += block.atoms
+
+
+def in_full(items: Iterable[Any]) -> list[Any]:
+    atoms = []
+    for item in items:
+        if type(item) is Passage:
+            atoms += item.atoms
+        else:
+            atoms.append(item)
+    return atoms
+
+
+class Abridger:
+    def __init__(self, decoder: json.JSONDecoder) -> None:
+        self._decode = decoder.raw_decode
+        self._passages: list[Passage] = []
+        self._comma = ", "
+        self._age = _LINES_OTHERWISE
+        self._loose = 0  # the atoms that the last state had outside its passages
+
+    def decode(self, line: str) -> tuple[Any, int]:
+        """As `JSONDecoder.raw_decode` does."""
+        is_state = bool(self._passages) and '"state"' in line
+        record, end = (is_state and self._abridged(line)) or self._decode(line)
+        if type(record) is dict and type(state := record.get("state")) is list:
+            self._age += 1
+            if (loose := len(state)) >= _LEAST_ATOMS:
+                is_loss = loose - self._loose >= _LEAST_ATOMS
+                if self._age >= (_LINES_AFTER_A_LOSS if is_loss else _LINES_OTHERWISE):
+                    self._cut(in_full(state), line)
+            self._loose = loose
+        return record, end
+
+    def _abridged(self, line: str) -> tuple[Any, int] | None:
+        """None if the passages are not items of the state, or the line is faulty. Parsing all of it will tell."""
+        short = self._without_passages(line)
+        if short is None:
+            self._keep_shared(line)
+            short = self._without_passages(line)
+        if short is None:
+            return None
+        try:
+            record, end = self._decode(short)
+            state, at = record["state"], 0
+            for passage in self._passages:
+                at = state.index(_MARK, at)
+                state[at] = passage
+        except (ValueError, LookupError, TypeError, AttributeError):
+            return None
+        return record, end + len(line) - len(short)
+
+    def _without_passages(self, line: str) -> str | None:
+        pieces, end = [], 0
+        for passage in self._passages:
+            start = line.find(passage.opening, end)
+            if start < 0 or not line.startswith(passage.text, start):
+                return None
+            pieces.append(line[end:start])
+            end = start + len(passage.text)
+        pieces.append(line[end:])
+        return _MARK_TEXT.join(pieces)
+
+    def _keep_shared(self, line: str) -> None:
+        """Narrow the passages to the blocks that this line still has."""
+        kept, end = [], 0
+        for passage in self._passages:
+            runs: list[list[_Block]] = []
+            for block in passage.blocks:
+                if runs and line.startswith(self._comma + block.text, end):
+                    runs[-1].append(block)
+                    end += len(self._comma) + len(block.text)
+                elif (start := line.find(block.text, end)) >= 0:
+                    runs.append([block])
+                    end = start + len(block.text)
+            kept += [passage] if runs == [passage.blocks] else [Passage(run, self._comma) for run in runs]
+        self._passages = kept
+
+    def _cut(self, atoms: list[Any], line: str) -> None:
+        self._age, self._passages = 0, []
+        self._comma = ", " if '", "' in line else ","
+        try:
+            texts = list(map(encode_basestring_ascii if line.isascii() else encode_basestring, atoms))
+        except TypeError:
+            return
+        size = max(_BLOCK, len(atoms) // _MOST_BLOCKS)
+        spans = [slice(at, at + size) for at in range(0, len(atoms), size)]
+        self._passages = [Passage([_Block(atoms[s], self._comma.join(texts[s])) for s in spans], self._comma)]
