@@ -8,6 +8,7 @@ from oaru_cli.acting.planning.steps import PlannedStep
 from oaru_cli.acting.protocol import Simulator, serve
 from oaru_cli.core.action import Action
 from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
+from oaru_cli.core.repairs import Repairs
 from oaru_cli.engine.unify import Unification
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import Recognizer, unify
@@ -35,6 +36,7 @@ __all__ = [
     "Planner",
     "Recognition",
     "Recognizer",
+    "Repairs",
     "Simulator",
     "Unification",
     "explore",

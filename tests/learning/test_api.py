@@ -14,11 +14,16 @@ def test_the_public_names():
         "NoPlanError",
         "OaruError",
         "OaruWarning",
+        "PddlSimulator",
         "PlannedStep",
         "Planner",
         "Recognition",
         "Recognizer",
+        "Repairs",
+        "Simulator",
         "Unification",
+        "explore",
+        "serve",
         "unify",
     ]
 

@@ -7,10 +7,12 @@ import click
 
 from oaru_cli.cli import options
 from oaru_cli.cli.console import refinement_progress, refuse_waiting_on_terminal, with_progress, write_output
+from oaru_cli.cli.repairs import repairs_file
 from oaru_cli.cli.session import open_session
 from oaru_cli.cli.streams import has_piped_input
 from oaru_cli.cli.summary import require_observations, summarise_learning
 from oaru_cli.evaluate.series import Curve
+from oaru_cli.files.text import STDIN
 from oaru_cli.pddl.writer import write_domain
 
 
@@ -24,6 +26,12 @@ from oaru_cli.pddl.writer import write_domain
 @options.min_support
 @options.strips
 @options.exact
+@click.option(
+    "--repairs",
+    metavar="FILE",
+    type=options.OUTPUT,
+    help="List each wrong fact, gap and undecided step, as JSON Lines.",
+)
 @options.library
 @options.report
 @options.output
@@ -37,6 +45,7 @@ def learn_command(
     min_support: int | None,
     strips: bool,
     exact: bool,
+    repairs: str | None,
     library: str | None,
     report: str | None,
     output: str | None,
@@ -45,18 +54,24 @@ def learn_command(
 
     A TRACE is a file or a folder, in any format that oaru reads; the default is standard input.
     With --library and no new observations, the library's domain is written.
+    Wrong facts, lost states and wrong labels are repaired, and counted in the summary.
 
     \b
     Example:
       oaru learn trace.json -o learned.pddl --report report.html
     """
-    options.check_outputs([library, output], options.files_read(traces, problems, signature, config), report)
+    options.check_outputs([library, output, repairs], options.files_read(traces, problems, signature, config), report)
+    if repairs == STDIN and output in (None, STDIN):
+        raise click.UsageError("--repairs and the domain cannot both go to standard output; give -o FILE")
     only_writes = not traces and library is not None and os.path.exists(library) and not has_piped_input()
     if not only_writes:
         refuse_waiting_on_terminal(traces, "a trace")
     start, times = perf_counter(), Curve()
     flags = options.flag_settings(labels, min_support, strips=strips, exact=exact)
+    listed = repairs and click.get_current_context().with_resource(repairs_file(repairs))
     with open_session(library, config, flags, only_reads=only_writes and not signature) as session:
+        if listed:
+            session.pass_findings_to(listed.add)
         if signature:
             session.recognizer.use_signature(signature)
         before = perf_counter()
@@ -75,4 +90,6 @@ def learn_command(
 
         write_output(report, [learning_page(session.memory.library, domain, {"time": times})])
     write_output(output, [write_domain(domain)])
+    if listed:
+        listed.write(domain.repairs)
     summarise_learning(session.memory, domain, perf_counter() - start)

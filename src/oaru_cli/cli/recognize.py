@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @options.typing_problems
 @options.columns
 @options.labels
+@options.exact
 def recognize_command(
     traces: tuple[str, ...],
     config: str | None,
@@ -38,11 +39,12 @@ def recognize_command(
     problems: tuple[str, ...],
     columns: dict[str, str],
     labels: bool,
+    exact: bool,
 ) -> None:
     """Recognise each step as it arrives.
 
     Writes one JSON line for each observation, as soon as it has been read. Its status is new,
-    generalized, known, no-change or, with --frozen, unexplained.
+    generalized, known, no-change or unexplained: with --frozen, or for an odd step of a dirty stream.
 
     \b
     Example:
@@ -72,7 +74,8 @@ def recognize_command(
         steps = emit(judge.read(traces, problems, on_bad_record))
     else:
         options.check_outputs([library], options.files_read(traces, problems, signature, config))
-        with open_session(library, config, options.flag_settings(labels), saves_on_bad_input=True) as session:
+        flags = options.flag_settings(labels, exact=exact)
+        with open_session(library, config, flags, saves_on_bad_input=True) as session:
             if not library and not labels:
                 session.forgo_evidence()
             if signature:

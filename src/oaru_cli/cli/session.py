@@ -11,6 +11,7 @@ from time import monotonic
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.learned import LearnedDomain
+from oaru_cli.core.repairs import Finding
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.files.profiles import load_settings, stated_settings
 from oaru_cli.learning.library_file import load_memory, save_memory
@@ -56,6 +57,10 @@ class Session:
     def forgo_evidence(self) -> None:
         """For a run that neither saves a library nor writes a domain."""
         self._learner.keeper = None
+
+    def pass_findings_to(self, listener: Callable[[list[Finding]], object]) -> None:
+        if self._learner.keeper:
+            self._learner.keeper.on_findings = listener
 
     def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
         return self._learner.domain(progress)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from oaru_cli.cli.console import say
 from oaru_cli.core.errors import OaruError, counted, listing
 from oaru_cli.core.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
+from oaru_cli.core.repairs import Repairs
 from oaru_cli.learning.memory import Memory
 
 
@@ -16,10 +17,13 @@ def require_observations(memory: Memory) -> None:
 def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) -> None:
     tally, updates = memory.library.tally, memory.library.update_steps()
     last = f", the last at observation {updates[-1]:,}" if updates else ""
+    # The updates of a dirty log's library say nothing of how its domain came about.
+    history = "" if tally.unexplained else f" ({counted(len(updates), 'update')}{last})"
     say(
         f"Learned {counted(len(domain.actions), 'action')} from {counted(tally.observations, 'observation')} "
-        f"in {seconds:.1f} s ({counted(len(updates), 'update')}{last})."
+        f"in {seconds:.1f} s{history}."
     )
+    summarise_repairs(domain.repairs)
     if memory.settings.labels and memory.library.entries and not any(entry.label for entry in memory.library.entries):
         say("--labels had no effect, as no step has an 'action'", "warning")
     summarise_limits(memory)
@@ -27,6 +31,13 @@ def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) ->
         say(f"Seen fewer than {FEW_OBSERVATIONS} times, so treat with care: {_names(thin)}.")
     if domain.left_out:
         say(f"Left out, as seen fewer than {memory.settings.min_support} times: {_names(domain.left_out)}.")
+
+
+def summarise_repairs(repairs: Repairs) -> None:
+    for sentence in repairs.sentences():
+        say(sentence)
+    if repairs.counts.total:
+        say("oaru learn --repairs FILE lists the repairs, and --exact believes every state.")
 
 
 def summarise_limits(memory: Memory) -> None:

@@ -8,6 +8,7 @@ from oaru_cli.core.atoms import Atom, substitute
 from oaru_cli.core.errors import counted
 from oaru_cli.core.formula import Effect, Literal, Part, Update
 from oaru_cli.core.operator import Operator
+from oaru_cli.core.repairs import Repairs
 from oaru_cli.core.tidying import Tidier
 from oaru_cli.core.vocabulary import Vocabulary
 
@@ -78,3 +79,4 @@ class LearnedDomain:
     vocabulary: Vocabulary
     actions: tuple[LearnedAction, ...]
     left_out: tuple[LearnedAction, ...] = ()  # seen fewer times than the minimum support
+    repairs: Repairs = field(default_factory=Repairs)

@@ -14,6 +14,7 @@ class Stretch:
     objects: Mapping[str, str]  # each one's type, as far as it is given; declared constants are among them
     first_step: int  # the number of the observation that `changes[1]` is
     changes: list[Change] = field(default_factory=list)
+    resumes: bool = False  # its first state is the last of another stretch
 
     @property
     def steps(self) -> range:

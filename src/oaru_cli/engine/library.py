@@ -62,6 +62,7 @@ class Tally:
     unchanged: int = 0  # steps in which nothing could be seen to change
     narrowed: int = 0  # steps with more uncertain changes than the budget allows
     unproven: int = 0  # steps whose unification is valid but not proven optimal
+    unexplained: int = 0  # odd steps of a dirty stream, which were kept from changing the library
 
 
 @dataclass

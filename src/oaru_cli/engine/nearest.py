@@ -43,14 +43,15 @@ class NearestSearch:
     def library_changed(self) -> None:
         self._by_signature.clear()
 
-    def find(self, step: Step, label: str | None) -> Nearest:
+    def find(self, step: Step, label: str | None, as_it_is: bool = False) -> Nearest:
+        """With `as_it_is`, only an action that needs no change to fit the step."""
         nearest = Nearest()
         candidates = self._broad_phase(step.delta)
         if label is not None:
             candidates = [entry for entry in candidates if entry.label in (label, None)]
         if candidates and self._unifier is None:
             candidates = self._try_embeddings(step, candidates, nearest)
-        if candidates:
+        if candidates and not as_it_is:
             self._try_unifications(trivial_action(step), candidates, nearest)
         return nearest
 

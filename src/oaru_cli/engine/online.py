@@ -21,6 +21,7 @@ from oaru_cli.engine.tga import trivial_action
 from oaru_cli.engine.unify import Unification
 
 NEW, GENERALIZED, KNOWN, NO_CHANGE = "new", "generalized", "known", "no-change"
+UNEXPLAINED = "unexplained"
 
 
 @dataclass(slots=True)
@@ -43,16 +44,16 @@ class Engine:
         self._takes_shortcuts = unifier is None
         self._precedents: Precedents[Decision] = Precedents()
 
-    def decide(self, step: Step, episode: str) -> Decision:
+    def decide(self, step: Step, episode: str, may_learn: bool = True) -> Decision:
         label = step.label if self._settings.labels else None
         decision = self._precedents.find(step, label and label.name)
         if decision is None:
-            decision = self._decide(step, label, episode)
-            if decision.status == KNOWN and not decision.revision and self._takes_shortcuts:
+            decision = self._decide(step, label, episode, may_learn)
+            if may_learn and decision.status == KNOWN and not decision.revision and self._takes_shortcuts:
                 self._precedents.keep(step, decision.label, decision)
         return decision
 
-    def _decide(self, step: Step, label: Label | None, episode: str) -> Decision:
+    def _decide(self, step: Step, label: Label | None, episode: str, may_learn: bool) -> Decision:
         delta = step.delta
         narrowed = len(delta.maybe_added) + len(delta.maybe_deleted) > 2 * self._settings.unknown_budget
         if narrowed:
@@ -60,7 +61,9 @@ class Engine:
         is_uncertain = not narrowed and (delta.maybe_added or delta.maybe_deleted)
         if not (delta.added or delta.deleted or is_uncertain):
             return Decision(NO_CHANGE, narrowed=narrowed)
-        nearest = self._search.find(step, label and label.name)
+        nearest = self._search.find(step, label and label.name, as_it_is=not may_learn)
+        if nearest.entry is None and not may_learn:
+            return Decision(UNEXPLAINED, narrowed=narrowed)
         decision = Decision(KNOWN, nearest.entry, nearest.binding, nearest.distance, nearest.optimal, narrowed)
         decision.label = label and label.name
         if nearest.entry is None:
@@ -78,7 +81,9 @@ class Engine:
         tally.observations += 1
         tally.narrowed += decision.narrowed
         tally.unproven += not decision.optimal
-        if entry is None:
+        if decision.status == UNEXPLAINED:
+            tally.unexplained += 1
+        elif entry is None:
             tally.unchanged += 1
         elif decision.status == NEW:
             self.library.entries.append(entry)

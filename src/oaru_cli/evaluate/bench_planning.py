@@ -6,6 +6,7 @@ from statistics import fmean
 from time import perf_counter
 from typing import Any
 
+from oaru_cli.core.errors import warn
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.settings import Settings
 from oaru_cli.evaluate.adoption import adopt_declarations
@@ -19,6 +20,7 @@ from oaru_cli.learning.memory import Memory
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.writer import write_domain
+from oaru_cli.repair.mending import TooDirtyError
 from oaru_cli.traces.making import TraceStyle
 
 
@@ -61,7 +63,12 @@ def learn_benchmark(benchmark: Benchmark, settings: Settings, style: TraceStyle)
     start = perf_counter()
     for _ in learner.feed(events):
         pass
-    return learned_domain(learner.memory), perf_counter() - start
+    try:
+        domain = learned_domain(learner.memory)
+    except TooDirtyError as error:
+        warn(f"{benchmark.name}: {error}")
+        domain = LearnedDomain(learner.memory.vocabulary(), ())
+    return domain, perf_counter() - start
 
 
 def run_planning(benchmark: Benchmark, settings: Settings, style: TraceStyle) -> PlanningResult:

@@ -1,6 +1,7 @@
 """The evidence of a library, to and from plain JSON values."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
@@ -8,6 +9,7 @@ from oaru_cli.core.atoms import Atom, format_atom, format_atoms, split_atom
 from oaru_cli.core.errors import Place
 from oaru_cli.core.events import Change, Label, State
 from oaru_cli.core.numbers import Number
+from oaru_cli.core.repairs import RepairCounts
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.learning.library_codec import Json, atoms_from_json, sighting_from_json, sighting_to_json
 from oaru_cli.learning.operator_codec import operator_from_json, operator_to_json, part_from_json, part_to_json
@@ -33,6 +35,7 @@ def evidence_to_json(evidence: Evidence) -> Json:
         "standing": list(map(_rule_to_json, archive.standing)),
         "refined_at": archive.refined_at,
         "unexplained": archive.unexplained,
+        "repairs": asdict(archive.repairs) | {"error_rate": archive.error_rate},
         "journals": list(map(_journal_to_json, evidence.journals())),
     }
 
@@ -42,6 +45,9 @@ def evidence_from_json(data: Json) -> Evidence:
     examples, negatives = ([_example(item, backdrops) for item in data[key]] for key in ("examples", "negatives"))
     *full, journal = map(_journal, data["journals"])
     archive = Archive(examples, list(map(_rule, data["standing"])), data["refined_at"], data["unexplained"])
+    repairs = dict(data.get("repairs", {}))
+    archive.error_rate = repairs.pop("error_rate", 0.0)
+    archive.repairs = RepairCounts(**repairs)
     return Evidence(archive, next(iter(full), None), journal, negatives)
 
 
@@ -106,14 +112,14 @@ def _journal_to_json(journal: Journal) -> Json:
             changes.append(_present(data | {"action": number in stretch.steps and journal.origins.get(number)}))
             unknown = change.unknown
         head = {"episode": stretch.episode, "objects": dict(stretch.objects), "first_step": stretch.first_step}
-        stretches.append(head | {"changes": changes})
+        stretches.append(head | {"changes": changes} | _present({"resumes": stretch.resumes}))
     return {"stretches": stretches, "domain": journal.vocabulary and vocabulary_to_json(journal.vocabulary)}
 
 
 def _journal(data: Json) -> Journal:
     journal = Journal(vocabulary=data["domain"] and vocabulary_from_json(data["domain"]))
     for item in data["stretches"]:
-        stretch = Stretch(item["episode"], dict(item["objects"]), item["first_step"])
+        stretch = Stretch(item["episode"], dict(item["objects"]), item["first_step"], resumes="resumes" in item)
         unknown: frozenset[Atom] = frozenset()
         for number, own in enumerate(item["changes"], stretch.first_step - 1):
             unknown = unknown ^ _atom_set(own, "toggled_unknown") if "toggled_unknown" in own else unknown

@@ -21,6 +21,7 @@ from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.names import fresh_name
 from oaru_cli.core.numbers import fluents_in
 from oaru_cli.core.operator import Operator
+from oaru_cli.core.repairs import Repairs
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.engine.library import Entry, Schema
 from oaru_cli.learning.memory import Memory
@@ -32,8 +33,10 @@ from oaru_cli.refine.rule import Rule
 def learned_domain(memory: Memory, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
     """`progress` is told, now and then, the number of rules so far and the share of the budget that is spent."""
     vocabulary = memory.vocabulary()
+    repairs = Repairs()
     if memory.settings.keeps_evidence:
-        actions = _refined(conclude(memory.evidence, vocabulary, memory.settings, progress), memory.library.entries)
+        rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress)
+        actions = _refined(rules, memory.library.entries)
     else:
         actions = [as_learned_action(entry, vocabulary) for entry in memory.library.entries]
     usable = [action.tidied(vocabulary) for action in actions if action.operator.effects or action.operator.updates]
@@ -45,6 +48,7 @@ def learned_domain(memory: Memory, progress: Callable[[int, float], None] | None
         vocabulary,
         actions=written,
         left_out=tuple(action for action in usable if action.support < least),
+        repairs=repairs,
     )
 
 

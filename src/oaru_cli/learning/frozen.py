@@ -7,7 +7,7 @@ from oaru_cli.core.atoms import is_type_atom
 from oaru_cli.core.errors import OaruError
 from oaru_cli.core.step import Step
 from oaru_cli.core.timeline import Timeline
-from oaru_cli.engine.online import KNOWN, NO_CHANGE
+from oaru_cli.engine.online import KNOWN, NO_CHANGE, UNEXPLAINED
 from oaru_cli.engine.tga import trivial_action
 from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.memory import Memory
@@ -16,8 +16,6 @@ from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
-
-UNEXPLAINED = "unexplained"
 
 
 class FrozenRecognizer:

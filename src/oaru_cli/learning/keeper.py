@@ -11,12 +11,13 @@ from dataclasses import replace
 from functools import partial
 
 from oaru_cli.core.atoms import is_type_atom
-from oaru_cli.core.errors import warn
+from oaru_cli.core.errors import Place, warn
 from oaru_cli.core.events import Change, State
+from oaru_cli.core.repairs import Finding
 from oaru_cli.core.step import Step
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.learning.memory import Memory
-from oaru_cli.learning.review import allowing_rule, review
+from oaru_cli.learning.review import Reviewed, allowing_rule, review
 from oaru_cli.refine.budget import CancelledError
 from oaru_cli.refine.evidence.examples import Example, Examples, is_same_step, steps_of, take_snapshot
 from oaru_cli.refine.evidence.store import Archive, Journal
@@ -31,16 +32,16 @@ _PAUSE_SECONDS = 0.008
 class _Review:
     """A review in a thread of its own."""
 
-    def __init__(self, run: Callable[[threading.Event], Archive]) -> None:
+    def __init__(self, run: Callable[[threading.Event], Reviewed]) -> None:
         self.cancelled = threading.Event()
-        self.archive: Archive | None = None
+        self.result: Reviewed | None = None
         self.thread = threading.Thread(target=self._run, args=(run,), daemon=True)
         self.thread.start()
 
-    def _run(self, run: Callable[[threading.Event], Archive]) -> None:
+    def _run(self, run: Callable[[threading.Event], Reviewed]) -> None:
         # Without a result the review is done again where it is needed, and any error comes up there.
         with suppress(CancelledError, Exception):
-            self.archive = run(self.cancelled)
+            self.result = run(self.cancelled)
 
 
 class Keeper:
@@ -49,6 +50,9 @@ class Keeper:
     def __init__(self, memory: Memory, is_live: bool) -> None:
         self.is_live = is_live
         self.has_withdrawn = False
+        # Is told what was wrong with the steps that are let go, as the library keeps only counts.
+        self.on_findings: Callable[[list[Finding]], object] = lambda _: None
+        self.first_place: Place | None = None  # of the next step's first state, unless a step led to that
         self._memory = memory
         self._stretch: Stretch | None = None
         self._review: _Review | None = None
@@ -79,10 +83,11 @@ class Keeper:
             true, unknown, values = _state_of(step)
             declared = step.before.objects
             stated = frozenset(atom for atom in true if not (is_type_atom(atom) and atom[1] in declared))
-            first = Change(stated, frozenset(), unknown, None, step.place._replace(line=0), values=values)
-            self._stretch = Stretch(episode, declared, number, [first])
+            first = Change(stated, frozenset(), unknown, None, self.first_place or step.place, values=values)
+            self._stretch = Stretch(episode, declared, number, [first], resumes=self.first_place is None)
             journal.stretches.append(self._stretch)
             self._atoms += _size(first)
+        self.first_place = None
         change = _change_of(step, self._stretch.changes[-1])
         change.label = step.label if settings.labels else None
         self._stretch.changes.append(change)
@@ -106,14 +111,15 @@ class Keeper:
             self._review.thread.join(_PAUSE_SECONDS * (1 + 4 * fill) if fill < 1 else None)
         if fill < 1:
             return None
-        archive = evidence.archive
+        reviewed = Reviewed(evidence.archive, [])
         if evidence.full:
-            archive = (self._review and self._review.archive) or self._job(evidence.full)(None)
-        return partial(self._turn_over, archive)
+            reviewed = (self._review and self._review.result) or self._job(evidence.full)(None)
+        self.on_findings(reviewed.findings)
+        return partial(self._turn_over, reviewed.archive)
 
     def pause(self) -> None:
         """Stop a review that is under way. It starts again with the next step."""
-        if self._review and self._review.archive is None:
+        if self._review and self._review.result is None:
             self._review.cancelled.set()
             self._review = None
 
@@ -154,7 +160,7 @@ class Keeper:
                 "not allow all of those; give negative examples before long traces"
             )
 
-    def _job(self, full: Journal) -> Callable[[threading.Event | None], Archive]:
+    def _job(self, full: Journal) -> Callable[[threading.Event | None], Reviewed]:
         evidence = self._memory.evidence
         return partial(review, evidence.archive, full, evidence.negatives, self._memory.settings, self._full_verdicts)
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from oaru_cli.core.action import Action
 from oaru_cli.core.atoms import shift_atom
 from oaru_cli.core.errors import OaruError, warn
 from oaru_cli.core.events import NO_VALUES, Change, Episode, Event, Transition
@@ -11,8 +12,9 @@ from oaru_cli.core.numbers import Values
 from oaru_cli.core.step import Delta, Step
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.engine.nearest import Unifier
-from oaru_cli.engine.online import Engine
+from oaru_cli.engine.online import UNEXPLAINED, Engine
 from oaru_cli.learning.export import learned_domain, parameters_of
+from oaru_cli.learning.gate import Gate
 from oaru_cli.learning.keeper import Keeper
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
@@ -33,6 +35,7 @@ class Learner:
         self._timeline = Timeline(memory.declared)
         self._engine = Engine(memory.library, memory.settings, unifier)
         self.keeper = Keeper(memory, is_live) if memory.settings.keeps_evidence else None
+        self._gate = Gate(memory) if self.keeper and not memory.settings.exact else None
         self._episode = Episode(None, {})
         self._episode_name = ""
         self._is_apart = self._has_warned_of_values = False
@@ -49,11 +52,16 @@ class Learner:
             memory.usage.note(atoms, self._episode.objects, memory.declared)
         if not isinstance(event, Episode) and (event.values if isinstance(event, Change) else event.before.values):
             self._note_values(event)
+        if self._gate:
+            self._gate.note(event)
         # A lone transition stands apart from the steps on both sides of it.
         if self.keeper and (not isinstance(event, Change) or self._is_apart):
             self.keeper.break_stretch()
         self._is_apart = not isinstance(event, Change)
-        return self._timeline.advance(event)
+        step = self._timeline.advance(event)
+        if self.keeper and not isinstance(event, Episode) and (step is None or self._is_apart):
+            self.keeper.first_place = event.place
+        return step
 
     def learn(self, step: Step) -> Recognition | None:
         """None for a negative example, which is no observation."""
@@ -66,13 +74,17 @@ class Learner:
             keeper.check(step)
             keeper.judge(step, tally.observations + 1)
         values = self._new_values(step) if step.delta.values else NO_VALUES
-        decision = self._engine.decide(_with_shifts(step, values) if values else step, self._episode_name)
+        seen = _with_shifts(step, values) if values else step
+        decision = self._engine.decide(seen, self._episode_name, not self._gate or self._gate.admits(seen))
         entry = decision.entry
         self.is_consistent = False
         self._engine.record(decision)
         if keeper:
             keeper.keep(step, tally.observations, self._episode_name, entry.name if entry else None)
         self.is_consistent = True
+        if decision.status == UNEXPLAINED:
+            change = Action(add=frozenset(step.delta.added), delete=frozenset(step.delta.deleted))
+            return Recognition(tally.observations, UNEXPLAINED, _schema=change, values=values)
         if entry is None:
             return Recognition(tally.observations, decision.status)
         schema = entry.schema

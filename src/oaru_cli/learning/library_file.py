@@ -29,7 +29,7 @@ def save_memory(memory: Memory, path: str | os.PathLike[str]) -> None:
         "settings": {key: getattr(memory.settings, key) for key in LEARNING_KEYS},
         "domain": vocabulary_to_json(memory.declared),
         "usage": _usage_to_json(memory.usage),
-        "tally": asdict(memory.library.tally),
+        "tally": {key: n for key, n in asdict(memory.library.tally).items() if n or key != "unexplained"},
         "actions": [entry_to_json(entry) for entry in memory.library.entries],
         "evidence": evidence_to_json(memory.evidence),
     }

@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from oaru_cli.core.action import Action
-from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.errors import OaruError, Place, warn
 from oaru_cli.core.query import OutOfBudgetError
+from oaru_cli.core.repairs import Repairs
 from oaru_cli.engine.unify import Unification
 from oaru_cli.engine.unify import unify as unify_within
 from oaru_cli.files.profiles import load_settings
@@ -109,7 +110,14 @@ class Recognizer:
     def to_pddl(self) -> str:
         from oaru_cli.pddl.writer import write_domain
 
-        return write_domain(self._learner.domain())
+        domain = self._learner.domain()
+        if sentences := domain.repairs.sentences():
+            warn(f"{' '.join(sentences)} repairs() has the details, and exact=True believes every state.")
+        return write_domain(domain)
+
+    def repairs(self) -> Repairs:
+        """What `to_pddl` takes to be wrong with the states so far. It learns the domain to find out."""
+        return self._learner.domain().repairs
 
     def _record(self, record: dict[str, Any]) -> Recognition | None:
         self._calls += 1

@@ -1,20 +1,24 @@
 """Turns journals into examples and examples into rules: for the written domain, and to make room."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from dataclasses import replace
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from oaru_cli.core.errors import warn
 from oaru_cli.core.events import Change, Episode, State
+from oaru_cli.core.repairs import Finding, Repairs
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.step import Step
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.learning.exceptions import with_exceptions
 from oaru_cli.refine.evidence.examples import Example, Examples, evenly, steps_of, take_snapshot
 from oaru_cli.refine.evidence.store import Archive, Evidence, Journal
 from oaru_cli.refine.rule import Rule
+from oaru_cli.repair.mending import Mending, TooDirtyError, mend
 
 if TYPE_CHECKING:
     from oaru_cli.refine.refiner import Progress, Refinement
@@ -23,22 +27,38 @@ if TYPE_CHECKING:
 Verdicts = Mapping[int, Rule | None]
 
 
+class Conclusion(NamedTuple):
+    rules: list[Rule]
+    repairs: Repairs
+
+
+class Reviewed(NamedTuple):
+    archive: Archive
+    findings: list[Finding]  # of the steps that were let go
+
+
 def conclude(
     evidence: Evidence, vocabulary: Vocabulary, settings: Settings, progress: "Progress | None" = None
-) -> list[Rule]:
+) -> Conclusion:
     """The rules of the written domain. The evidence is left as it is."""
     from oaru_cli.refine.refiner import refine
     from oaru_cli.refine.standing import reconciled
 
-    steps = _with_journals(evidence.archive.examples, evidence.journals(), vocabulary)
-    refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, progress=progress)
+    archive = evidence.archive
+    journal, mending = _mended(list(evidence.journals()), archive, vocabulary, settings)
+    if mending.hopeless_rate and not archive.examples:
+        raise TooDirtyError(mending.hopeless_rate, settings.labels)
+    steps = _with_journal(archive.examples, journal, vocabulary, mending.skipped)
+    error_rate = _error_rate(archive, mending, settings)
+    refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
     for message in refinement.warnings:
         warn(message)
-    standing = [rule for rule in evidence.archive.standing if rule.operator.is_strips or not settings.strips]
-    if sum(rule.support for rule in standing) < sum(rule.support for rule in evidence.archive.standing):
+    standing = [rule for rule in archive.standing if rule.operator.is_strips or not settings.strips]
+    if sum(rule.support for rule in standing) < sum(rule.support for rule in archive.standing):
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")
     fresh = list(refinement.rules.values())
-    return reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
+    rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
+    return Conclusion(rules, Repairs(archive.repairs) + with_exceptions(mending, refinement))
 
 
 def review(
@@ -48,7 +68,7 @@ def review(
     settings: Settings,
     verdicts: Verdicts,
     cancelled: Event | None = None,
-) -> Archive:
+) -> Reviewed:
     """The archive with a full journal taken in. `verdicts` only spare work: the result is the same without them.
 
     Steps that a standing rule allows are counted and let go. The rules are learned again once enough
@@ -57,17 +77,21 @@ def review(
     vocabulary = journal.vocabulary
     assert vocabulary is not None
     last = max((stretch.first_step + len(stretch.changes) - 2 for stretch in journal.stretches), default=0)
-    if last < 2 * archive.refined_at:
-        archive = _sifted(archive, journal, settings, verdicts)
-        if archive.unexplained < max(settings.evidence_per_action // 3, 1):
-            return archive
-        steps = archive.examples
+    journal, mending = _mended([journal], archive, vocabulary, settings)
+    repairs, error_rate = mending.repairs, _error_rate(archive, mending, settings)
+    is_due = last >= 2 * archive.refined_at
+    if is_due:
+        archive = replace(archive, examples=_with_journal(archive.examples, journal, vocabulary, mending.skipped))
     else:
-        steps = _with_journals(archive.examples, [journal], vocabulary)
-    from oaru_cli.refine.refiner import refine
+        archive = _sifted(archive, journal, settings, {} if repairs.counts.wrong_facts else verdicts, mending.skipped)
+    if is_due or archive.unexplained >= max(settings.evidence_per_action // 3, 1):
+        from oaru_cli.refine.refiner import refine
 
-    refinement = refine(Examples(steps, list(negatives)), vocabulary, settings, cancelled=cancelled)
-    return _thinned(refinement, archive.standing, settings, last)
+        examples = Examples(archive.examples, list(negatives))
+        refinement = refine(examples, vocabulary, settings, error_rate, cancelled=cancelled)
+        archive = _thinned(refinement, archive, settings, last)
+        repairs = with_exceptions(mending, refinement, {example.step for example in archive.examples})
+    return Reviewed(replace(archive, repairs=archive.repairs + repairs.counts, error_rate=error_rate), repairs.findings)
 
 
 def allowing_rule(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule | None:
@@ -79,49 +103,74 @@ def allowing_rule(standing: Sequence[Rule], step: Step, settings: Settings) -> R
     return next((rule for rule in standing if rule.allows(step.before, delta, label, settings.match_budget)), None)
 
 
-def _with_journals(
-    examples: Sequence[Example], journals: Iterable[Journal], vocabulary: Vocabulary, only: set[int] | None = None
+def _mended(
+    journals: Sequence[Journal], archive: Archive, vocabulary: Vocabulary, settings: Settings
+) -> tuple[Journal, Mending]:
+    """The journals as one, with the stretches that are to be believed."""
+    stretches = [stretch for journal in journals for stretch in journal.stretches]
+    origins = {number: name for journal in journals for number, name in journal.origins.items()}
+    if settings.exact:
+        mending = Mending(stretches)
+    else:
+        mending = mend(stretches, vocabulary, settings.labels, archive.repairs.is_dirty)
+    if mending.repairs.counts.wrong_facts:
+        # What a step was recognised as says little if its facts were wrong.
+        near = {finding.step + later for finding in mending.repairs.findings for later in (0, 1)}
+        origins = {number: name for number, name in origins.items() if number not in near}
+    return Journal(mending.stretches, origins, vocabulary), mending
+
+
+def _error_rate(archive: Archive, mending: Mending, settings: Settings) -> float:
+    """Of all the steps so far, as the examples are a sample of those."""
+    old, new = archive.repairs.steps, mending.repairs.counts.steps
+    return 0.0 if settings.exact else (old * archive.error_rate + new * mending.error_rate) / max(old + new, 1)
+
+
+def _with_journal(
+    examples: Sequence[Example], journal: Journal, vocabulary: Vocabulary, skipped: AbstractSet[int]
 ) -> list[Example]:
-    """The examples and the journals' steps, with each step that is repeated counted as one example."""
+    """The examples and the journal's steps, with each step that is repeated counted as one example."""
     distinct = {example.snapshot: replace(example) for example in examples}
     backdrops = Examples(list(examples)).backdrops()
-    for journal in journals:
-        for stretch, number, before, change in _steps_in(journal, vocabulary, only):
-            snapshot = take_snapshot(stretch.objects, before, change, backdrops)
-            if snapshot in distinct:
-                distinct[snapshot].count += 1
-            else:
-                origin, place = journal.origins.get(number, ""), change.place if change.place.source else None
-                distinct[snapshot] = Example(snapshot, origin, number, stretch.episode, place=place)
+    for stretch, number, before, change in _steps_in(journal, vocabulary, skipped):
+        snapshot = take_snapshot(stretch.objects, before, change, backdrops)
+        if snapshot in distinct:
+            distinct[snapshot].count += 1
+        else:
+            origin, place = journal.origins.get(number, ""), change.place if change.place.source else None
+            distinct[snapshot] = Example(snapshot, origin, number, stretch.episode, place=place)
     return list(distinct.values())
 
 
 def _steps_in(
-    journal: Journal, vocabulary: Vocabulary, only: set[int] | None
+    journal: Journal, vocabulary: Vocabulary, skipped: AbstractSet[int]
 ) -> Iterator[tuple[Stretch, int, State, Change]]:
     """Those that can teach something."""
     for stretch in journal.stretches:
-        if only is None or not only.isdisjoint(stretch.steps):
+        if not all(number in skipped for number in stretch.steps):
             for number, (before, change) in zip(stretch.steps, steps_of(stretch, vocabulary), strict=True):
-                if (change.on or change.off or change.values or change.label) and (only is None or number in only):
+                if (change.on or change.off or change.values or change.label) and number not in skipped:
                     yield stretch, number, before, change
 
 
-def _sifted(archive: Archive, journal: Journal, settings: Settings, verdicts: Verdicts) -> Archive:
+def _sifted(
+    archive: Archive, journal: Journal, settings: Settings, verdicts: Verdicts, skipped: AbstractSet[int]
+) -> Archive:
     assert journal.vocabulary is not None
     standing = {rule: replace(rule) for rule in archive.standing}
-    unexplained = set()
+    done = set(skipped)
     for stretch in journal.stretches:
         found = verdicts if all(number in verdicts for number in stretch.steps) else None
         found = found or _verdicts(stretch, archive.standing, journal.vocabulary, settings)
         for number, change in zip(stretch.steps, stretch.changes[1:], strict=True):
-            if rule := found[number]:
+            rule = found[number]
+            if rule and number not in skipped:
                 standing[rule].support += 1
-            elif change.on or change.off or change.values:
-                unexplained.add(number)
-    examples = _with_journals(archive.examples, [journal], journal.vocabulary, unexplained) if unexplained else None
-    more = len(examples) - len(archive.examples) if examples else 0
-    return Archive(examples or archive.examples, [*standing.values()], archive.refined_at, archive.unexplained + more)
+            if rule or not (change.on or change.off or change.values):
+                done.add(number)
+    examples = _with_journal(archive.examples, journal, journal.vocabulary, done)
+    unexplained = archive.unexplained + len(examples) - len(archive.examples)
+    return replace(archive, examples=examples, standing=[*standing.values()], unexplained=unexplained)
 
 
 def _verdicts(stretch: Stretch, standing: Sequence[Rule], vocabulary: Vocabulary, settings: Settings) -> Verdicts:
@@ -131,7 +180,7 @@ def _verdicts(stretch: Stretch, standing: Sequence[Rule], vocabulary: Vocabulary
     return {number: allowing_rule(standing, step, settings) for number, step in zip(stretch.steps, steps, strict=True)}
 
 
-def _thinned(refinement: "Refinement", standing: Sequence[Rule], settings: Settings, last: int) -> Archive:
+def _thinned(refinement: "Refinement", archive: Archive, settings: Settings, last: int) -> Archive:
     from oaru_cli.refine.standing import reconciled, worth_keeping
 
     corpus, room = refinement.corpus, settings.evidence_per_action
@@ -148,6 +197,6 @@ def _thinned(refinement: "Refinement", standing: Sequence[Rule], settings: Setti
         kept |= own
         let_go = sum(case.example.count for case in draft.cases if case not in own)
         fresh.append(replace(rule, support=let_go, maybe_add=(), maybe_delete=(), exceptions=()))
-    rules = reconciled(fresh, standing, corpus, settings.exact, settings.match_budget)
+    rules = reconciled(fresh, archive.standing, corpus, settings.exact, settings.match_budget)
     examples = sorted((case.example for case in kept), key=lambda example: example.step)
-    return Archive(examples, rules, last)
+    return replace(archive, examples=examples, standing=rules, refined_at=last, unexplained=0)

@@ -22,6 +22,7 @@ from oaru_cli.refine.proposals.absorption import absorptions
 from oaru_cli.refine.proposals.bound import bounds
 from oaru_cli.refine.proposals.conditional_effect import conditional_effects
 from oaru_cli.refine.proposals.merge import merges
+from oaru_cli.refine.proposals.noise import noise
 from oaru_cli.refine.proposals.precondition import preconditions
 from oaru_cli.refine.proposals.split import splits
 from oaru_cli.refine.regrouping import Pairs
@@ -41,6 +42,7 @@ class Refinement:
     corpus: Corpus
     rules: dict[Draft, Rule] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    noise: list[Case] = field(default_factory=list)  # steps that were put down to wrong facts, and have no rule
     is_complete: bool = True  # false if the budget ran out
 
 
@@ -102,7 +104,11 @@ class _Search:
         drafts, self._unsure = seed_drafts(self._corpus)
         proposers: list[Proposer] = [Pairs(absorptions, with_all=True), Pairs(merges)]
         proposers += [] if self._settings.strips else [Pairs(conditional_effects)]
-        return self._improved(drafts, proposers, _EFFECTS_SHARE)
+        proposers += [noise] if self._corpus.error_rate else []
+        found = self._improved(drafts, proposers, _EFFECTS_SHARE)
+        placed = {case for draft in found for case in draft.cases}
+        self._result.noise = [case for draft in drafts for case in draft.cases if case not in placed]
+        return found
 
     def support(self, draft: Draft) -> int:
         return draft.support + sum(self._unsure.get(case, 0) for case in draft.cases)

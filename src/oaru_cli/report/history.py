@@ -46,7 +46,8 @@ def library_story(library: Library, domain: LearnedDomain, only: str | None = No
         "observations": observations,
         "updates": len(updates),
         "last_update": max(updates, default=0),
-        "levelled_off": quiet >= max(_QUIET_STEPS, _QUIET_SHARE * observations),
+        "unexplained": library.tally.unexplained,
+        "levelled_off": not library.tally.unexplained and quiet >= max(_QUIET_STEPS, _QUIET_SHARE * observations),
         "actions": [_written(action, action in domain.left_out) for action in written],
         "hierarchy": [_entry(entry, domain) for entry in entries],
     }
@@ -54,6 +55,11 @@ def library_story(library: Library, domain: LearnedDomain, only: str | None = No
 
 def describe_progress(story: Story) -> str:
     where = f"the last update was at observation {story['last_update']:,} of {story['observations']:,}"
+    if story["unexplained"]:
+        return (
+            f"The log is dirty, so {story['unexplained']:,} of its {story['observations']:,} observations were kept "
+            "out of the hierarchy of merges. The actions were learned from the repaired steps."
+        )
     if story["levelled_off"]:
         return f"Learning has levelled off: {where}."
     return f"Learning has not levelled off: {where}, so more data may change the result."

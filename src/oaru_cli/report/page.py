@@ -10,6 +10,7 @@ from oaru_cli.evaluate.evaluation import Evaluation
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.history import describe_progress, library_story
 from oaru_cli.report.markup import Markup, joined, tag
+from oaru_cli.report.repairs import repairs_section, repairs_verdict
 from oaru_cli.report.sections import action_cards, comparison_cards, curves, hierarchy_cards, sheet_section, tiles
 from oaru_cli.report.sheets import bench_sheets, score_sheet
 
@@ -30,11 +31,13 @@ def learning_page(
         f"What was learned of {story['domain']}" if story["domain"] else "What was learned",
         tiles({name: f"{value:,}" for name, value in figures.items()} | (_shares(evaluation) if evaluation else {})),
         tag("p", describe_progress(story), class_=f"verdict {'good' if story['levelled_off'] else 'caution'}"),
+        repairs_verdict(domain.repairs),
         tag("h2", "Curves"),
         curves(library.update_steps(), tally.observations, measured),
         comparison_cards(evaluation.schemas.comparisons) if evaluation else "",
         sheet_section(score_sheet(evaluation)) if evaluation else "",
         action_cards(story),
+        repairs_section(domain.repairs),
         hierarchy_cards(story),
     )
 

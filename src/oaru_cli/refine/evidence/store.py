@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from oaru_cli.core.repairs import RepairCounts
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.evidence.examples import Example
@@ -28,6 +29,8 @@ class Archive:
     standing: list[Rule] = field(default_factory=list)
     refined_at: int = 0  # the last observation that the standing rules were learned from
     unexplained: int = 0  # examples since then that none of them allows
+    repairs: RepairCounts = field(default_factory=RepairCounts)
+    error_rate: float = 0.0  # the chance that a fact of the examples is wrong
 
 
 @dataclass

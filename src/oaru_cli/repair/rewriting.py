@@ -1,0 +1,85 @@
+"""Writes what is believed of a stretch back as a stretch, and lists the facts in which the two differ."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+from operator import xor
+
+from oaru_cli.core.atoms import Atom
+from oaru_cli.core.errors import Place
+from oaru_cli.core.events import Change
+from oaru_cli.core.numbers import Number
+from oaru_cli.core.repairs import WRONG_FACT, Finding
+from oaru_cli.core.stretch import Stretch
+from oaru_cli.repair.track import Track
+
+
+def in_pieces(stretch: Stretch, most_steps: int) -> Iterator[Stretch]:
+    """Of about equal length. Each starts from the state in which the last one ends."""
+    steps = len(stretch.steps)
+    length = -(-steps // -(-steps // most_steps))
+    true: set[Atom] = set()
+    values: dict[Atom, Number | None] = {}
+    for start in range(0, steps, length):
+        for change in stretch.changes[max(start - length + 1, 0) : start + 1]:
+            true -= change.off
+            true |= change.on
+            values.update(change.values)
+        last = stretch.changes[start]
+        first = Change(frozenset(true), frozenset(), last.unknown, None, last.place, values=dict(values))
+        changes = [first, *stretch.changes[start + 1 : start + length + 1]]
+        yield Stretch(
+            stretch.episode, stretch.objects, stretch.first_step + start, changes, start > 0 or stretch.resumes
+        )
+
+
+def rewritten(track: Track) -> tuple[Stretch, list[Finding]]:
+    """What the log leaves unknown stays unknown."""
+    stretch = track.stretch
+    still_open = set().union(*(change.were_unknown for change in stretch.changes))
+    differing: set[Atom] = set()
+    state: set[Atom] = set()
+    was_wrong: set[Atom] = set()
+    changes, findings = [], []
+    believed = [track.first, *({atom for _, atom in diff} for diff in track.diffs)]
+    for number, (change, turned) in enumerate(zip(stretch.changes, believed, strict=True)):
+        logged = {*change.on, *change.off}
+        differing ^= logged ^ turned
+        still_open -= change.were_unknown
+        wrong = differing - change.unknown - still_open
+        toggled = logged ^ wrong ^ was_wrong
+        changes.append(replace(change, on=frozenset(toggled - state), off=frozenset(toggled & state)))
+        state ^= toggled
+        was_wrong = wrong
+        if wrong and (number or not stretch.resumes):
+            missing, spurious = tuple(sorted(wrong & state)), tuple(sorted(wrong - state))
+            step = stretch.first_step + max(number - 1, 0)
+            place = place_of(change)
+            findings.append(Finding(WRONG_FACT, step, stretch.episode, place, "", missing, spurious, not number))
+    return replace(stretch, changes=changes), findings
+
+
+def with_turned(track: Track, number: int, atom: Atom) -> Track | None:
+    """With the atom otherwise before that observation, and for as long as no step changes it.
+
+    None if the log says too often that it was as believed.
+    """
+    step, changes = number - track.stretch.first_step, track.stretch.changes
+    turns = [at for at, diff in enumerate(track.diffs) if (True, atom) in diff or (False, atom) in diff]
+    start = max((at + 1 for at in turns if at < step), default=0)
+    end = min((at for at in turns if at >= step), default=len(track.diffs))
+    believed = (atom in track.first) ^ sum(at < step for at in turns) % 2
+    logged = accumulate((atom in change.on or atom in change.off for change in changes), xor)
+    votes = [
+        value == believed for at, value in enumerate(logged) if start <= at <= end and atom not in changes[at].unknown
+    ]
+    if votes.count(True) > votes.count(False) + 2:
+        return None
+    diffs = [
+        diff - {(True, atom), (False, atom)} if at in (start - 1, end) else diff for at, diff in enumerate(track.diffs)
+    ]
+    return Track(track.stretch, track.first if start else track.first ^ {atom}, diffs, track.unsure)
+
+
+def place_of(change: Change) -> Place | None:
+    return change.place if change.place.source else None

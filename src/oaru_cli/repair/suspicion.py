@@ -1,0 +1,121 @@
+"""Whether a log has wrong facts at all. Every log is asked, so this is cheap, and it leans towards no.
+
+Real changes come in patterns that repeat, and wrong facts come alone. A few wrong facts show as pairs of odd steps
+that become usual ones when one fact between them is turned over. Many leave hardly a usual step, but then they show
+as flicker: facts that last for one state, as often in one predicate as in another.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from math import lgamma, log, log2, sqrt
+from typing import NamedTuple
+
+from oaru_cli.core.atoms import Atom
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.repair.patterns import LARGEST_PATTERN, Diff, Pattern, lift, net_change, objects_in, undone
+from oaru_cli.repair.track import StepAt, Track, changing_predicates, count_patterns, count_steps
+from oaru_cli.repair.universe import count_atoms
+
+USUAL = 3  # steps with one pattern
+CONVINCING_BITS = 14.0
+_FEWEST_ODD_STEPS = 8
+
+
+class Suspicion(NamedTuple):
+    glitches: int  # lone wrong facts, if there is proof of them
+    flicker: float  # the chance that a fact is wrong, if many seem to be
+    suspected: Sequence[StepAt] = ()  # the steps that lead to likely glitches, if there is too little proof
+
+    def __bool__(self) -> bool:
+        return bool(self.glitches or self.flicker)
+
+
+class Glitch(NamedTuple):
+    track: Track
+    state: int
+    atom: Atom
+    bits: float  # what it saves to take the fact for wrong
+
+
+def suspect(tracks: Sequence[Track], vocabulary: Vocabulary, was_dirty: bool = False) -> Suspicion:
+    counts = count_patterns(tracks)
+    glitches = _glitches(tracks, counts, len(changing_predicates(counts) | vocabulary.predicates.keys()))
+    # The more glitches there are, the less each costs to point out.
+    best = sorted((glitch.bits for glitch in glitches), reverse=True)
+    bits = max((sum(best[:n]) + lgamma(n + 1) / log(2) for n in range(1, min(len(best), 50) + 1)), default=0)
+    is_proven = bits >= CONVINCING_BITS / (4 if was_dirty else 1)
+    likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= CONVINCING_BITS / 2]
+    return Suspicion(len(glitches) * is_proven, _flicker(tracks, counts, vocabulary), likely)
+
+
+def count_odd_steps(counts: Counter[Pattern]) -> int:
+    return sum(count == 1 for count in counts.values())
+
+
+def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int) -> list[Glitch]:
+    most = max(counts.values(), default=0)
+    sizes = {len(pattern) for pattern, count in counts.items() if count >= USUAL}
+    found: list[tuple[Track, int, Atom, list[Diff]]] = []
+    for track in tracks:
+        seen = [counts[lifted.pattern] for lifted in track.lifted]
+        for state in range(1, len(track.diffs)):
+            pair, least = track.diffs[state - 1 : state + 1], [USUAL * n for n in seen[state - 1 : state + 1]]
+            if max(least) > most or not track.unsure.isdisjoint((state - 1, state)):
+                continue
+            if any(len(diff) > LARGEST_PATTERN or sizes.isdisjoint((len(diff) - 1, len(diff) + 1)) for diff in pair):
+                continue
+            for effect in sorted(undone(pair[0]) | pair[1]):
+                turn = frozenset([effect])
+                mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
+                if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
+                    found.append((track, state, effect[1], mended))
+                    break
+    explained = {track.lifted[step].pattern for track, state, _, _ in found for step in (state - 1, state)}
+    # In a log with many odd steps that no glitch explains, one more is no surprise.
+    odd = sum(count < USUAL for pattern, count in counts.items() if pattern not in explained)
+    novelty = min(1.0, (odd + 1) / (8 * max(predicates, 1)))
+    changing = changing_predicates(pattern for pattern in counts if pattern not in explained)
+    glitches = []
+    for track, state, atom, mended in found:
+        bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in changing)
+        for step, diff in enumerate(mended, state - 1):
+            bits += log2(counts[lift(diff).pattern] / (counts[track.lifted[step].pattern] - 1 + novelty))
+            bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
+        glitches.append(Glitch(track, state, atom, bits))
+    return glitches
+
+
+def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Vocabulary) -> float:
+    odd, steps = count_odd_steps(counts), count_steps(tracks)
+    if 10 * counts.total() < steps:
+        # Noise beside unknown atoms leaves hardly a step that is sure.
+        odd = count_odd_steps(Counter(lifted.pattern for track in tracks for lifted in track.lifted))
+    else:
+        steps = counts.total()
+    if odd < max(_FEWEST_ODD_STEPS, steps / 4):
+        return 0.0
+    blips: Counter[str] = Counter()
+    cells: Counter[str] = Counter()
+    for track in tracks:
+        changes = track.stretch.changes
+        for before, after in pairwise(changes[1:]):
+            brief = (before.on & after.off) | (before.off & after.on)
+            blips.update([atom[0] for atom in brief - before.unknown - after.unknown])
+    if blips.total() < odd / 2:
+        return 0.0
+    for track in tracks:
+        seen = set(track.first).union(*(change.on for change in track.stretch.changes))
+        for predicate, atoms in count_atoms(seen, track.stretch.objects, vocabulary).items():
+            cells[predicate] += atoms * max(len(track.diffs) - 1, 0)
+    share, passed = 0.0, 0
+    for share, predicate in sorted((blips[name] / count, name) for name, count in cells.items() if count):  # noqa: B007
+        passed += cells[predicate]
+        if 2 * passed >= cells.total():
+            break
+    telling = [name for name, count in cells.items() if count * share >= 3]
+    steady = [name for name in telling if blips[name] < cells[name] * share / 4]
+    if len(telling) < 2 or 5 * len(steady) > len(telling):
+        return 0.0
+    # A fact differs from both its neighbours with chance rate * (1 - rate).
+    return (1 - sqrt(max(1 - 4 * share, 0))) / 2
