@@ -37,6 +37,8 @@ bench: .venv/dev.ready
 	$(BIN)/oaru bench data/suites/amlgym --config paper
 	$(BIN)/python -m benchmarks.refinement
 	$(BIN)/oaru bench data/suites/competition
+	$(BIN)/python -m benchmarks.doubts
+	$(BIN)/python -m benchmarks.doubts --written data/suites/amlgym
 
 clean:
 	rm -rf .venv data/suites dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache

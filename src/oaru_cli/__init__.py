@@ -26,8 +26,12 @@ else:
         return getattr(import_module(_LAZY[name]), name)
 
 
+from oaru_cli.trust.checking import check
+from oaru_cli.trust.doubt import Doubt
+
 __all__ = [
     "Action",
+    "Doubt",
     "NoPlanError",
     "OaruError",
     "OaruWarning",
@@ -39,6 +43,7 @@ __all__ = [
     "Repairs",
     "Simulator",
     "Unification",
+    "check",
     "explore",
     "serve",
     "unify",

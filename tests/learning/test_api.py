@@ -11,6 +11,7 @@ from tests.helpers import HARBOUR, ROOT, learn, recognize, records_of, trace_of
 def test_the_public_names():
     assert oaru_cli.__all__ == [
         "Action",
+        "Doubt",
         "NoPlanError",
         "OaruError",
         "OaruWarning",
@@ -22,6 +23,7 @@ def test_the_public_names():
         "Repairs",
         "Simulator",
         "Unification",
+        "check",
         "explore",
         "serve",
         "unify",

@@ -88,14 +88,14 @@ def explore_command(
             failure = error
         session.save()
         with refinement_progress() as progress:
-            domain = session.domain(progress)
+            domain, doubts = session.examined_domain(progress, is_thorough=bool(report))
     if report:
         from oaru_cli.report.page import learning_page
 
-        write_output(report, [learning_page(session.memory.library, domain, {})])
+        write_output(report, [learning_page(session.memory.library, domain, {}, doubts=doubts)])
     write_output(output, [write_domain(domain)])
     _summarise(tally)
-    summarise_learning(session.memory, domain, perf_counter() - start)
+    summarise_learning(session.memory, domain, perf_counter() - start, doubts)
     if failure:
         raise failure
 

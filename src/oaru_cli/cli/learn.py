@@ -84,12 +84,12 @@ def learn_command(
         if library is None:
             require_observations(session.memory)
         with refinement_progress() as progress:
-            domain = session.domain(progress)
+            domain, doubts = session.examined_domain(progress, is_thorough=bool(report))
     if report:
         from oaru_cli.report.page import learning_page
 
-        write_output(report, [learning_page(session.memory.library, domain, {"time": times})])
+        write_output(report, [learning_page(session.memory.library, domain, {"time": times}, doubts=doubts)])
     write_output(output, [write_domain(domain)])
     if listed:
         listed.write(domain.repairs)
-    summarise_learning(session.memory, domain, perf_counter() - start)
+    summarise_learning(session.memory, domain, perf_counter() - start, doubts)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from oaru_cli.cli.bench import bench_command
+from oaru_cli.cli.check import check_command
 from oaru_cli.cli.console import say
 from oaru_cli.cli.evaluate import eval_command
 from oaru_cli.cli.explain import explain_command
@@ -76,6 +77,7 @@ def _with_exit_status(work: Callable[[], Result]) -> Result:
         trace_command,
         learn_command,
         recognize_command,
+        check_command,
         plan_command,
         eval_command,
         explain_command,

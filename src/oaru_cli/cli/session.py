@@ -19,6 +19,7 @@ from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import learner_of, recognizer_for
 from oaru_cli.traces.reader import EmptyInputError
+from oaru_cli.trust.doubt import Doubt
 
 
 class Session:
@@ -62,8 +63,18 @@ class Session:
         if self._learner.keeper:
             self._learner.keeper.on_findings = listener
 
-    def domain(self, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
-        return self._learner.domain(progress)
+    def examined_domain(
+        self, progress: Callable[[int, float], None] | None, is_thorough: bool
+    ) -> tuple[LearnedDomain, list[Doubt] | None]:
+        """Without refinement no steps are kept, so no doubts can be looked for."""
+        if self._learner.keeper is None:
+            return self._learner.domain(progress), None
+        from oaru_cli.trust.examination import Effort, find_doubts, of_memory
+
+        self._learner.keeper.pause()
+        inquiry = of_memory(self.memory, progress)
+        assert inquiry.learned
+        return inquiry.learned, find_doubts(inquiry, Effort.SIMULATING if is_thorough else Effort.QUICK)
 
     def with_checkpoints(self, recognitions: Iterator[Recognition]) -> Iterator[Recognition]:
         return self._checkpointed(recognitions) if self._path else recognitions

@@ -1,6 +1,7 @@
 """Makes the standard streams safe to use, however the process was given them."""
 
 import io
+import io
 import os
 import stat
 import sys
@@ -31,6 +32,8 @@ def discard(stream: TextIO) -> None:
 def has_piped_input() -> bool:
     """False for a terminal, /dev/null or an empty pipe. It waits for the first byte, and leaves it unread."""
     try:
+        if isinstance(sys.stdin.buffer, io.BytesIO):  # a caller in this process supplies it
+            return bool(sys.stdin.buffer.getbuffer().nbytes)
         if stat.S_ISCHR(os.fstat(sys.stdin.fileno()).st_mode):
             return False
         return bool(sys.stdin.buffer.peek(1))  # type: ignore[union-attr]

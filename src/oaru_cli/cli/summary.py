@@ -7,6 +7,9 @@ from oaru_cli.core.errors import OaruError, counted, listing
 from oaru_cli.core.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.learning.memory import Memory
+from oaru_cli.trust.doubt import THIN_EVIDENCE, Doubt
+
+_MOST_DOUBTS = 3
 
 
 def require_observations(memory: Memory) -> None:
@@ -14,7 +17,21 @@ def require_observations(memory: Memory) -> None:
         raise OaruError("the input holds no step to learn from; a step needs two states in one episode")
 
 
-def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) -> None:
+def summarise_learning(
+    memory: Memory, domain: LearnedDomain, seconds: float, doubts: Sequence[Doubt] | None = None
+) -> None:
+    """`doubts` is None if none were looked for."""
+    thin = [action for action in domain.actions if action.is_thin]
+    care = f"Seen fewer than {FEW_OBSERVATIONS} times, so treat with care: {_names(thin)}."
+    if doubts is not None:
+        names = {action.operator.name for action in thin}
+        others = [doubt for doubt in doubts if doubt.kind != THIN_EVIDENCE or doubt.action not in names]
+        for doubt in others[:_MOST_DOUBTS]:
+            say(f"Doubt: {doubt.text} {doubt.where()}".rstrip())
+        if len(others) > _MOST_DOUBTS:
+            say(f"{counted(len(others) - _MOST_DOUBTS, 'more doubt')}: oaru check lists them all.")
+        if thin:
+            say(care)
     tally, updates = memory.library.tally, memory.library.update_steps()
     last = f", the last at observation {updates[-1]:,}" if updates else ""
     # The updates of a dirty log's library say nothing of how its domain came about.
@@ -27,10 +44,12 @@ def summarise_learning(memory: Memory, domain: LearnedDomain, seconds: float) ->
     if memory.settings.labels and memory.library.entries and not any(entry.label for entry in memory.library.entries):
         say("--labels had no effect, as no step has an 'action'", "warning")
     summarise_limits(memory)
-    if thin := [action for action in domain.actions if action.is_thin]:
-        say(f"Seen fewer than {FEW_OBSERVATIONS} times, so treat with care: {_names(thin)}.")
+    if thin and doubts is None:
+        say(care)
     if domain.left_out:
         say(f"Left out, as seen fewer than {memory.settings.min_support} times: {_names(domain.left_out)}.")
+    if doubts == []:
+        say("A first look found no doubt; oaru check looks further.")
 
 
 def summarise_repairs(repairs: Repairs) -> None:

@@ -66,7 +66,7 @@ class Condition:
             self._joined = {name: kind for name, kind in variables.items() if name in joined}
             self._ranging = {name: kind for name, kind in variables.items() if name not in joined}
             self._literals = [p for p in plain if reading is Reading.SURELY or not (p.positive and p.atom in present)]
-        scope = [*given, *variables]
+        scope = list(dict.fromkeys([*given, *variables]))
         self._comparisons = [part for part in parts if isinstance(part, Comparison)]
         self._choices: list[list[Condition]] = []  # of each list, one must hold
         self._denials: list[Condition] = []  # none may hold

@@ -11,7 +11,7 @@ from string import ascii_lowercase
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom
 from oaru_cli.core.events import Change, Transition
 from oaru_cli.core.names import fresh_name
-from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.core.vocabulary import Vocabulary, alternatives, either
 
 # A predicate and the position of one of its arguments, counted from 1.
 Slot = tuple[str, int]
@@ -106,3 +106,24 @@ class Usage:
         if not stem:
             return "thing"
         return f"{stem}-type" if len(stem) < 3 or stem in symbols else stem
+
+
+def typed_by_use(
+    objects: Mapping[str, str], atoms: Iterable[Atom], fluents: Iterable[Atom], vocabulary: Vocabulary
+) -> dict[str, str]:
+    """An object with no type of the vocabulary's has those of the places in which it, or one of its kind, stands."""
+    typed = {name: kind for name, kind in objects.items() if name not in vocabulary.constants}
+    kin = {
+        name: (kind, name if kind == ROOT_TYPE else "")
+        for name, kind in typed.items()
+        if not vocabulary.types.keys() >= set(alternatives(kind))
+    }
+    found: dict[tuple[str, str], set[str]] = {}
+    for uses, declared in ((atoms, vocabulary.predicates), (fluents, vocabulary.functions)) if kin else ():
+        for atom in uses:
+            for name, kind in zip(atom[1:], declared.get(atom[0], ()), strict=False):
+                if name in kin:
+                    found.setdefault(kin[name], set()).add(vocabulary.widen(kind))
+    for name, key in kin.items():
+        typed[name] = either({*found.get(key, ()), *alternatives(typed[name])} - {ROOT_TYPE} or [ROOT_TYPE])
+    return typed

@@ -26,16 +26,18 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.engine.library import Entry, Schema
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.naming import action_names
-from oaru_cli.learning.review import conclude
+from oaru_cli.learning.review import Witness, conclude
 from oaru_cli.refine.rule import Rule
 
 
-def learned_domain(memory: Memory, progress: Callable[[int, float], None] | None = None) -> LearnedDomain:
+def learned_domain(
+    memory: Memory, progress: Callable[[int, float], None] | None = None, witness: Witness | None = None
+) -> LearnedDomain:
     """`progress` is told, now and then, the number of rules so far and the share of the budget that is spent."""
     vocabulary = memory.vocabulary()
     repairs = Repairs()
     if memory.settings.keeps_evidence:
-        rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress)
+        rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness)
         actions = _refined(rules, memory.library.entries)
     else:
         actions = [as_learned_action(entry, vocabulary) for entry in memory.library.entries]

@@ -1,6 +1,6 @@
 """Turns journals into examples and examples into rules: for the written domain, and to make room."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import replace
 from threading import Event
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # By observation, the standing rule that allows it, or None if none does.
 Verdicts = Mapping[int, Rule | None]
+# Is shown the refinement behind a written domain, with the steps that it believed.
+Witness = Callable[["Refinement"], None]
 
 
 class Conclusion(NamedTuple):
@@ -38,7 +40,11 @@ class Reviewed(NamedTuple):
 
 
 def conclude(
-    evidence: Evidence, vocabulary: Vocabulary, settings: Settings, progress: "Progress | None" = None
+    evidence: Evidence,
+    vocabulary: Vocabulary,
+    settings: Settings,
+    progress: "Progress | None" = None,
+    witness: Witness | None = None,
 ) -> Conclusion:
     """The rules of the written domain. The evidence is left as it is."""
     from oaru_cli.refine.refiner import refine
@@ -53,6 +59,8 @@ def conclude(
     refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
     for message in refinement.warnings:
         warn(message)
+    if witness:
+        witness(refinement)
     standing = [rule for rule in archive.standing if rule.operator.is_strips or not settings.strips]
     if sum(rule.support for rule in standing) < sum(rule.support for rule in archive.standing):
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")

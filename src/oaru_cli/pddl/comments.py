@@ -10,6 +10,7 @@ _PLAIN = r"[A-Za-z0-9_?.:/+-]+"
 _NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{_PLAIN}')
 _WORD = f"(?:{_NAME.pattern})"
 _COMMAND = re.compile(rf"[^;]*;+\s*command:\s*({_WORD}|\(\s*{_WORD}(?:\s+{_WORD})*\s*\))\s*", re.IGNORECASE)
+_SUPPORT = re.compile(r"; Seen ([0-9][0-9,]{0,20}) times?\b[^\n]*\s*\(:action\s+([^\s()]+)")
 
 
 def command_comment(command: Label, variables: Mapping[str, str]) -> str:
@@ -28,6 +29,10 @@ def read_commands(text: str) -> dict[int, Label]:
             name, *args = _names(found[1])
             commands[number] = Label(name, tuple(args) if found[1][0] == "(" else None)
     return commands
+
+
+def read_supports(text: str) -> dict[str, int]:
+    return {name.lower(): int(count.replace(",", "")) for count, name in _SUPPORT.findall(text)}
 
 
 def _quoted(name: str) -> str:

@@ -1,10 +1,13 @@
 """Finds the ground action of a PDDL domain that accounts for a change of state."""
 
 from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from oaru_cli.core.action import Action
-from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, substitute
+from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, is_type_atom, substitute
+from oaru_cli.core.events import Label
 from oaru_cli.core.formula import Literal
+from oaru_cli.core.names import legal_form
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.step import Delta, Scene, Step
@@ -28,6 +31,37 @@ class Explainer:
             if name in (None, action.name) and (move := _move(action, self._scene(step, action), delta)):
                 return move
         return None
+
+    def moves_for_step(self, step: Step, label: Label | None, budget: int) -> Iterator[Move]:
+        """Each move that accounts for the step, and that the label may mean. Raises OutOfBudgetError."""
+        delta = step.delta.with_values_of(self.domain.functions_changed)
+        for action, given in self.meanings(label):
+            for binding in action.explanations(self._scene(step, action), delta, given, budget):
+                yield Move(action, tuple(binding[parameter] for parameter in action.parameters))
+
+    def meanings(self, label: Label | None) -> list[tuple[Operator, Binding]]:
+        """The actions that a label may stand for, each with what it says of the parameters. No label fits all."""
+        if label is None:
+            return [(action, {}) for action in self.domain.actions]
+        found: list[tuple[Operator, Binding]] = []
+        for action in self._by_command.get(label.name) or self._by_command.get(legal_form(label.name), []):
+            terms = action.command.args if action.command else tuple(action.parameters)
+            if terms is None or label.args is None or len(terms) != len(label.args):
+                found.append((action, {}))
+            elif (given := extend({}, ("", *terms), ("", *label.args))) is not None:
+                found.append((action, given))
+        return found
+
+    def knows(self, label: Label) -> bool:
+        return label.name in self._by_command or legal_form(label.name) in self._by_command
+
+    @cached_property
+    def _by_command(self) -> dict[str, list[Operator]]:
+        """An action with no command of its own is called by its name."""
+        actions: dict[str, list[Operator]] = {}
+        for action in self.domain.actions:
+            actions.setdefault(action.command.name if action.command else action.name, []).append(action)
+        return actions
 
     def differences_like(
         self, simulator: Simulator, difference: Difference, functions: Collection[str]

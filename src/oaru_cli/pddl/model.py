@@ -29,6 +29,8 @@ class Domain:
     axioms: tuple[Axiom, ...] = ()
     # PDDLGym's action literals: declared as predicates, but no part of a state or a precondition.
     action_literals: frozenset[str] = frozenset()
+    # How often each action was seen, where a written domain's comments say so.
+    supports: Mapping[str, int] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_learned(cls, learned: LearnedDomain) -> "Domain":

@@ -18,7 +18,7 @@ from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.sexpr import Node
 from oaru_cli.files.text import open_text, read_text
 from oaru_cli.pddl.arithmetic import ArithmeticReader
-from oaru_cli.pddl.comments import read_commands
+from oaru_cli.pddl.comments import read_commands, read_supports
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
 from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
@@ -48,7 +48,7 @@ def parse_domain(text: str, source: str) -> Domain:
         # A cost that an action reads is a fluent like any other.
         actions = [_action(node, vocabulary, ignored, keeps_costs=True) for node in nodes]
     axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
-    return Domain(source, vocabulary, _with_commands(actions, nodes, text), axioms, ignored)
+    return Domain(source, vocabulary, _with_commands(actions, nodes, text), axioms, ignored, read_supports(text))
 
 
 def _with_commands(actions: list[Operator], nodes: Sequence[Node], text: str) -> tuple[Operator, ...]:

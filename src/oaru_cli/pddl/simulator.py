@@ -63,9 +63,14 @@ class Simulator:
     def at_start(cls, domain: Domain, problem: Problem) -> "Simulator":
         return cls(domain, problem.objects, problem.init, problem.values)
 
-    def moves(self, action: Operator, budget: int = -1, shuffle: Random | None = None) -> Iterator[Move]:
-        """The action's applicable groundings. The state must not change while they are read."""
-        for binding in self._condition(action.precondition, action.parameters, {}).solutions(self, {}, budget, shuffle):
+    def moves(
+        self, action: Operator, budget: int = -1, shuffle: Random | None = None, given: Mapping[str, str] | None = None
+    ) -> Iterator[Move]:
+        """The action's applicable groundings, with some parameters `given`. The state must not change meanwhile."""
+        given = given or {}
+        for binding in self._condition(action.precondition, action.parameters, given).solutions(
+            self, given, budget, shuffle
+        ):
             move = Move(action, tuple([binding[parameter] for parameter in action.parameters]))
             if not action.updates or None not in self.new_values(move).values():
                 yield move

@@ -61,7 +61,7 @@ def describe_progress(story: Story) -> str:
             "out of the hierarchy of merges. The actions were learned from the repaired steps."
         )
     if story["levelled_off"]:
-        return f"Learning has levelled off: {where}."
+        return f"Learning has levelled off: {where}. More of the same will teach little, right or wrong."
     return f"Learning has not levelled off: {where}, so more data may change the result."
 
 

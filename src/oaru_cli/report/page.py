@@ -1,6 +1,6 @@
 """The HTML reports: each one page, with no scripts, and nothing to fetch."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from oaru_cli.core.learned import LearnedDomain
@@ -11,8 +11,17 @@ from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.history import describe_progress, library_story
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.repairs import repairs_section, repairs_verdict
-from oaru_cli.report.sections import action_cards, comparison_cards, curves, hierarchy_cards, sheet_section, tiles
+from oaru_cli.report.sections import (
+    action_cards,
+    comparison_cards,
+    curves,
+    doubt_section,
+    hierarchy_cards,
+    sheet_section,
+    tiles,
+)
 from oaru_cli.report.sheets import bench_sheets, score_sheet
+from oaru_cli.trust.doubt import Doubt
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HEAD = Markup(
@@ -22,24 +31,37 @@ _HEAD = Markup(
 
 
 def learning_page(
-    library: Library, domain: LearnedDomain, measured: Mapping[str, Curve], evaluation: Evaluation | None = None
+    library: Library,
+    domain: LearnedDomain,
+    measured: Mapping[str, Curve],
+    evaluation: Evaluation | None = None,
+    doubts: Sequence[Doubt] | None = None,
+    is_fully_checked: bool = False,
 ) -> str:
+    """`doubts` is None if none were looked for."""
     story, tally = library_story(library, domain), library.tally
     figures = {"actions": len(domain.actions), "observations": tally.observations, "updates": story["updates"]}
     figures |= {"episodes": tally.episodes} | ({"not proven optimal": tally.unproven} if tally.unproven else {})
     return _page(
         f"What was learned of {story['domain']}" if story["domain"] else "What was learned",
+        "" if doubts is None else doubt_section(doubts, is_fully_checked),
         tiles({name: f"{value:,}" for name, value in figures.items()} | (_shares(evaluation) if evaluation else {})),
-        tag("p", describe_progress(story), class_=f"verdict {'good' if story['levelled_off'] else 'caution'}"),
+        tag("p", describe_progress(story), class_=f"verdict {'plain' if story['levelled_off'] else 'caution'}"),
         repairs_verdict(domain.repairs),
         tag("h2", "Curves"),
         curves(library.update_steps(), tally.observations, measured),
         comparison_cards(evaluation.schemas.comparisons) if evaluation else "",
         sheet_section(score_sheet(evaluation)) if evaluation else "",
-        action_cards(story),
+        action_cards(story, doubts or ()),
         repairs_section(domain.repairs),
         hierarchy_cards(story),
     )
+
+
+def doubts_page(name: str | None, actions: int, observations: int, doubts: Sequence[Doubt]) -> str:
+    """For a domain that is judged by a log which it was not learned from."""
+    figures = tiles({"actions": f"{actions:,}", "observations": f"{observations:,}"})
+    return _page(f"{name or 'A domain'} against a log", doubt_section(doubts, is_fully_checked=True), figures)
 
 
 def comparison_page(evaluation: Evaluation) -> str:

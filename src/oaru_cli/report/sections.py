@@ -7,14 +7,17 @@ from oaru_cli.core.errors import counted
 from oaru_cli.evaluate.schemas import Comparison, Line
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.charts import line_chart, updates_chart
+from oaru_cli.report.doubts import heading, verdict
 from oaru_cli.report.history import Story, conditions_of, describe_changes, describe_sighting, effects_of, merge_details
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.sheets import Sheet
+from oaru_cli.trust.doubt import Doubt
 
 Item = TypeVar("Item")
 
 # A page stays small whatever was learned. `oaru explain` has the rest.
 _MOST_CARDS, _MOST_MERGES, _MERGES_OPEN, _MOST_ATOMS, _MOST_LINES = 60, 40, 4, 12, 60
+_MOST_DOUBTS = 20
 
 
 def tiles(figures: Mapping[str, str]) -> Markup:
@@ -40,8 +43,19 @@ def curves(update_steps: Sequence[int], steps: int, measured: Mapping[str, Curve
     return tag("div", charts, class_="charts")
 
 
-def action_cards(story: Story) -> Markup:
-    return _cards("Actions", story["actions"], _action_card)
+def doubt_section(doubts: Sequence[Doubt], is_fully_checked: bool) -> Markup:
+    items = [
+        tag("li", tag("h3", heading(doubt)), doubt.text, " ", tag("span", doubt.where(), class_="note"), class_="card")
+        for doubt in doubts[:_MOST_DOUBTS]
+    ]
+    items += [tag("li", f"oaru check --json lists all {len(doubts):,}.", class_="note")] * (len(doubts) > _MOST_DOUBTS)
+    summary = tag("p", verdict(doubts, is_fully_checked), class_=f"verdict {'missing' if doubts else 'good'}")
+    return joined(summary, tag("ul", items, class_="doubts"))
+
+
+def action_cards(story: Story, doubts: Sequence[Doubt] = ()) -> Markup:
+    doubted = {doubt.action for doubt in doubts}
+    return _cards("Actions", story["actions"], lambda action: _action_card(action, action["name"] in doubted))
 
 
 def hierarchy_cards(story: Story) -> Markup:
@@ -82,10 +96,11 @@ def _run_of(texts: Sequence[str], most: int = _MOST_ATOMS) -> Markup:
     return tag("span", (joined(tag("code", text), " ") for text in items), class_="run")
 
 
-def _action_card(action: Story) -> Markup:
+def _action_card(action: Story, is_doubted: bool) -> Markup:
     badges = [tag("span", f"seen {counted(action['support'], 'time')}", class_="badge")]
     for flag, text in (("few_observations", "few observations"), ("left_out", "left out")):
         badges += [" ", tag("span", text, class_="badge caution")] * action[flag]  # type: ignore[list-item]
+    badges += [tag("span", "doubted", class_="badge missing")] * is_doubted
     # That a precondition always held goes without saying here.
     conditions = [(text, why.partition("; ")[2]) for text, why in conditions_of(action)]
     return joined(
@@ -132,8 +147,8 @@ def _merge_item(merge: Story) -> Markup:
 def _comparison_card(pair: Comparison) -> Markup:
     def side(title: str, name: str | None, own: list[Line], style: str) -> Markup:
         lists = [
-            _lines(heading, _code_items(_texts(pair.shared, part)) + _code_items(_texts(own, part), style))
-            for part, heading in (("pre", "Preconditions"), ("effect", "Effects"))
+            _lines(caption, _code_items(_texts(pair.shared, part)) + _code_items(_texts(own, part), style))
+            for part, caption in (("pre", "Preconditions"), ("effect", "Effects"))
         ]
         return tag("div", tag("div", title, class_="note"), tag("h3", name or "none"), lists)
 

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from oaru_cli.acting.planning.steps import PlannedStep, planned_steps
 from oaru_cli.core.errors import NoPlanError, OaruError, Place
+from oaru_cli.core.learned import FEW_OBSERVATIONS
 from oaru_cli.files.text import open_text
 from oaru_cli.learning.recognizer import PathLike, Recognizer
+from oaru_cli.trust.doubt import Doubt
 
 if TYPE_CHECKING:
     from oaru_cli.acting.planning.task import Task
@@ -19,7 +22,7 @@ class Planner:
 
     def __init__(self, domain: Recognizer | PathLike, config: PathLike | None = None, **settings: float) -> None:
         """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
-        from oaru_cli.learning.sources import open_source
+        from oaru_cli.trust.sources import open_source
 
         self._source = open_source(domain, config, settings)
 
@@ -27,8 +30,23 @@ class Planner:
         """`problem` is a situation, or a file that holds one or a PDDL problem. Raises NoPlanError with the reason."""
         from oaru_cli.acting.planning.task import fitted
 
-        task = fitted(self._read(problem), self._source.domain.vocabulary)
-        return list(planned_steps(self._solve(task), task))
+        task = fitted(self._read(problem), self._source.inquiry.domain.vocabulary)
+        moves = self._solve(task)
+        if moves:
+            from oaru_cli.acting.planning.risks import warn_of_risks
+
+            warn_of_risks(moves, task, self._doubts)
+        return list(planned_steps(moves, task))
+
+    @cached_property
+    def _doubts(self) -> list[Doubt]:
+        from oaru_cli.trust.examination import Effort, find_doubts
+        from oaru_cli.trust.kinds.thin_evidence import seldom_seen
+
+        inquiry = self._source.inquiry
+        if inquiry.learned:
+            return find_doubts(inquiry, Effort.SIMULATING)
+        return [seldom_seen(name, n, []) for name, n in inquiry.domain.supports.items() if n < FEW_OBSERVATIONS]
 
     def _read(self, problem: PathLike | Mapping[str, Any]) -> "Task":
         from oaru_cli.acting.planning.pddl_problem import task_from_pddl
@@ -36,7 +54,7 @@ class Planner:
         from oaru_cli.traces.formats import COMMENT_MARKS
         from oaru_cli.traces.json_records import json_records
 
-        domain = self._source.domain
+        domain = self._source.inquiry.domain
         if not isinstance(problem, str | os.PathLike):
             return task_from_situation(problem, Place("<situation>"), domain)
         with open_text(os.fspath(problem)) as file:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
+from oaru_cli.core.atoms import ROOT_TYPE
 from oaru_cli.core.errors import Place, listing, suggest, warn
 from oaru_cli.core.formula import Update, atoms_in, fluents_of, fluents_read
-from oaru_cli.core.vocabulary import Vocabulary, alternatives, either
+from oaru_cli.core.usage import typed_by_use
+from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.pddl.model import Domain, Problem
 
 
@@ -39,29 +40,11 @@ def fitted(task: Task, known: Vocabulary) -> Task:
 
 
 def _typed(problem: Problem, known: Vocabulary) -> dict[str, str]:
-    """An object with no type of the domain's has the types of the places in which it, or one of its kind, stands."""
-
-    def is_known(kind: str) -> bool:
-        return all(option in known.types for option in alternatives(kind))
-
-    def kin(name: str) -> tuple[str, str]:
-        kind = problem.objects[name]
-        return kind, name if kind == ROOT_TYPE else ""
-
-    objects = {name: kind for name, kind in problem.objects.items() if name not in known.constants}
-    strangers = {name for name, kind in objects.items() if not is_known(kind)}
-    uses: list[tuple[Atom, Mapping[str, tuple[str, ...]]]] = []
-    uses += [(atom, known.predicates) for atom in (*problem.init, *atoms_in(problem.goal)) if atom[0] != EQUALS]
-    uses += [(fluent, known.functions) for fluent in (*problem.values, *fluents_read(problem.goal))]
-    found: dict[tuple[str, str], set[str]] = {}
-    for atom, declared in uses:
-        for name, kind in zip(atom[1:], declared.get(atom[0], ()), strict=False):
-            if not is_variable(name) and name in strangers and known.widen(kind) != ROOT_TYPE:
-                found.setdefault(kin(name), set()).add(known.widen(kind))
-    for name in strangers:
-        if kinds := found.get(kin(name)):
-            objects[name] = either(kinds | set(alternatives(objects[name])) - {ROOT_TYPE})
-    if known.types and (idle := sorted(name for name in strangers if kin(name) not in found)):
+    atoms, fluents = [*problem.init, *atoms_in(problem.goal)], [*problem.values, *fluents_read(problem.goal)]
+    objects = typed_by_use(problem.objects, atoms, fluents, known)
+    idle = sorted(name for name, kind in objects.items() if known.types.keys().isdisjoint(alternatives(kind)))
+    # Where nothing has to be of a type, an object needs none.
+    if idle and any(kind != ROOT_TYPE for kinds in known.predicates.values() for kind in kinds):
         message = f"no atom shows a type for {listing(idle)}, which may go unused; give one of: {listing(known.types)}"
         warn(message, Place(problem.source))
     return objects

@@ -5,37 +5,38 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.settings import LEARNING_KEYS, Settings
 from oaru_cli.files.profiles import load_settings, stated_settings
 from oaru_cli.files.text import open_text
-from oaru_cli.learning.export import learned_domain
 from oaru_cli.learning.library_file import parse_memory
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognizer import PathLike, Recognizer, learner_of
-from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.reader import parse_domain
+from oaru_cli.refine.evidence.examples import Examples
+from oaru_cli.trust.examination import of_memory
+from oaru_cli.trust.inquiry import Inquiry
 
 
 class Source(NamedTuple):
-    domain: Domain
+    inquiry: Inquiry  # holds the domain, and the steps that a library keeps
     settings: Settings
     memory: Memory | None = None
-    learned: LearnedDomain | None = None
 
 
 def open_source(given: Recognizer | PathLike, config: PathLike | None, flags: Mapping[str, object]) -> Source:
     """What shaped the learning stays as it was, whatever is asked."""
     stated = {**stated_settings(None if config is None else os.fspath(config)), **flags}
     if isinstance(given, Recognizer):
-        memory = learner_of(given).memory
+        learner = learner_of(given)
+        if learner.keeper:
+            learner.keeper.pause()
+        memory = learner.memory
         asked = memory.settings.overridden(stated)
     else:
         asked = load_settings().overridden(stated)
         with open_text(os.fspath(given)) as file:
             if not file.first_text((";",)).startswith("{"):
-                return Source(parse_domain(file.rest(), file.name), asked)
+                return Source(Inquiry(parse_domain(file.rest(), file.name), Examples()), asked)
             memory = parse_memory(file.rest(), file.name)
     memory = replace(memory, settings=asked.overridden({key: getattr(memory.settings, key) for key in LEARNING_KEYS}))
-    learned = learned_domain(memory)
-    return Source(Domain.from_learned(learned), memory.settings, memory, learned)
+    return Source(of_memory(memory), memory.settings, memory)

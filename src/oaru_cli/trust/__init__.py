@@ -1,0 +1,1 @@
+"""Doubts about a domain, with no true one to compare it with."""
