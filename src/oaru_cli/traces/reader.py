@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
 from oaru_cli.core.events import Event
@@ -21,7 +23,9 @@ from oaru_cli.traces.formats import (
     starts_trajectory,
 )
 from oaru_cli.traces.json_records import json_records
-from oaru_cli.traces.tables.events import Tables
+
+if TYPE_CHECKING:
+    from oaru_cli.traces.tables.events import Tables
 
 _TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"\.(pddl|plan|soln|solution|oaru|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
@@ -65,7 +69,15 @@ def read_traces(
     """
     traces = find_traces(paths)
     pairing = _ProblemPairing(traces, problems, decoder) if problems else None
-    tables = Tables(decoder, traces)
+
+    @cache
+    def tables() -> "Tables":
+        from oaru_cli.traces.tables.events import Tables
+
+        return Tables(decoder, traces)
+
+    if decoder.column_roles:
+        tables()  # a faulty role is refused before any work is done
     for number, path in enumerate(traces):
         if pairing:
             decoder.outside_objects = pairing.objects_for(path)
@@ -74,12 +86,13 @@ def read_traces(
             decoder.idle_labels.end_file(file.name)
     if pairing:
         pairing.check_all_used()
-    tables.check_roles_used()
+    if decoder.column_roles:
+        tables().check_roles_used()
     decoder.idle_labels.end_input()
 
 
 def _file_events(
-    file: TextFile, decoder: Decoder, tables: Tables, on_bad_record: Callable[[OaruError], None] | None
+    file: TextFile, decoder: Decoder, tables: Callable[[], "Tables"], on_bad_record: Callable[[OaruError], None] | None
 ) -> Iterator[Event]:
     start = file.first_text(COMMENT_MARKS)
     if not start:
@@ -90,7 +103,7 @@ def _file_events(
     is_doubtful = on_bad_record is not None and not (starts_trajectory(start) or starts_pddl(start))
     if may_start_table(start):
         if not is_doubtful or is_surely_table(start, file.name):
-            yield from tables.events(file, name, on_bad_record)
+            yield from tables().events(file, name, on_bad_record)
             return
     elif start.startswith("(") and not is_doubtful:
         from oaru_cli.traces.trajectories import trajectory_events

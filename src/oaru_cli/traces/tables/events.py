@@ -16,9 +16,9 @@ from oaru_cli.files.text import TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import COMMENT_MARKS, may_start_table
 from oaru_cli.traces.tables.cells import MISSING
-from oaru_cli.traces.tables.names import Role, usual_role
+from oaru_cli.traces.tables.names import Role, parse_roles, usual_role
 from oaru_cli.traces.tables.records import Cells, RowReader, describe
-from oaru_cli.traces.tables.roles import Known, Layout, following_columns, is_named, lay_out, parse_roles, stated_role
+from oaru_cli.traces.tables.roles import Known, Layout, following_columns, is_named, lay_out, stated_role
 from oaru_cli.traces.tables.rows import Row, Table, open_table
 from oaru_cli.traces.tables.survey import Survey
 

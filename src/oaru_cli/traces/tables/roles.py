@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, listing, suggest, warn
+from oaru_cli.core.errors import OaruError, listing, warn
 from oaru_cli.traces.tables import names
-from oaru_cli.traces.tables.cells import COMMA, POINT, tidy
+from oaru_cli.traces.tables.cells import COMMA, POINT
 from oaru_cli.traces.tables.names import Role, key_of
 from oaru_cli.traces.tables.rows import Table
 from oaru_cli.traces.tables.survey import Survey
@@ -49,14 +49,6 @@ class Layout:
 
     def having(self, *roles: Role) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
-
-
-def parse_roles(stated: Mapping[str, str]) -> dict[str, Role]:
-    roles = {role.value: role for role in Role}
-    for name, word in stated.items():
-        if tidy(str(word)) not in roles:
-            raise OaruError(f"unknown role '{word}' for the column '{name}'; {suggest(str(word), roles)}")
-    return {tidy(str(name)): roles[tidy(str(word))] for name, word in stated.items()}
 
 
 def is_named(name: str, pattern: str) -> bool:
