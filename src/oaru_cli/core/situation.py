@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import combinations, combinations_with_replacement
+from sys import intern
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_atom
@@ -14,8 +15,9 @@ _MOST_REMEMBERED = 50_000
 
 # One changed argument makes a short atom relevant, so it is filed under each argument. A longer atom
 # needs two, and is filed under each pair. The other keys serve to count, and to find types.
-Key = str | tuple[str | int, ...]
-_NULLARY, _BINARY, _LONG, _TYPED = (), 1, 2, 3
+# A key is a string, as that keeps its hash, and its marks are characters that no name holds.
+Key = str
+_NULLARY, _BINARY, _LONG, _TYPED = "", "\t", "\n", "\r"
 
 
 class _Keys(dict[Atom, tuple[Key, ...]]):
@@ -23,12 +25,12 @@ class _Keys(dict[Atom, tuple[Key, ...]]):
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         kind = _LONG if len(atom) > 3 else _BINARY
-        keys: set[Key] = {(kind, *pair) for pair in combinations(sorted(atom[1:]), 2)}
+        keys = {kind.join(pair) for pair in combinations(sorted(atom[1:]), 2)}
         if kind != _LONG:
             keys.update(atom[1:] or [_NULLARY])
         if is_type_atom(atom):
-            keys.add((_TYPED, atom[1]))
-        self[atom] = found = tuple(keys)
+            keys.add(_TYPED + atom[1])
+        self[atom] = found = tuple(map(intern, keys))
         return found
 
 
@@ -94,16 +96,14 @@ class Situation:
         count = len(filed.get(_NULLARY, _NOTHING))
         for name in changed:
             count += len(filed.get(name, _NOTHING))
-        has_long = False
-        for one, other in combinations_with_replacement(sorted(changed), 2):
-            if one != other and (key := (_BINARY, one, other)) in filed:
+        for key in map(_BINARY.join, combinations(sorted(changed), 2)):
+            if key in filed:
                 count -= len(filed[key])
-            has_long = has_long or (_LONG, one, other) in filed
-        return count + len(self._long_relevant(changed)) if has_long else count
+        return count if filed.keys().isdisjoint(_long_keys(changed)) else count + len(self._long_relevant(changed))
 
     def surroundings(self, changed: Collection[str], most: int) -> Surroundings | None:
         """None if they have more than `most` entries."""
-        keys: list[Key] = [_NULLARY, *changed, *_long_keys(changed)]
+        keys = [_NULLARY, *changed, *map(intern, _long_keys(changed))]
         found = list(self._under(keys))
         entries = sum(map(len, found))
         return Surroundings(keys, entries, _NOTHING.union(*found)) if entries <= most else None
@@ -120,7 +120,7 @@ class Situation:
         return not self.knows_type_of(name)
 
     def knows_type_of(self, name: str) -> bool:
-        return name in self.objects or (_TYPED, name) in self._filed
+        return name in self.objects or _TYPED + name in self._filed
 
     def all_objects(self) -> Iterator[str]:
         return iter(sorted({*self.objects, *terms_of(self.facts.atoms)}))
@@ -133,5 +133,5 @@ class Situation:
         return {atom for atoms in found for atom in atoms if len(atom) <= 5 or is_relevant(atom, changed)}
 
 
-def _long_keys(changed: Collection[str]) -> list[Key]:
-    return [(_LONG, one, other) for one, other in combinations_with_replacement(sorted(changed), 2)]
+def _long_keys(changed: Collection[str]) -> Iterator[Key]:
+    return map(_LONG.join, combinations_with_replacement(sorted(changed), 2))

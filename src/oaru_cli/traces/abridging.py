@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from json.encoder import encode_basestring, encode_basestring_ascii
 from typing import Any, NamedTuple
 
-_BLOCK = 8
+_BLOCK = 12
 _MOST_BLOCKS = 64  # a block that is gone is looked for to the end of the line
-_LEAST_ATOMS = 4 * _BLOCK
+_LEAST_ATOMS = 3 * _BLOCK
 # A state is cut into blocks anew after this many lines. Cutting is wasted on a log in no steady order.
 _LINES_AFTER_A_LOSS, _LINES_OTHERWISE = 4, 256
 _MARK = "\0passage"
