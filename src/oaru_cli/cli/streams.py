@@ -1,7 +1,6 @@
 """Makes the standard streams safe to use, however the process was given them."""
 
 import io
-import io
 import os
 import stat
 import sys
