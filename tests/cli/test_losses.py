@@ -74,7 +74,7 @@ def test_a_library_too_big_to_open_is_not_saved(folder, monkeypatch):
 
 
 def test_the_steps_are_saved_when_memory_runs_out_afterwards(folder, monkeypatch):
-    monkeypatch.setattr("oaru_cli.cli.session.Session.domain", lambda *_, **__: bytearray(2**62))
+    monkeypatch.setattr("oaru_cli.cli.session.Session.examined_domain", lambda *_, **__: bytearray(2**62))
     assert "out of memory" in refusal("learn", "t.jsonl", "--library", "a")
     assert Recognizer.load("a").observations == 1
 
