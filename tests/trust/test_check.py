@@ -78,6 +78,14 @@ def test_a_missing_condition_on_a_further_object_is_found(tmp_path):
     assert "(exists (?x) (and (at ?r ?x) (tap ?x))) always held" in text
 
 
+def test_a_second_value_that_no_step_ever_gave_breaks_an_invariant(tmp_path):
+    domain = """(define (domain d) (:predicates (owner ?x ?y))
+      (:action claim :parameters (?x ?y) :effect (owner ?x ?y)))"""
+    log = [{"state": []}, *({"add": [f"(owner x{number} y{number % 3})"]} for number in range(40))]
+    found = doubts("--domain", write(tmp_path, "d.pddl", domain), stdin=lines(log))
+    assert "at most one of (owner ?x *) holds for each ?x." in found["broken-invariant", "claim"]["text"]
+
+
 def test_a_missing_numeric_bound_is_found(tmp_path):
     text = (DELIVERY / "domain.pddl").read_text()
     careless = write(tmp_path, "d.pddl", text.replace("(>= (fuel ?v) (distance ?from ?to))", ""))

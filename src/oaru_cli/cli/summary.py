@@ -48,7 +48,7 @@ def summarise_learning(
         say(care)
     if domain.left_out:
         say(f"Left out, as seen fewer than {memory.settings.min_support} times: {_names(domain.left_out)}.")
-    if doubts == []:
+    if doubts == [] and not thin:
         say("A first look found no doubt; oaru check looks further.")
 
 

@@ -29,13 +29,14 @@ class Domain:
     axioms: tuple[Axiom, ...] = ()
     # PDDLGym's action literals: declared as predicates, but no part of a state or a precondition.
     action_literals: frozenset[str] = frozenset()
-    # How often each action was seen, where a written domain's comments say so.
+    # How often each action was seen, if it was learned. A written domain's comments keep that.
     supports: Mapping[str, int] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_learned(cls, learned: LearnedDomain) -> "Domain":
         actions = tuple(action.operator for action in learned.actions)
-        return cls("the learned domain", learned.vocabulary, actions)
+        supports = {action.operator.name: action.support for action in learned.actions}
+        return cls("the learned domain", learned.vocabulary, actions, supports=supports)
 
     @cached_property
     def functions_changed(self) -> frozenset[str]:

@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import islice
 from random import Random
 
-from oaru_cli.core.atoms import ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
+from oaru_cli.core.formula import atoms_in
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError
@@ -41,6 +42,12 @@ class Inquiry:
         self.explainer = Explainer(self.domain)
         self._situation = Situation()
         self._simulators: dict[object, Simulator] = {}
+
+    @cached_property
+    def predicates_used(self) -> set[str]:
+        parts = [part for action in self.domain.actions for part in action.parts]
+        parts += [axiom.body for axiom in self.domain.axioms]
+        return {EQUALS, *(atom[0] for part in parts for atom in atoms_in(part))}
 
     @cached_property
     def changes(self) -> list[Example]:

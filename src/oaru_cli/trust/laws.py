@@ -41,6 +41,9 @@ class AtMostOne:
             if predicate == atom[0]
         )
 
+    def holds(self, state: Iterable[Atom]) -> bool:
+        return max(self.keys(state).values(), default=0) <= 1
+
     def is_broken(self, world: Simulator, difference: Difference) -> bool:
         gained, lost = self.keys(difference.added), self.keys(difference.deleted)
         if self.is_kept and lost - gained:
@@ -97,14 +100,21 @@ def _groups(steps: Sequence[Example]) -> Iterator[AtMostOne]:
         group = AtMostOne(queue.popleft())
         flows = [(group.keys(on), group.keys(off), off, count) for (on, off), count in shapes.items()]
         unbalanced = next(((min(more), off) for gained, lost, off, _ in flows if (more := gained - lost)), None)
+        support = sum(count for gained, _, _, count in flows if gained)
         if unbalanced:
+            # A relation may be a function all the same, if a condition keeps a second value from being added.
+            (_, arity, positions), *others = group.members
+            is_function = not others and 0 < len(positions) < arity and support >= 3 * _LEAST_STEPS
+            if is_function and all(
+                group.holds(it.snapshot.before.true - it.snapshot.off | it.snapshot.on)
+                for it in evenly(steps, 10 * _STATES_CHECKED)
+            ):
+                yield group
             for grown in _extensions(group.members, *unbalanced) if len(group.members) < _MOST_MEMBERS else ():
                 if grown not in tried and len(tried) < _MOST_CANDIDATES:
                     tried.add(grown)
                     queue.append(grown)
-        elif sum(count for gained, _, _, count in flows if gained) >= _LEAST_STEPS and all(
-            max(group.keys(state).values(), default=0) <= 1 for state in states
-        ):
+        elif support >= _LEAST_STEPS and all(map(group.holds, states)):
             yield AtMostOne(group.members, is_kept=all(gained == lost for gained, lost, _, _ in flows))
 
 

@@ -17,9 +17,10 @@ _MOST_ATOMS_ON_AN_OBJECT = 60
 class TraitFinder:
     """For one state."""
 
-    def __init__(self, state: Iterable[Atom], flags: Iterable[str]) -> None:
-        """`flags` are the one-place predicates whose absence from a further object is a trait."""
-        self._flags = list(flags)
+    def __init__(self, state: Iterable[Atom], changing: Mapping[str, int]) -> None:
+        """`changing` gives the arities of the predicates whose absence from a further object can be a trait."""
+        self._flags = [name for name, arity in changing.items() if arity == 1]
+        self._relations = {name for name, arity in changing.items() if arity == 2}
         self._global: set[Trait] = set()
         self._on: dict[str, list[Atom]] = {}
         self._profiles: dict[str, set[Literal]] = {}
@@ -44,7 +45,10 @@ class TraitFinder:
                 for other in set(atom[1:]) - terms.keys() if len(atoms) <= _MOST_ATOMS_ON_AN_OBJECT else ():
                     places = [[_LINK] if arg == other else terms.get(arg, [_ANY]) for arg in atom[1:]]
                     links.setdefault(other, set()).update(map(Literal, product(atom[:1], *places)))
+        # "A slot in front of it that is not free": of the relations that some object has with the move's own.
+        usual = {tie for ties in links.values() for tie in ties if tie.atom[0] in self._relations}
         for other, ties in links.items():
+            found.update(product(ties, (Literal(tie.atom, False) for tie in usual - ties)))
             found.update(combinations(sorted(ties), 2))
             found.update(product(ties, self._profile(other)))
         return found

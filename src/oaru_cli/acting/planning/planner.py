@@ -44,9 +44,9 @@ class Planner:
         from oaru_cli.trust.kinds.thin_evidence import seldom_seen
 
         inquiry = self._source.inquiry
-        if inquiry.learned:
-            return find_doubts(inquiry, Effort.SIMULATING)
-        return [seldom_seen(name, n, []) for name, n in inquiry.domain.supports.items() if n < FEW_OBSERVATIONS]
+        # A rare action need not cast doubt on its domain, but it does on a plan that takes it.
+        rare = [seldom_seen(name, n, []) for name, n in inquiry.domain.supports.items() if n < FEW_OBSERVATIONS]
+        return (find_doubts(inquiry, Effort.SIMULATING) if inquiry.learned else []) + rare
 
     def _read(self, problem: PathLike | Mapping[str, Any]) -> "Task":
         from oaru_cli.acting.planning.pddl_problem import task_from_pddl

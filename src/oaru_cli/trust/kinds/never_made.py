@@ -5,7 +5,7 @@ that is s^n likely, or n·log2(1/s) bits of surprise. A conditional effect is ju
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import log2
 from random import Random
@@ -25,8 +25,9 @@ from oaru_cli.trust.traits import Trait, TraitFinder, as_formula, is_plain
 KIND = "never-made"
 
 _STATES, _MADE_SURVEYED, _MOVES_LISTED, _MOVES_A_STATE, _BINDINGS, _VERIFIED = 100, 30, 200, 3, 4, 12
-_LEAST_BITS = 12
+_LEAST_BITS = 8
 _BITS_FOR_A_FURTHER_OBJECT, _BITS_FOR_A_NEGATION = 8, 8
+_SHARE_OF_THE_PRICE_IF_UNUSED = 0.25
 
 
 class _Traits(NamedTuple):
@@ -59,12 +60,12 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     steps = [example for example in inquiry.changes if is_fully_observed(example)]
     _note_made(subjects, steps, inquiry)
     subjects = [subject for subject in subjects if subject.made]
-    flags = sorted({atom[0] for it in steps for atom in it.snapshot.on | it.snapshot.off if len(atom) == 2})
+    changing = {atom[0]: len(atom) - 1 for it in steps for atom in it.snapshot.on | it.snapshot.off}
     random = Random(0)
     for example in evenly(steps, _STATES):
-        _note_allowed(subjects, example, inquiry.world(example), flags, random)
+        _note_allowed(subjects, example, inquiry.world(example), changing, random)
     for subject in subjects:
-        if doubt := _doubt(subject, inquiry, flags):
+        if doubt := _doubt(subject, inquiry, changing):
             yield doubt
 
 
@@ -95,12 +96,12 @@ def _note_made(subjects: Sequence[_Subject], steps: Sequence[Example], inquiry: 
 
 
 def _note_allowed(
-    subjects: Sequence[_Subject], example: Example, world: Simulator, flags: list[str], random: Random
+    subjects: Sequence[_Subject], example: Example, world: Simulator, changing: Mapping[str, int], random: Random
 ) -> None:
     """Each state weighs the same, and its moves share that weight, as they would for an agent that acts at random."""
     found = [_by_change(some_moves(world, it.operator, _MOVES_LISTED, random), world) for it in subjects]
     choices = sum(len(changes) for subject, changes in zip(subjects, found, strict=True) if not subject.effect)
-    finder = TraitFinder(world.state, flags)
+    finder = TraitFinder(world.state, changing)
     for subject, changes in zip(subjects, found, strict=True):
         drawn = random.sample(list(changes.values()), min(len(changes), _MOVES_A_STATE))
         for moves in drawn:
@@ -121,8 +122,8 @@ def _traits(moves: Sequence[Move], finder: TraitFinder) -> _Traits:
     return _Traits(first.union(*rest), first.intersection(*rest)) if rest else _Traits(first, first)
 
 
-def _doubt(subject: _Subject, inquiry: Inquiry, flags: list[str]) -> Doubt | None:
-    for _, share, trait, is_needed in _suspects(subject, inquiry, flags)[:_VERIFIED]:
+def _doubt(subject: _Subject, inquiry: Inquiry, changing: Mapping[str, int]) -> Doubt | None:
+    for _, share, trait, is_needed in _suspects(subject, inquiry, changing)[:_VERIFIED]:
         formula = as_formula(trait, subject.operator.parameters)
         condition = formula if is_needed else negate(formula)
         if all(_meets(condition, moves, inquiry.world(example)) for example, moves in subject.made):
@@ -132,10 +133,12 @@ def _doubt(subject: _Subject, inquiry: Inquiry, flags: list[str]) -> Doubt | Non
     return None
 
 
-def _suspects(subject: _Subject, inquiry: Inquiry, flags: list[str]) -> list[tuple[float, float, Trait, bool]]:
+def _suspects(
+    subject: _Subject, inquiry: Inquiry, changing: Mapping[str, int]
+) -> list[tuple[float, float, Trait, bool]]:
     """The traits that every surveyed move had, or that none had, with the most surprising first."""
     made = [
-        _traits(moves, TraitFinder(inquiry.world(example).state, flags))
+        _traits(moves, TraitFinder(inquiry.world(example).state, changing))
         for example, moves in evenly(subject.made, _MADE_SURVEYED)
     ]
     always, ever = set.intersection(*(it.some for it in made)), set[Trait]().union(*(it.every for it in made))
@@ -148,7 +151,10 @@ def _suspects(subject: _Subject, inquiry: Inquiry, flags: list[str]) -> list[tup
     for (trait, is_needed), weight in lacking.items():
         share = min(weight / whole, 1 - 1 / (len(subject.allowed) + 1))
         bits = -len(subject.made) * log2(1 - share)
-        bits -= _BITS_FOR_A_FURTHER_OBJECT * (len(trait) - is_plain(trait)) + _BITS_FOR_A_NEGATION * (not is_needed)
+        price = _BITS_FOR_A_FURTHER_OBJECT * (len(trait) - is_plain(trait)) + _BITS_FOR_A_NEGATION * (not is_needed)
+        # A fact that the log states and the domain never uses is the first place to look.
+        is_unused = any(atom[0] not in inquiry.predicates_used for atom, _ in trait)
+        bits -= price * (_SHARE_OF_THE_PRICE_IF_UNUSED if is_unused else 1)
         if bits >= _LEAST_BITS:
             suspects.append((round(bits, 6), share, trait, is_needed))
     return sorted(suspects, reverse=True)

@@ -9,6 +9,7 @@ from oaru_cli.trust.inquiry import Inquiry
 
 KIND = THIN_EVIDENCE
 
+_LEAST_SHARE = 0.02
 _ADVICE = "Log it more often, with other objects and in other states."
 
 
@@ -18,9 +19,12 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
         return
     if not inquiry.learned.actions:
         yield Doubt(KIND, None, "The domain has no action. Log steps that change the state.")
-    for action in inquiry.learned.actions:
+    actions = inquiry.learned.actions
+    # As in Good and Turing's estimate, what was seldom seen shows how much was never seen.
+    are_common = sum(it.support for it in actions if it.is_thin) >= _LEAST_SHARE * sum(it.support for it in actions)
+    for action in actions:
         name, steps = action.operator.name, first_steps([action.example.step] * inquiry.is_own_log)
-        if action.is_thin:
+        if action.is_thin and (are_common or action.support == 1):
             yield seldom_seen(name, action.support, steps)
         elif open_atoms := [
             *format_atoms(action.unconfirmed + action.maybe_add),

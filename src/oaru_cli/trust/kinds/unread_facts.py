@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from oaru_cli.core.atoms import is_type_atom
 from oaru_cli.core.errors import listing
-from oaru_cli.core.formula import atoms_in
 from oaru_cli.trust.doubt import Doubt
 from oaru_cli.trust.inquiry import Inquiry
 
@@ -18,10 +17,9 @@ _FEWEST = 2
 
 
 def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
-    domain = inquiry.domain
     if not inquiry.is_own_log:
         return
-    used = {atom[0] for action in domain.actions for part in action.parts for atom in atoms_in(part)}
+    used = inquiry.predicates_used
     unread: set[str] = set()
     for backdrop in inquiry.examples.backdrops():
         holders: dict[str, set[str]] = {}
