@@ -36,6 +36,7 @@ bench: .venv/dev.ready
 	$(BIN)/oaru bench data/suites/amlgym --hide 0-5
 	$(BIN)/oaru bench data/suites/amlgym --config paper
 	$(BIN)/python -m benchmarks.refinement
+	$(BIN)/python -m benchmarks.dirty
 	$(BIN)/oaru bench data/suites/competition
 	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/python -m benchmarks.doubts --written data/suites/amlgym

@@ -73,6 +73,11 @@ class Moves:
     def most_saving(self) -> float:
         return self.saving(self.count(self.kinds.made))
 
+    def uncovered(self, items: int) -> int:
+        """The steps that are not among the items. In a dirty log, none if so few may be exceptions."""
+        left = self.kinds.made & ~items
+        return 0 if self.table.corpus.error_rate and left.bit_count() <= (self.totals.made + 20) // 30 else left
+
     def count(self, items: int, kinds: Counts | None = None) -> Counts:
         made, others, rivals, failures, impossible = kinds or self.kinds
         return Counts(
@@ -95,7 +100,7 @@ class Moves:
         lost = self.totals.made - counts.made
         if not lost:
             return self.bits - evidence_bits(self.tally(counts))
-        exceptions = lost * self.weights[0] * exception_bits(self.table.corpus.error_rate)
+        exceptions = exception_bits(self.table.corpus.error_rate, lost * self.weights[0], self.steps)
         return self.bits - evidence_bits(self.tally(counts._replace(made=self.totals.made))) - exceptions
 
     def enrichment(self, counts: Counts) -> float:

@@ -54,6 +54,7 @@ PRESENCE_HABIT = 0.05
 # Exceptions.
 RIVAL_BITS = 12.0  # for a step that did all that an allowed move does, and more
 CHANCE_BITS = 8.0  # for each doubling of the failed attempts that are allowed
+EXCUSED_SHARE = 0.15  # of a rule's steps, at most
 IMPOSSIBLE_BITS = 1e6  # for allowing a negative example
 WITHDRAWAL_BITS = 40.0  # for giving up a rule that stands for steps which can no longer be checked
 
@@ -81,9 +82,9 @@ def pooled(tallies: Iterable[Tally]) -> Tally:
     return Tally(*map(sum, zip(*tallies, strict=True)))
 
 
-def exception_bits(error_rate: float) -> float:
-    """For putting one step down to a wrong fact."""
-    return -math.log2(error_rate) if error_rate else math.inf
+def exception_bits(error_rate: float, exceptions: float, steps: float) -> float:
+    """For putting some of a rule's steps down to faults in the log. Too many are an alternative, and no faults."""
+    return -exceptions * math.log2(error_rate) if error_rate and exceptions <= 1 + EXCUSED_SHARE * steps else math.inf
 
 
 def number_bits(number: Number) -> float:

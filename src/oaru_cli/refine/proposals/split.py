@@ -49,6 +49,8 @@ def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterat
             left &= ~branch.kept
             if cases:
                 parts.append(draft.narrowed(cases).requiring(branch.conditions, reason).closed())
+        excused = (*draft.excused, *(case for number, case in enumerate(draft.cases) if left >> number & 1))
+        parts[0] = replace(parts[0], excused=excused)
         yield Proposal(saving, [draft], [parts[0], *(replace(part, excused=()) for part in parts[1:])])
 
 
@@ -64,7 +66,7 @@ def _best_branches(appraisal: Appraisal, prices: Prices) -> list[_Branch]:
             [replace(branch, kept=appraisal.allowed_by(branch.conditions)) for branch in cover]
             for cover in search.covers()
         ]
-        whole = [cover for cover in covers if not moves.kinds.made & ~_union(cover)]
+        whole = [cover for cover in covers if not moves.uncovered(_union(cover))]
         if whole or not covers:
             return max(whole, key=lambda cover: _saving(cover, moves, prices), default=[])
         missed |= moves.kinds.made & ~_union(covers[0])
@@ -93,7 +95,7 @@ class _CoverSearch:
 
     def _cover(self, first: _Branch) -> list[_Branch]:
         moves, chosen = self._moves, [first]
-        while left := moves.kinds.made & ~_union(chosen):
+        while left := moves.uncovered(_union(chosen)):
             hope = moves.saving(moves.count(_union(chosen) | left)) - _bits(chosen, moves, self._prices)
             if hope <= 0 or (len(chosen) == _MOST_BRANCHES and not moves.kinds.impossible):
                 return []
