@@ -95,6 +95,21 @@ def test_a_missing_numeric_bound_is_found(tmp_path):
     )
 
 
+def test_a_value_that_a_domain_reads_and_forgets_to_change_is_found(tmp_path):
+    text = (DELIVERY / "domain.pddl").read_text()
+    for effect in (
+        "(increase (load ?v) (weight ?p))",
+        "(decrease (load ?v) (weight ?p))",
+        "(increase (driven) (distance ?from ?to))",
+    ):
+        text = text.replace(effect, "")
+    found = check(
+        write(tmp_path, "t", oaru("trace", DELIVERY / "domain.pddl", DELIVERY).stdout),
+        domain=write(tmp_path, "d", text),
+    )
+    assert [(doubt.kind, doubt.text.split()[0]) for doubt in found] == [("unmodelled-value", "'load'")]
+
+
 def test_failed_attempts_that_a_domain_allows_are_listed(tmp_path):
     log, domain = door_log(), write(tmp_path, "d.pddl", DOORS.format(""))
     failed = [number for number, record in enumerate(log) if record.get("add") == []]

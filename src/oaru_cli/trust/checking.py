@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.errors import OaruError, Place, warn
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.learning.learner import Learner
 from oaru_cli.learning.memory import Memory
@@ -59,6 +59,8 @@ def open_inquiry(
     if not traces:
         if memory is None:
             raise OaruError("a PDDL domain is judged against a log; name a trace too", Place(own.domain.source))
+        if not memory.settings.keeps_evidence:
+            warn("this library was learned without refinement and keeps no steps; name its traces for a real check")
         return own, memory
     if memory is None:
         decoder = Decoder(own.domain.vocabulary.copy(), {})

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from oaru_cli.refine.evidence.examples import Example
 
 THIN_EVIDENCE = "thin-evidence"
-MOST_STEPS = 20
+_MOST_STEPS, _STEPS_SHOWN = 20, 6
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,12 @@ class Doubt:
 
     def where(self) -> str:
         """Empty if no step shows it."""
-        return f"See step{'s' * (len(self.steps) > 1)} {listing(map(str, self.steps), 6)}." if self.steps else ""
+        shown = ", ".join(map(str, self.steps[:_STEPS_SHOWN])) + " and others" * (len(self.steps) > _STEPS_SHOWN)
+        return f"See step{'s' * (len(self.steps) > 1)} {shown}." if self.steps else ""
 
 
 def first_steps(numbers: Iterable[int]) -> list[int]:
-    return sorted(set(numbers))[:MOST_STEPS]
+    return sorted(set(numbers))[:_MOST_STEPS]
 
 
 def describe_step(example: "Example") -> str:

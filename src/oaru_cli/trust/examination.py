@@ -31,6 +31,7 @@ from oaru_cli.trust.kinds import (
     thin_evidence,
     unexplained,
     unfinished_search,
+    unmodelled_values,
     unread_facts,
 )
 from oaru_cli.trust.sample import Sample
@@ -50,6 +51,7 @@ KINDS: list[tuple[Callable[[Inquiry], Iterable[Doubt]], Effort]] = [
     (chance.doubts, Effort.QUICK),
     (unexplained.doubts, Effort.QUICK),
     (failed_attempts.doubts, Effort.QUICK),
+    (unmodelled_values.doubts, Effort.QUICK),
     (invariants.doubts, Effort.SIMULATING),
     (never_made.doubts, Effort.SIMULATING),
     (unfinished_search.doubts, Effort.QUICK),
