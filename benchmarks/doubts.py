@@ -30,7 +30,7 @@ from oaru_cli.trust.examination import against_traces, find_doubts
 from oaru_cli.trust.inquiry import Inquiry
 
 DEFAULT_SUITES = [f"{SUITES / 'amlgym'}", f"{SUITES / 'amlgym'}:2", f"{SUITES / 'competition'}"]
-SOUND, UNSOUND, INCOMPLETE = "solve all", "give a false plan", "miss a plan"
+SOUND, UNSOUND = "solve all", "give a false plan"
 
 
 class Outcome(NamedTuple):
@@ -51,11 +51,13 @@ def run(*args: object) -> tuple[str, float]:
 def learned_outcomes(benchmark: Benchmark, trace: Path) -> Iterator[Outcome]:
     written = trace.with_suffix(".pddl")
     learning = run("learn", trace, "-o", written)[1]
-    found, checking = run("check", trace, "--json")
     domain = adopt_declarations(read_domain(str(written)), benchmark.truth)
     plans = count_verdicts(list(try_plans(domain, benchmark.truth, benchmark.tests, load_settings())))
-    group = UNSOUND if plans[FALSE] else INCOMPLETE if plans[MISSING] else SOUND
-    yield Outcome(group, sorted({doubt["kind"] for doubt in json.loads(found)["doubts"]}), checking / learning)
+    # A domain that only misses plans may be doubted or not.
+    if plans[FALSE] or not plans[MISSING]:
+        found, checking = run("check", trace, "--json")
+        kinds = sorted({doubt["kind"] for doubt in json.loads(found)["doubts"]})
+        yield Outcome(UNSOUND if plans[FALSE] else SOUND, kinds, checking / learning)
 
 
 def written_outcomes(benchmark: Benchmark, trace: Path) -> Iterator[Outcome]:

@@ -1,13 +1,17 @@
 """oaru check, and the doubts that other commands pass on."""
 
 import json
+import os
+import subprocess
 from random import Random
 
 import pytest
 
 from oaru_cli import Recognizer, check
+from oaru_cli.core.atoms import format_atom, format_atoms
 from oaru_cli.trust import sample
-from tests.helpers import DELIVERY, EXAMPLE_NAMES, EXAMPLES, HARBOUR, lines, oaru, records_of, refusal, write
+from tests.generators import RICH, RICH_OBJECTS, domain_text, random_operator, random_rich_state
+from tests.helpers import DELIVERY, EXAMPLE_NAMES, EXAMPLES, HARBOUR, OARU, lines, oaru, records_of, refusal, write
 
 TRACE, TRUTH = HARBOUR / "trace.json", (HARBOUR / "domain.pddl").read_text()
 DOORS = """(define (domain doors) (:predicates (open ?d) (locked ?d))
@@ -199,6 +203,27 @@ def test_many_actions_with_the_same_changes_are_doubted():
     for size in range(1, 8):
         log += [{"episode": str(size)}, {"state": []}, {"add": [f"(lit l{number})" for number in range(size)]}]
     assert any(kind == "near-copies" for kind, _ in doubts("--config", "paper", stdin=lines(log)))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_domain_contradicts_none_of_its_own_steps(seed, tmp_path):
+    random = Random(seed)
+    domain = write(tmp_path, "d.pddl", domain_text(RICH, [random_operator(random, f"act{n}") for n in range(4)]))
+    objects, problems = " ".join(f"{name} - {kind}" for name, kind in RICH_OBJECTS.items()), []
+    for number in range(4):
+        atoms, values = random_rich_state(random)
+        init = " ".join(format_atoms(atoms) + [f"(= {format_atom(it)} {value})" for it, value in values.items()])
+        problems.append(write(tmp_path, f"p{number}", f"(define (problem p) (:objects {objects}) (:init {init}))"))
+    trace = write(tmp_path, "trace", oaru("trace", domain, *problems, "--walk", 8).stdout)
+    kinds = {doubt.kind for doubt in check(trace, domain=domain, labels=True)}
+    assert kinds <= {"thin-evidence", "never-made", "broken-invariant"}
+
+
+def test_the_doubts_do_not_depend_on_the_hash_seed(tmp_path):
+    careless = TRUTH.replace("(and (moored ?b ?from)", "(and").replace("(has-crane ?q)", "")
+    command = [*OARU, "check", TRACE, "--domain", write(tmp_path, "d.pddl", careless), "--json"]
+    runs = [subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, capture_output=True) for seed in "12"]
+    assert runs[0].stdout == runs[1].stdout and b"has-crane" in runs[0].stdout
 
 
 def test_bad_input_is_no_doubt(tmp_path):

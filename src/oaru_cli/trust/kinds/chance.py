@@ -38,7 +38,9 @@ def _in_one_state(steps: Sequence[tuple[Label, Example]]) -> tuple[str, list[int
         # A hash spares keeping every state.
         state = hash((before.true, frozenset(before.values.items())))
         outcomes.setdefault((label, state), {}).setdefault((it.on, it.off, it.values_after), example)
-    clashes = [list(found.values()) for found in outcomes.values() if len(found) > 1]
+    alike = [list(found.values()) for found in outcomes.values() if len(found) > 1]
+    clashes = [[it for it in found if it.snapshot.before == found[0].snapshot.before] for found in alike]
+    clashes = [clash for clash in clashes if len(clash) > 1]
     if not clashes:
         return None
     first, second, *_ = clashes[0]

@@ -18,7 +18,8 @@ _LEAST_STEPS, _LEAST_SHARE = 4, 0.1
 
 
 def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
-    if inquiry.relearn is None or len(inquiry.changes) < 2:
+    # A search that was cut short is doubted already, and would be cut short elsewhere each time.
+    if inquiry.relearn is None or not inquiry.is_complete or len(inquiry.changes) < _LEAST_STEPS:
         return
     own: dict[str, list[Example]] = {}
     names = {}
