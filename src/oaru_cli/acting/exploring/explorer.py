@@ -4,18 +4,20 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from random import Random
 
 from oaru_cli.acting.commands import Command, Template
-from oaru_cli.acting.exploring.candidates import Matcher
-from oaru_cli.acting.exploring.curiosity import Curiosity
-from oaru_cli.acting.exploring.lookahead import Leg, Lookahead
-from oaru_cli.acting.exploring.model import CommandModel, Trial
-from oaru_cli.acting.exploring.references import with_parts
-from oaru_cli.acting.exploring.world import Features, World
+from oaru_cli.acting.exploring.hunt import Hunt
+from oaru_cli.acting.exploring.knowledge import Knowledge
+from oaru_cli.acting.exploring.lookahead import Leg, Lookahead, Route
+from oaru_cli.acting.exploring.model import Lesson
+from oaru_cli.acting.exploring.world import World
 from oaru_cli.core.atoms import Atom
 
-_PATIENCE = 5
-_WORTH_STAYING = 0.02
+_PATIENCE = 2
+_WORTH_STAYING = 0.008
+_SHARE_OF_HUNTS = 0.7  # of all steps, at most
 _SHARE_AT_RANDOM = 0.04  # for what the model cannot express
-_MOST_SHARED_REFERENCES = 8
+# The learner takes an allowed move that is never made for one that is forbidden. Strolls, in which each move is
+# as likely as any other, keep the explorer's habits from looking like rules.
+_CHANCE_TO_STROLL, _CHANCE_TO_STROLL_ON = 0.1, 0.85
 
 
 class RandomExplorer:
@@ -47,87 +49,59 @@ class RandomExplorer:
 class Explorer(RandomExplorer):
     def __init__(self, dice: Random, episode_steps: int) -> None:
         super().__init__(dice, episode_steps)
-        self._features, self._curiosity = Features(), Curiosity()
-        self._matcher = Matcher(self._features, dice)
-        self._models: dict[tuple[str, int], CommandModel] = {}
-        self._changing: set[str] = set()
-        self._goal: Collection[Atom] = ()
-        self._state: frozenset[Atom] = frozenset()
-        self._failed: set[Leg] = set()
-        self._route: list[Leg] = []
+        self._known = Knowledge(dice)
+        self._legs: list[Leg] = []
         self._aim: Hashable = None
-        self._searches = 0
+        self._hunt: Hunt | None = None
+        self._is_strolling = False
+        self._searches = self._steps = self._steps_hunting = 0
 
     def start(self, atoms: Iterable[Atom], constants: Collection[str], goal: Collection[Atom]) -> None:
         super().start(atoms, constants, goal)
         self._end_route()
-        self._features.set_constants(constants)
-        self._curiosity.start_episode()
-        self._state, self._goal, self._failed = frozenset(self._world.facts.atoms), goal, set()
+        # Always to head for the goal would be a habit too.
+        self._known.start(self._world, constants, self._dice.choice((goal, ())))
+        self._hunt, self._is_strolling = None, False
 
     def observe(self, command: Command, true: Iterable[Atom], false: Iterable[Atom], functions: frozenset[str]) -> None:
         super().observe(command, true, false, functions)
-        world, model = self._world, self._model(command.template)
-        changed = sorted((set(true) - self._state) | self._state.intersection(false))
-        topic = model.forecast(self._features.true_in(world, model.terms(world, command.args))).topic
-        if topic != self._aim:
-            self._curiosity.note(topic)
-        trial = Trial(self._state, command.args, changed, functions)
-        model.learn(world, trial)
-        self._changing.update(atom[0] for atom in changed)
-        if model.wants_references(world, trial):
-            model.find_references(self._changing)
-            self._share_references()
-        if functions:
-            self._failed.clear()
-        elif not changed:
-            self._failed.add(Leg(command, world.key))
-        if changed:
-            world.toggle(changed)
-            self._state = self._state.symmetric_difference(changed)
+        self._steps += 1
+        self._steps_hunting += self._hunt is not None
+        if (topic := self._known.topic_of(command)) != self._aim:
+            self._known.curiosity.note(topic)
+        self._known.learn(command, true, false, functions)
 
     def _choose(self) -> Command | None:
-        route = self._route
-        if not (route and route[0].world_key == self._world.key and route[0].command.template in self._templates):
-            self._end_route()
-            if self._dice.random() < _SHARE_AT_RANDOM:
-                return super()._choose()
-            models = {template: self._model(template) for template in self._templates}
-            # Every second search is twice as patient, every fourth four times, and so on: few need to go far.
-            self._searches += 1
-            best = Lookahead(
-                self._world,
-                models,
-                self._goal,
-                self._changing,
-                self._failed,
-                self._curiosity,
-                self._matcher,
-                self._dice,
-            ).best_route(_PATIENCE * (self._searches & -self._searches))
-            if best.worth < _WORTH_STAYING and self._steps_here:
-                return None
-            if not best.legs:
-                return super()._choose()
-            self._route, self._aim = list(best.legs), best.topic
-        return self._route.pop(0).command
+        legs = self._legs
+        if legs and legs[0].world_key == self._world.key and legs[0].command.template in self._templates:
+            return legs.pop(0).command
+        self._end_route()
+        self._known.offer(self._templates)
+        if not self._steps_here and self._steps_hunting <= _SHARE_OF_HUNTS * self._steps:
+            self._hunt = Hunt.if_worthwhile(self._known)
+        if self._dice.random() < _SHARE_AT_RANDOM:
+            return super()._choose()
+        route = self._hunt.next_route(self._patience()) if self._hunt else self._next_route()
+        if route is None:
+            return None if self._steps_here else super()._choose()
+        self._legs, self._aim = list(route.legs), route.topic
+        return self._legs.pop(0).command
+
+    def _next_route(self) -> Route | None:
+        self._is_strolling = self._dice.random() < (_CHANCE_TO_STROLL_ON if self._is_strolling else _CHANCE_TO_STROLL)
+        search = Lookahead(self._known)
+        best = search.best_route(0 if self._is_strolling else self._patience())
+        if self._is_strolling and search.moves and best.lesson is not Lesson.OPEN:
+            return Route(0.0, (self._dice.choice(search.moves),), None, Lesson.SUCCESS)
+        return best if best.worth >= _WORTH_STAYING or (best.legs and not self._steps_here) else None
+
+    def _patience(self) -> int:
+        """Every second search is twice as patient, every fourth four times, and so on, as few need to go far."""
+        self._searches += 1
+        return _PATIENCE * (self._searches & -self._searches)
 
     def _end_route(self) -> None:
         """An aim counts as tried even if it was not reached, or one that lies past a trap would be sought for ever."""
         if self._aim is not None:
-            self._curiosity.note(self._aim)
-        self._route, self._aim = [], None
-
-    def _model(self, template: Template) -> CommandModel:
-        key = (template.name, len(template.args))
-        if key not in self._models:
-            self._models[key] = CommandModel(self._features)
-            self._share_references()
-        return self._models[key]
-
-    def _share_references(self) -> None:
-        """Where one command acts, such as the cell ahead, is likely to matter to the others."""
-        found = with_parts(reference for model in self._models.values() for reference in model.own_references)
-        shared = [reference for reference in found if not reference.needs_arguments][:_MOST_SHARED_REFERENCES]
-        for model in self._models.values():
-            model.use_references(with_parts([*model.own_references, *shared]))
+            self._known.curiosity.note(self._aim)
+        self._legs, self._aim = [], None

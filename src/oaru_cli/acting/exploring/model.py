@@ -1,5 +1,6 @@
 """What is known of one command, and what a try of it would teach."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from enum import Enum, auto
@@ -11,6 +12,8 @@ from oaru_cli.acting.exploring.world import Features, Terms, World, bits_in
 from oaru_cli.core.atoms import Atom, terms_of
 
 _MOST_OUTCOMES = 16
+_FAILURES_TO_HALVE = 3
+_ODDS_OF_A_FEATURE = 1.8
 _MOST_TRIALS = 2000
 _SUCCESSES_FOR_REFERENCES = 16
 
@@ -53,6 +56,9 @@ class CommandModel:
         if not self.references:
             return args
         return (*args, *[reference.object_in(world, args) for reference in self.references])
+
+    def features_of(self, world: World, args: Terms) -> int:
+        return self.features.true_in(world, self.terms(world, args))
 
     def learn(self, world: World, trial: Trial) -> None:
         """The world is in the state before the trial."""
@@ -97,6 +103,11 @@ class CommandModel:
             forecast = self._forecasts[seen] = self._by_outcomes(seen) if self.outcomes else self._by_failures(seen)
         return forecast
 
+    def odds_of_success(self, seen: int) -> float:
+        """Ranks the guesses at a first success. An argument that is given twice makes many features true cheaply."""
+        size = seen.bit_count() - (seen & self.features.differences).bit_count() / 2
+        return math.sqrt(self.forecast(seen).promise) * math.pow(_ODDS_OF_A_FEATURE, min(size, 500))
+
     def has_tried(self, seen: int) -> bool:
         return seen in self._results
 
@@ -104,6 +115,7 @@ class CommandModel:
         self.outcomes: list[Outcome] = []
         self._results: dict[int, Counter[Outcome | None]] = {}
         self._forecasts: dict[int, Forecast] = {}
+        self._failures: list[int] = []  # those before the first success
         self._failures_with: dict[int, int] = {}  # for each feature, the failures in which it held, as bits
         self._most_features = 0
 
@@ -118,7 +130,8 @@ class CommandModel:
         if is_news and is_new:
             self._most_features = max(self._most_features, (seen & ~self.features.differences).bit_count())
             for bit in bits_in(seen):
-                self._failures_with[bit] = self._failures_with.get(bit, 0) | 1 << len(self._results)
+                self._failures_with[bit] = self._failures_with.get(bit, 0) | 1 << len(self._failures)
+            self._failures.append(seen)
         for other in self.outcomes:
             if other is not outcome:
                 is_news |= other.exclude(seen)
@@ -164,16 +177,19 @@ class CommandModel:
 
     def _by_failures(self, seen: int) -> Forecast:
         """A precondition is a few features, and no failure had them all. So a try is the more promising the more
-        features it has, and the fewer of them it takes to set it apart from every failure."""
+        features it has, and the sooner its rarest ones set it apart from the failures."""
         if seen in self._results:
             return _NOTHING
-        alike, width = (2 << len(self._results)) - 2, 0
+        promise = 0.85 ** max(self._most_features - (seen & ~self.features.differences).bit_count(), -3)
+        alike, likeness = (1 << len(self._failures)) - 1, 0
         columns = {self._failures_with.get(bit, 0) for bit in bits_in(seen)}
         while alike:
             narrowed = min((alike & column for column in columns), key=lambda c: (c.bit_count(), c), default=alike)
             if narrowed == alike:
-                # It can work only if something must be false, or if those tries had nothing left to change.
-                return Forecast(Lesson.FIRST_SUCCESS, self, 0.05 / alike.bit_count())
-            alike, width = narrowed, width + 1
-        lacking = self._most_features - (seen & ~self.features.differences).bit_count()
-        return Forecast(Lesson.FIRST_SUCCESS, (self, seen), 0.7 ** max(width - 1, 0) * 0.85 ** max(lacking, -3))
+                # It can work only if what those tries had besides must be false, or is what the command brings about.
+                besides = sum((self._failures[bit.bit_length() - 1] & ~seen).bit_count() for bit in bits_in(alike))
+                promise /= 2 * besides**2
+                break
+            alike = narrowed
+            likeness += alike.bit_count()
+        return Forecast(Lesson.FIRST_SUCCESS, (self, seen), promise / (1 + likeness / _FAILURES_TO_HALVE))

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import NamedTuple
 
-from oaru_cli.acting.exploring.world import Features, Terms
-from oaru_cli.core.atoms import Atom, is_variable
+from oaru_cli.acting.exploring.world import Features, Terms, ground
+from oaru_cli.core.atoms import Atom
 
 
 class Change(NamedTuple):
@@ -86,7 +86,4 @@ class Outcome:
         """The atoms that it makes true or false."""
         if self._effects is None:
             self._effects = sorted((is_added, self._features.listed(bits)[0][0]) for is_added, bits in self._changes)
-        return {
-            (atom[0], *[terms[int(term[1:])] if is_variable(term) else term for term in atom[1:]]): is_added
-            for is_added, atom in self._effects
-        }
+        return {ground(feature, terms): is_added for is_added, feature in self._effects}

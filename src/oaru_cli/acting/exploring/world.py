@@ -133,6 +133,14 @@ def variables_for(terms: Sequence[object]) -> list[str]:
     return [f"?{place}" for place in range(len(terms))]
 
 
+def grounded(features: Iterable[Atom], terms: Terms) -> frozenset[Atom]:
+    return frozenset(ground(feature, terms) for feature in features)
+
+
+def ground(feature: Atom, terms: Terms) -> Atom:
+    return (feature[0], *[terms[int(term[1:])] if is_variable(term) else term for term in feature[1:]])
+
+
 def bits_in(features: int) -> Iterator[int]:
     while features:
         bit = features & -features

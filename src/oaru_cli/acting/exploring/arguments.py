@@ -1,8 +1,8 @@
-"""The arguments worth weighing for a command in a state. There are often too many to weigh them all."""
+"""Two ways to find arguments for a command: by a condition, and by guessing."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from itertools import islice
 from random import Random
 
 from oaru_cli.acting.commands import Template
@@ -10,7 +10,7 @@ from oaru_cli.acting.exploring.world import Features, Terms, World, variables_fo
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, type_atom, variables_in
 from oaru_cli.core.query import OutOfBudgetError, Query
 
-_MATCH_BUDGET = 600
+_LOOKS_FOR_A_MATCH = 40
 _MOST_QUERIES = 5000
 
 
@@ -34,7 +34,7 @@ class Matcher:
             found = []
             with suppress(OutOfBudgetError):
                 for values in islice(
-                    query.solutions([world.facts], given, budget=_MATCH_BUDGET, shuffle=shuffle), most
+                    query.solutions([world.facts], given, budget=most * _LOOKS_FOR_A_MATCH, shuffle=shuffle), most
                 ):
                     found.append(tuple([values[slot] for slot in slots]))
                 if len(found) < most:
@@ -109,7 +109,3 @@ class Guesser:
             if not empty:
                 break
         return tuple(arg or self._dice.choice(list(allowed)) for arg, allowed in zip(args, choices, strict=True))
-
-
-def all_instances(world: World, template: Template) -> Iterator[Terms]:
-    return product(*world.choices(template))
