@@ -14,6 +14,7 @@ from oaru_cli.core.stretch import Stretch
 from oaru_cli.learning.memory import Memory
 from oaru_cli.repair.gaps import loses_states
 from oaru_cli.repair.patterns import LARGEST_PATTERN, Pattern, diff_of, distance, lift
+from oaru_cli.repair.rewriting import joined
 from oaru_cli.repair.suspicion import USUAL, suspect
 from oaru_cli.repair.track import Track
 
@@ -27,12 +28,12 @@ class Gate:
         self._memory = memory
         self._is_shut = memory.library.tally.unexplained > 0
         self._next_size = _SMALL
-        self._events: deque[Episode | Change] = deque(maxlen=_WINDOW)
+        self._events: deque[Event] = deque(maxlen=_WINDOW)
         self._patterns: deque[Pattern] = deque()
         self._counts: Counter[Pattern] = Counter()
 
     def note(self, event: Event) -> None:
-        if not self._is_shut and not isinstance(event, Transition):
+        if not self._is_shut and (not isinstance(event, Transition) or event.possible):
             self._events.append(event)
 
     def admits(self, step: Step) -> bool:
@@ -56,6 +57,8 @@ class Gate:
         for event in list(self._events)[:-1]:
             if isinstance(event, Change):
                 self._count(event.on, event.off)
+            elif isinstance(event, Transition):
+                self._count(event.after.true - event.before.true, event.before.true - event.after.true)
         self._events.clear()
 
     def _count(self, added: Collection[Atom], deleted: Collection[Atom]) -> Pattern:
@@ -78,16 +81,22 @@ class Gate:
         return bool(suspicion) or loses_states(tracks, self._memory.settings.labels)
 
     def _stretches(self, step: Step) -> list[Stretch]:
-        """The window's whole episodes, or else the end of the one that fills it."""
-        stretches: list[Stretch] = []
+        """The window's lone steps and whole episodes, or else the end of the episode that fills it."""
+        episodes: list[Stretch] = []
+        lone: list[Stretch] = []
         for event in self._events:
             if isinstance(event, Episode):
-                stretches.append(Stretch("", {**self._memory.declared.constants, **event.objects}, 0))
-            elif stretches:
-                stretches[-1].changes.append(event)
+                episodes.append(Stretch("", {**self._memory.declared.constants, **event.objects}, 0))
+            elif isinstance(event, Transition):
+                (old, hidden, _), (new, unknown, _) = event.before, event.after
+                first = Change(old, frozenset(), hidden, None, event.place)
+                change = Change(new - old, old - new, unknown, event.label, event.place)
+                lone.append(Stretch("", (episodes[-1] if episodes else step.before).objects, len(lone), [first, change]))
+            elif episodes:
+                episodes[-1].changes.append(event)
+        if episodes or lone:
+            return episodes + joined(lone)
         changes = [event for event in self._events if isinstance(event, Change)]
-        if stretches:
-            return stretches
         state = set(step.before.facts.atoms - step.before.unknown)
         for change in changes[-2::-1]:
             state -= change.on

@@ -14,7 +14,7 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.repair.gaps import Gaps, find_gaps
 from oaru_cli.repair.labels import misfits
 from oaru_cli.repair.patterns import Diff
-from oaru_cli.repair.rewriting import in_pieces, place_of, rewritten, with_turned
+from oaru_cli.repair.rewriting import in_pieces, joined, place_of, rewritten, with_turned
 from oaru_cli.repair.suspicion import USUAL, Suspicion, suspect
 from oaru_cli.repair.track import StepAt, Track, count_patterns, count_steps
 from oaru_cli.repair.universe import count_facts
@@ -51,10 +51,10 @@ class Mending:
 
 def mend(stretches: Sequence[Stretch], vocabulary: Vocabulary, labels: bool, was_dirty: bool = False) -> Mending:
     """With `was_dirty`, an earlier part of the log had faults, so it takes less to prove more."""
-    stretches = [stretch for stretch in stretches if stretch.steps]
+    mending, findings = Mending(list(stretches)), []
+    stretches = joined([stretch for stretch in stretches if stretch.steps])
     tracks = list(map(Track.as_logged, stretches))
     suspicion = suspect(tracks, vocabulary, was_dirty)
-    mending, findings = Mending(stretches), []
     steps = count_steps(tracks)
     if suspicion:
         pieces = [piece for stretch in stretches for piece in in_pieces(stretch, _LONGEST_PIECE)]

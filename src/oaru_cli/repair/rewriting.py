@@ -1,6 +1,6 @@
 """Writes what is believed of a stretch back as a stretch, and lists the facts in which the two differ."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from operator import xor
@@ -12,6 +12,32 @@ from oaru_cli.core.numbers import Number
 from oaru_cli.core.repairs import WRONG_FACT, Finding
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.repair.track import Track
+
+
+def joined(stretches: Sequence[Stretch]) -> list[Stretch]:
+    """With each lone step, and each stretch that resumes, made part of the one that ends where it starts."""
+    if not any(stretch.resumes or len(stretch.steps) == 1 for stretch in stretches):
+        return list(stretches)
+    whole: list[Stretch] = []
+    true: set[Atom] = set()
+    values: dict[Atom, Number | None] = {}
+    for stretch in stretches:
+        first, last = stretch.changes[0], whole[-1] if whole else None
+        if (
+            last
+            and (stretch.resumes or len(stretch.steps) == 1)
+            and (last.steps.stop, last.episode, last.objects) == (stretch.first_step, stretch.episode, stretch.objects)
+            and (true, last.changes[-1].unknown, values) == (first.on, first.unknown, first.values)
+        ):
+            last.changes += stretch.changes[1:]
+        else:
+            whole.append(replace(stretch, changes=list(stretch.changes)))
+            true, values = set(first.on), dict(first.values)
+        for change in stretch.changes[1:]:
+            true -= change.off
+            true |= change.on
+            values.update(change.values)
+    return whole
 
 
 def in_pieces(stretch: Stretch, most_steps: int) -> Iterator[Stretch]:

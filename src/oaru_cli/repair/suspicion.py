@@ -61,11 +61,13 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
         seen = [counts[lifted.pattern] for lifted in track.lifted]
         for state in range(1, len(track.diffs)):
             pair, least = track.diffs[state - 1 : state + 1], [USUAL * n for n in seen[state - 1 : state + 1]]
-            if max(least) > most or not track.unsure.isdisjoint((state - 1, state)):
+            if max(least) > most:
                 continue
             if any(len(diff) > LARGEST_PATTERN or sizes.isdisjoint((len(diff) - 1, len(diff) + 1)) for diff in pair):
                 continue
-            for effect in sorted(undone(pair[0]) | pair[1]):
+            hidden = {atom for change in track.stretch.changes[state - 1 : state + 2] for atom in change.unknown}
+            hidden |= track.stretch.changes[state].were_unknown | track.stretch.changes[state + 1].were_unknown
+            for effect in sorted(effect for effect in undone(pair[0]) | pair[1] if effect[1] not in hidden):
                 turn = frozenset([effect])
                 mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
                 if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
@@ -80,7 +82,7 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
     for track, state, atom, mended in found:
         bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in changing)
         for step, diff in enumerate(mended, state - 1):
-            bits += log2(counts[lift(diff).pattern] / (counts[track.lifted[step].pattern] - 1 + novelty))
+            bits += log2(counts[lift(diff).pattern] / (max(counts[track.lifted[step].pattern] - 1, 0) + novelty))
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
         glitches.append(Glitch(track, state, atom, bits))
     return glitches
@@ -102,12 +104,15 @@ def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Voca
         for before, after in pairwise(changes[1:]):
             brief = (before.on & after.off) | (before.off & after.on)
             blips.update([atom[0] for atom in brief - before.unknown - after.unknown])
+        if len(track.diffs) == 1:
+            # A lone step has nothing to show which changes last, but two states in which a fact may be wrong.
+            blips.update([atom[0] for _, atom in track.diffs[0]])
     if blips.total() < odd / 2:
         return 0.0
     for track in tracks:
         seen = set(track.first).union(*(change.on for change in track.stretch.changes))
         for predicate, atoms in count_atoms(seen, track.stretch.objects, vocabulary).items():
-            cells[predicate] += atoms * max(len(track.diffs) - 1, 0)
+            cells[predicate] += atoms * (len(track.diffs) - 1 or 2)
     share, passed = 0.0, 0
     for share, predicate in sorted((blips[name] / count, name) for name, count in cells.items() if count):  # noqa: B007
         passed += cells[predicate]
