@@ -51,11 +51,12 @@ def _doubt_rare_steps(tracks: Sequence[Track]) -> None:
 class _Decoder:
     def __init__(self, logs: Sequence[Readings], suspicion: Suspicion) -> None:
         self._logs = logs
-        self.facts = sum(log.length * sum(log.sizes.values()) for log in logs)
+        spared = suspicion.spared
+        self._facts = sum(log.length * n for log in logs for name, n in log.sizes.items() if name not in spared)
         self.errors_left = 0.0
-        true = sum(log.length * sum(log.filled.values()) for log in logs)
-        rates = (max(suspicion.flicker, suspicion.glitches / 2 / max(n, 1)) for n in (true, self.facts - true))
-        self._noise = Noise(*(min(rate, 0.4) for rate in rates))
+        true = sum(log.length * n for log in logs for name, n in log.filled.items() if name not in spared)
+        lose, gain = (max(suspicion.flicker, suspicion.glitches / 2 / max(n, 1)) for n in (true, self._facts - true))
+        self._noise = Noise(min(lose, 0.4), min(gain, 0.4), spared)
         self._rates = changing_rates(logs, self._noise)
         self._changing = set(self._rates)
         self._followed = [
@@ -90,7 +91,7 @@ class _Decoder:
     def by_habits(self) -> list[Track]:
         # A fact that holds for one state looks like noise until its pattern is known, so one guess keeps such facts.
         for chains in self._chains:
-            chains.assume(Noise(self._noise.lose / 10, self._noise.gain / 10), self._first_activity)
+            chains.assume(Noise(self._noise.lose / 10, self._noise.gain / 10, self._noise.spared), self._first_activity)
         trusting = self._tracks(sure=0)
         self._assume(self._noise)
         tracks = self._tracks(sure=0)
@@ -135,7 +136,7 @@ class _Decoder:
             chains.assume(noise, self._activity)
 
     def _vote(self, log: Readings) -> tuple[frozenset[Atom], float]:
-        votes = [log.vote(predicate, self._noise) for predicate in log.sizes]
+        votes = [log.vote(predicate, self._noise.of(predicate)) for predicate in log.sizes]
         errors = sum(vote[1] for name, vote in zip(log.sizes, votes, strict=True) if name not in self._changing)
         return frozenset(atom for held, _ in votes for atom in held), errors
 
@@ -144,18 +145,21 @@ class _Decoder:
 
     def _measure_noise(self, tracks: Sequence[Track]) -> None:
         true = lost = logged = 0
+        spared = self._noise.spared
         for log, track in zip(self._logs, tracks, strict=True):
             masks = dict.fromkeys(track.first, log.always)
             for state, diff in enumerate(track.diffs, 1):
                 for _, atom in diff:
                     masks[atom] = masks.get(atom, 0) ^ log.always >> state << state
             for atom, mask in masks.items():
-                mask &= ~log.unknown.get(atom, 0)
-                true += mask.bit_count()
-                lost += (mask & ~log.true.get(atom, 0)).bit_count()
-            logged += sum(m.bit_count() * len(atoms) for alike in log.alike.values() for (m, _), atoms in alike.items())
-        gained = logged - (true - lost)
-        self._noise = Noise(min((lost + 1) / (true + 2), 0.4), min((gained + 1) / (max(self.facts - true, 0) + 2), 0.4))
+                if atom[0] not in spared:
+                    mask &= ~log.unknown.get(atom, 0)
+                    true += mask.bit_count()
+                    lost += (mask & ~log.true.get(atom, 0)).bit_count()
+            groups = (group for name, alike in log.alike.items() if name not in spared for group in alike.items())
+            logged += sum(mask.bit_count() * len(atoms) for (mask, _), atoms in groups)
+        gained, false = logged - (true - lost), max(self._facts - true, 0)
+        self._noise = Noise(min((lost + 1) / (true + 2), 0.4), min((gained + 1) / (false + 2), 0.4), spared)
 
     def _tracks(self, sure: float = _SURE) -> list[Track]:
         tracks, errors, true = [], 0.0, 1

@@ -11,12 +11,17 @@ from oaru_cli.repair.universe import count_atoms
 
 # A predicate with no more flickering atoms than this is followed atom by atom, as that costs little.
 _FEW_ATOMS = 150
+_SPARING = 30
 
 
 @dataclass(frozen=True)
 class Noise:
     lose: float  # the chance that a true atom is logged as false
     gain: float  # and a false one as true
+    spared: frozenset[str] = frozenset()  # predicates that are logged far better
+
+    def of(self, predicate: str) -> "Noise":
+        return Noise(self.lose / _SPARING, self.gain / _SPARING) if predicate in self.spared else self
 
     def odds(self, ones: int, zeros: int) -> float:
         """The log of how much likelier these readings are if the atom is true."""
@@ -92,7 +97,7 @@ class Readings:
         return ones > zeros
 
 
-def changing_rates(logs: Sequence[Readings], noise: Noise) -> dict[str, float]:
+def changing_rates(logs: Sequence[Readings], overall: Noise) -> dict[str, float]:
     """How many atoms of each predicate change in a step, beyond what noise accounts for.
 
     Large predicates that flicker no more than noise would make them, and show no lasting change, are left out.
@@ -100,6 +105,7 @@ def changing_rates(logs: Sequence[Readings], noise: Noise) -> dict[str, float]:
     steps = sum(readings.length - 1 for readings in logs)
     rates = {}
     for predicate in sorted({predicate for readings in logs for predicate in readings.sizes}):
+        noise = overall.of(predicate)
         using = [readings for readings in logs if predicate in readings.sizes]
         groups = [(r, masks, len(atoms)) for r in using for masks, atoms in r.flickering(predicate)]
         turns = sum(

@@ -7,7 +7,6 @@ as flicker: facts that last for one state, as often in one predicate as in anoth
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from math import lgamma, log, log2, sqrt
 from typing import NamedTuple
 
@@ -19,12 +18,13 @@ from oaru_cli.repair.universe import count_atoms
 
 USUAL = 3  # steps with one pattern
 CONVINCING_BITS = 14.0
-_FEWEST_ODD_STEPS = 8
+_FEWEST_ODD_STEPS, _FEWEST_CURED = 8, 12
 
 
 class Suspicion(NamedTuple):
     glitches: int  # lone wrong facts, if there is proof of them
     flicker: float  # the chance that a fact is wrong, if many seem to be
+    spared: frozenset[str] = frozenset()  # the predicates that do not flicker, though others do
     suspected: Sequence[StepAt] = ()  # the steps that lead to likely glitches, if there is too little proof
 
     def __bool__(self) -> bool:
@@ -46,7 +46,7 @@ def suspect(tracks: Sequence[Track], vocabulary: Vocabulary, was_dirty: bool = F
     bits = max((sum(best[:n]) + lgamma(n + 1) / log(2) for n in range(1, min(len(best), 50) + 1)), default=0)
     is_proven = bits >= CONVINCING_BITS / (4 if was_dirty else 1)
     likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= CONVINCING_BITS / 2]
-    return Suspicion(len(glitches) * is_proven, _flicker(tracks, counts, vocabulary), likely)
+    return Suspicion(len(glitches) * is_proven, *_flicker(tracks, counts, vocabulary), likely)
 
 
 def count_odd_steps(counts: Counter[Pattern]) -> int:
@@ -61,7 +61,7 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
         seen = [counts[lifted.pattern] for lifted in track.lifted]
         for state in range(1, len(track.diffs)):
             pair, least = track.diffs[state - 1 : state + 1], [USUAL * n for n in seen[state - 1 : state + 1]]
-            if max(least) > most:
+            if max(least) > most or not track.unsure.isdisjoint((state - 1, state)):
                 continue
             if any(len(diff) > LARGEST_PATTERN or sizes.isdisjoint((len(diff) - 1, len(diff) + 1)) for diff in pair):
                 continue
@@ -82,45 +82,77 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
     for track, state, atom, mended in found:
         bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in changing)
         for step, diff in enumerate(mended, state - 1):
-            bits += log2(counts[lift(diff).pattern] / (max(counts[track.lifted[step].pattern] - 1, 0) + novelty))
+            bits += log2(counts[lift(diff).pattern] / (counts[track.lifted[step].pattern] - 1 + novelty))
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
         glitches.append(Glitch(track, state, atom, bits))
     return glitches
 
 
-def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Vocabulary) -> float:
-    odd, steps = count_odd_steps(counts), count_steps(tracks)
+def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Vocabulary) -> tuple[float, frozenset[str]]:
+    """The chance that a fact is wrong, if many seem to be, and the predicates that are spared."""
+    nothing = 0.0, frozenset[str]()
+    steps = count_steps(tracks)
     if 10 * counts.total() < steps:
         # Noise beside unknown atoms leaves hardly a step that is sure.
-        odd = count_odd_steps(Counter(lifted.pattern for track in tracks for lifted in track.lifted))
-    else:
-        steps = counts.total()
-    if odd < max(_FEWEST_ODD_STEPS, steps / 4):
-        return 0.0
-    blips: Counter[str] = Counter()
-    cells: Counter[str] = Counter()
-    for track in tracks:
-        changes = track.stretch.changes
-        for before, after in pairwise(changes[1:]):
-            brief = (before.on & after.off) | (before.off & after.on)
-            blips.update([atom[0] for atom in brief - before.unknown - after.unknown])
-        if len(track.diffs) == 1:
-            # A lone step has nothing to show which changes last, but two states in which a fact may be wrong.
-            blips.update([atom[0] for _, atom in track.diffs[0]])
+        counts = Counter(lifted.pattern for track in tracks for lifted in track.lifted)
+    odd = count_odd_steps(counts)
+    if odd < max(_FEWEST_ODD_STEPS, counts.total() / 16):
+        return nothing
+    brief = [_brief_atoms(track) for track in tracks]
+    blips = Counter(atom[0] for states in brief for atoms in states for atom in atoms)
     if blips.total() < odd / 2:
-        return 0.0
+        return nothing
+    cells: Counter[str] = Counter()
     for track in tracks:
         seen = set(track.first).union(*(change.on for change in track.stretch.changes))
         for predicate, atoms in count_atoms(seen, track.stretch.objects, vocabulary).items():
             cells[predicate] += atoms * (len(track.diffs) - 1 or 2)
-    share, passed = 0.0, 0
-    for share, predicate in sorted((blips[name] / count, name) for name, count in cells.items() if count):  # noqa: B007
-        passed += cells[predicate]
-        if 2 * passed >= cells.total():
-            break
+    share = _median_share(blips, cells)
     telling = [name for name, count in cells.items() if count * share >= 3]
     steady = [name for name in telling if blips[name] < cells[name] * share / 4]
-    if len(telling) < 2 or 5 * len(steady) > len(telling):
-        return 0.0
+    if 4 * odd < counts.total() or len(telling) < 2 or 5 * len(steady) > len(telling):
+        effects = sum(len(diff) for track in tracks for diff in track.diffs)
+        is_all_flicker = odd >= max(0.8 * steps, 3 * _FEWEST_CURED) and 2 * blips.total() > 0.7 * effects
+        if not is_all_flicker and not _is_regular_without(brief, tracks, counts):
+            return nothing
+        share = _median_share(blips, Counter({name: count for name, count in cells.items() if blips[name] >= USUAL}))
+    spared = frozenset(name for name, count in cells.items() if count * share >= 5 and 10 * blips[name] < count * share)
     # A fact differs from both its neighbours with chance rate * (1 - rate).
-    return (1 - sqrt(max(1 - 4 * share, 0))) / 2
+    return (1 - sqrt(max(1 - 4 * share, 0))) / 2, spared
+
+
+def _brief_atoms(track: Track) -> list[set[Atom]]:
+    """For each state, the atoms that differ from both its neighbours. In a lone step, any that changes may be one."""
+    if len(track.diffs) == 1:
+        return [set(), {atom for _, atom in track.diffs[0]}]
+    changes = track.stretch.changes
+    inner = [
+        {*(before.on & after.off), *(before.off & after.on)} - earlier.unknown - before.unknown - after.unknown
+        for earlier, before, after in zip(changes, changes[1:], changes[2:], strict=False)
+    ]
+    return [set(), *inner, set()]
+
+
+def _median_share(blips: Counter[str], cells: Counter[str]) -> float:
+    passed = 0
+    for share, predicate in sorted((blips[name] / count, name) for name, count in cells.items() if count):
+        passed += cells[predicate]
+        if 2 * passed >= cells.total():
+            return share
+    return 0.0
+
+
+def _is_regular_without(brief: Sequence[Sequence[set[Atom]]], tracks: Sequence[Track], counts: Counter[Pattern]) -> bool:
+    """Whether most odd steps are only so by facts that come and go beside them, as when some sensors alone are noisy."""
+    calm: list[tuple[Pattern, bool]] = []
+    for track, states in zip(tracks, brief, strict=True):
+        is_rare = [counts[it.pattern] < USUAL and step not in track.unsure for step, it in enumerate(track.lifted)]
+        for step in range(1, len(track.diffs) - 1):
+            diff, own = track.diffs[step], states[step] | states[step + 1]
+            if is_rare[step] and (is_rare[step - 1] or is_rare[step + 1]):
+                # A step that is undone as a whole is no flicker.
+                is_undone = undone(diff) in (track.diffs[step - 1], track.diffs[step + 1])
+                calm.append((lift(frozenset(it for it in diff if it[1] not in own)).pattern, not is_undone))
+    after = counts + Counter(pattern for pattern, _ in calm)
+    cured = sum(is_flicker and after[pattern] >= 2 * USUAL for pattern, is_flicker in calm)
+    return cured >= max(_FEWEST_CURED, 0.55 * sum(count for count in counts.values() if count < USUAL))
