@@ -15,8 +15,9 @@ from oaru_cli.learning.memory import Memory
 from oaru_cli.repair.gaps import loses_states
 from oaru_cli.repair.patterns import LARGEST_PATTERN, Pattern, diff_of, distance, lift
 from oaru_cli.repair.rewriting import joined
-from oaru_cli.repair.suspicion import USUAL, suspect
-from oaru_cli.repair.track import Track
+from oaru_cli.repair.suspicion import suspect
+from oaru_cli.repair.track import USUAL
+from oaru_cli.repair.unknowns import tracks_of
 
 _WINDOW = 300  # records
 # The sizes of library at which to look for many wrong facts, and for any fault.
@@ -74,7 +75,7 @@ class Gate:
         return pattern
 
     def _is_dirty(self, step: Step, by_any_fault: bool) -> bool:
-        tracks = [Track.as_logged(stretch) for stretch in self._stretches(step) if stretch.steps]
+        tracks = tracks_of([stretch for stretch in self._stretches(step) if stretch.steps])
         suspicion = suspect(tracks, self._memory.vocabulary())
         if not by_any_fault:
             return bool(suspicion.flicker)

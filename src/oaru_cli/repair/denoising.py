@@ -13,8 +13,8 @@ from oaru_cli.repair.habits import Habits, doubt_odd_pairs, with_brief_effects
 from oaru_cli.repair.options import Matcher
 from oaru_cli.repair.patterns import Effect, diff_of
 from oaru_cli.repair.readings import Noise, Readings, changing_rates
-from oaru_cli.repair.suspicion import USUAL, Suspicion
-from oaru_cli.repair.track import Track, changing_predicates, count_patterns, count_steps
+from oaru_cli.repair.suspicion import Suspicion
+from oaru_cli.repair.track import USUAL, Track, changing_predicates, count_patterns, count_steps
 from oaru_cli.repair.walks import with_walks
 
 _MOST_ROUNDS = 4

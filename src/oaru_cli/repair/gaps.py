@@ -14,8 +14,7 @@ from oaru_cli.core.atoms import Atom
 from oaru_cli.repair.composing import Composer, Link, Links, usual_links
 from oaru_cli.repair.matching import fits, pool_of
 from oaru_cli.repair.patterns import LARGEST_PATTERN, Diff, Pattern, bits_to_write, lift, net_change
-from oaru_cli.repair.suspicion import USUAL
-from oaru_cli.repair.track import StepAt, Track, changing_predicates, count_patterns
+from oaru_cli.repair.track import USUAL, StepAt, Track, changing_predicates, count_patterns
 
 _RATES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
 _CONVINCING_BITS = 16.0

@@ -9,8 +9,7 @@ from math import comb, exp, log, prod
 
 from oaru_cli.repair.matching import Objects, fits, pool_of
 from oaru_cli.repair.patterns import LARGEST_PATTERN, Effect, Pattern, diff_of, distance, ground
-from oaru_cli.repair.suspicion import USUAL
-from oaru_cli.repair.track import Track, changing_predicates, count_patterns
+from oaru_cli.repair.track import USUAL, Track, changing_predicates, count_patterns
 
 _MOST_HABITS = 60
 _MOST_HOSTS = 12

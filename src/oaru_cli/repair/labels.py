@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 
 from oaru_cli.core.events import Label
 from oaru_cli.repair.patterns import Diff, LiftedEffect, Pattern, count_kinds, ground, objects_in, undone
-from oaru_cli.repair.suspicion import USUAL
-from oaru_cli.repair.track import StepAt, Track
+from oaru_cli.repair.track import USUAL, StepAt, Track
 
 _MOSTLY = 0.7
 _SURE_OF_A_BARE_NAME = 10  # steps

@@ -15,9 +15,10 @@ from oaru_cli.repair.gaps import Gaps, find_gaps
 from oaru_cli.repair.labels import misfits
 from oaru_cli.repair.patterns import Diff
 from oaru_cli.repair.rewriting import in_pieces, joined, place_of, rewritten, with_turned
-from oaru_cli.repair.suspicion import USUAL, Suspicion, suspect
-from oaru_cli.repair.track import StepAt, Track, count_patterns, count_steps
+from oaru_cli.repair.suspicion import Suspicion, suspect
+from oaru_cli.repair.track import USUAL, StepAt, Track, count_patterns, count_steps
 from oaru_cli.repair.universe import count_facts
+from oaru_cli.repair.unknowns import tracks_of
 
 _LONGEST_PIECE = 120  # steps that are decoded at once, as memory goes by steps times atoms
 _HOPELESS_RATE = 0.36
@@ -53,7 +54,7 @@ def mend(stretches: Sequence[Stretch], vocabulary: Vocabulary, labels: bool, was
     """With `was_dirty`, an earlier part of the log had faults, so it takes less to prove more."""
     mending, findings = Mending(list(stretches)), []
     stretches = joined([stretch for stretch in stretches if stretch.steps])
-    tracks = list(map(Track.as_logged, stretches))
+    tracks = tracks_of(stretches)
     suspicion = suspect(tracks, vocabulary, was_dirty)
     steps = count_steps(tracks)
     if suspicion:
@@ -120,6 +121,11 @@ def _faulty_steps(
         note(wrong, WRONG_LABEL, "this step does not do what its label does elsewhere, but what another usually does")
         if wrong or gaps.found or is_denoised:
             note(odd, UNDECIDED, "this step does not do what its label usually does: a fault, or a rare outcome")
+    if gaps.found and not is_denoised:
+        unsure = ((track, step) for track in tracks for step in sorted(track.unsure))
+        counts = count_patterns(tracks)
+        rare = ((track, step) for track, step in unsure if counts[track.lifted[step].pattern] < USUAL)
+        note(rare, UNDECIDED, "unknown atoms leave it open whether this step is a gap")
     if is_denoised:
         unsure = ((track, step) for track in tracks for step in sorted(track.unsure))
         note(unsure, UNDECIDED, "wrong facts leave it open what this step changed")

@@ -13,10 +13,9 @@ from typing import NamedTuple
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.repair.patterns import LARGEST_PATTERN, Diff, Pattern, lift, net_change, objects_in, undone
-from oaru_cli.repair.track import StepAt, Track, changing_predicates, count_patterns, count_steps
+from oaru_cli.repair.track import USUAL, StepAt, Track, changing_predicates, count_patterns, count_steps
 from oaru_cli.repair.universe import count_atoms
 
-USUAL = 3  # steps with one pattern
 CONVINCING_BITS = 14.0
 _FEWEST_ODD_STEPS, _FEWEST_CURED = 8, 12
 
@@ -61,13 +60,16 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
         seen = [counts[lifted.pattern] for lifted in track.lifted]
         for state in range(1, len(track.diffs)):
             pair, least = track.diffs[state - 1 : state + 1], [USUAL * n for n in seen[state - 1 : state + 1]]
-            if max(least) > most or not track.unsure.isdisjoint((state - 1, state)):
+            if max(least) > most:
                 continue
             if any(len(diff) > LARGEST_PATTERN or sizes.isdisjoint((len(diff) - 1, len(diff) + 1)) for diff in pair):
                 continue
-            hidden = {atom for change in track.stretch.changes[state - 1 : state + 2] for atom in change.unknown}
-            hidden |= track.stretch.changes[state].were_unknown | track.stretch.changes[state + 1].were_unknown
-            for effect in sorted(effect for effect in undone(pair[0]) | pair[1] if effect[1] not in hidden):
+            changes = track.stretch.changes[state - 1 : state + 2]
+            hidden = frozenset().union(*(change.unknown | change.were_unknown for change in changes))
+            # Beside unknown atoms a change may well seem to come a step early or late, but not to come and go.
+            is_sure = track.unsure.isdisjoint((state - 1, state))
+            turns = undone(pair[0]) | pair[1] if is_sure else undone(pair[0]) & pair[1]
+            for effect in sorted(effect for effect in turns if effect[1] not in hidden):
                 turn = frozenset([effect])
                 mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
                 if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
@@ -82,7 +84,7 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
     for track, state, atom, mended in found:
         bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in changing)
         for step, diff in enumerate(mended, state - 1):
-            bits += log2(counts[lift(diff).pattern] / (counts[track.lifted[step].pattern] - 1 + novelty))
+            bits += log2(counts[lift(diff).pattern] / (max(counts[track.lifted[step].pattern] - 1, 0) + novelty))
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
         glitches.append(Glitch(track, state, atom, bits))
     return glitches

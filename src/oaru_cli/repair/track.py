@@ -11,6 +11,8 @@ from oaru_cli.core.events import Label
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.repair.patterns import Diff, Lifted, Pattern, diff_of, lift
 
+USUAL = 3  # steps with one pattern
+
 
 @dataclass(eq=False)
 class Track:
