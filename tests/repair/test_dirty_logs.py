@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from itertools import pairwise
 
 import pytest
 
@@ -116,6 +117,30 @@ def test_a_gap_is_listed_with_its_actions_and_becomes_no_action(tmp_path):
 @pytest.mark.parametrize("flags", [[], ["--labels"]])
 def test_all_faults_at_once_beside_unknown_atoms(flags):
     assert is_harbour(learn(walks(40, "--flip", 0.005, "--glitch", 0.05, "--drop", 0.05, "--hide", "0-1"), *flags))
+
+
+def test_noise_in_one_predicate_alone(tmp_path):
+    def mixed(clean, noisy):
+        atoms = [atom for atom in clean["state"] if "(stacked" not in atom]
+        return clean | {"state": atoms + [atom for atom in noisy["state"] if "(stacked" in atom]}
+
+    pairs = zip(harbour(), harbour("--flip", 0.06), strict=True)
+    dirty = [mixed(clean, noisy) if "state" in clean else clean for clean, noisy in pairs]
+    result, repairs = repaired(tmp_path, dirty)
+    true = wrong_facts(harbour(), dirty)
+    assert len(listed_facts(repairs) ^ true) < 0.06 * len(true) and is_harbour(result.stdout)
+
+
+def test_lone_steps_that_follow_each_other_are_repaired_as_one_episode(tmp_path):
+    dirty = harbour("--glitch", 0.05)
+    steps = [
+        {"before": last["state"], "after": record["state"]} if "state" in record else record
+        for last, record in pairwise([{}, *dirty])
+        if "state" in last or "state" not in record
+    ]
+    result, repairs = repaired(tmp_path, steps)
+    assert sorted(it["atom"] for it in repairs) == sorted(atom for _, atom, _ in wrong_facts(harbour(), dirty))
+    assert is_harbour(result.stdout)
 
 
 def test_wrong_labels_do_no_harm(tmp_path):

@@ -92,7 +92,9 @@ class Gate:
                 (old, hidden, _), (new, unknown, _) = event.before, event.after
                 first = Change(old, frozenset(), hidden, None, event.place)
                 change = Change(new - old, old - new, unknown, event.label, event.place)
-                lone.append(Stretch("", (episodes[-1] if episodes else step.before).objects, len(lone), [first, change]))
+                lone.append(
+                    Stretch("", (episodes[-1] if episodes else step.before).objects, len(lone), [first, change])
+                )
             elif episodes:
                 episodes[-1].changes.append(event)
         if episodes or lone:

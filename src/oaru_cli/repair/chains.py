@@ -53,7 +53,9 @@ class Chains:
 
     def assume(self, noise: Noise, activity: Activity) -> None:
         """Start afresh, with every step unheard of."""
-        lose, gain = np.array([(it.lose, it.gain) for it in map(noise.of, self.predicates)]).reshape(-1, 2)[self.kinds].T
+        lose, gain = (
+            np.array([(it.lose, it.gain) for it in map(noise.of, self.predicates)]).reshape(-1, 2)[self.kinds].T
+        )
         self._if_false = np.where(self.known, np.where(self.logged, gain, 1 - gain), 1)
         self._if_true = np.where(self.known, np.where(self.logged, 1 - lose, lose), 1)
         rates = np.zeros((len(self.predicates), 2))

@@ -67,7 +67,7 @@ class _Finder:
         for pattern, steps in self._steps.items():
             links = [self._links[track].among(track.lifted[step].objects) for track, step in steps]
             needs = self._needs[pattern] = usual_links(links)
-            unlinked = [at for at, own in zip(steps, links, strict=True) if not needs <= own]
+            unlinked = [at for at, own in zip(steps, links, strict=True) if not needs <= own and not _is_guessed(at)]
             self._shortcuts[pattern] = self._unnamed(unlinked)
         self._pairs: Counter[Pattern] = Counter()
 
@@ -178,3 +178,10 @@ class _Finder:
     def _holds_more(self, diff: Diff, known: dict[Pattern, set[Link]]) -> bool:
         pool = pool_of(diff)
         return any(1 < len(pattern) < len(diff) and fits(pattern, pool, 0) for pattern in known)
+
+
+def _is_guessed(at: StepAt) -> bool:
+    """Whether the step changes an atom that was unknown on either side of it."""
+    track, step = at
+    before, after = track.stretch.changes[step : step + 2]
+    return any(atom in before.unknown or atom in after.unknown for _, atom in track.diffs[step])

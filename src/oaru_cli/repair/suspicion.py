@@ -16,7 +16,7 @@ from oaru_cli.repair.patterns import LARGEST_PATTERN, Diff, Pattern, lift, net_c
 from oaru_cli.repair.track import USUAL, StepAt, Track, changing_predicates, count_patterns, count_steps
 from oaru_cli.repair.universe import count_atoms
 
-CONVINCING_BITS = 14.0
+CONVINCING_BITS = 10.0
 _FEWEST_ODD_STEPS, _FEWEST_CURED = 8, 12
 
 
@@ -44,7 +44,7 @@ def suspect(tracks: Sequence[Track], vocabulary: Vocabulary, was_dirty: bool = F
     best = sorted((glitch.bits for glitch in glitches), reverse=True)
     bits = max((sum(best[:n]) + lgamma(n + 1) / log(2) for n in range(1, min(len(best), 50) + 1)), default=0)
     is_proven = bits >= CONVINCING_BITS / (4 if was_dirty else 1)
-    likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= CONVINCING_BITS / 2]
+    likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= 0.7 * CONVINCING_BITS]
     return Suspicion(len(glitches) * is_proven, *_flicker(tracks, counts, vocabulary), likely)
 
 
@@ -66,10 +66,12 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
                 continue
             changes = track.stretch.changes[state - 1 : state + 2]
             hidden = frozenset().union(*(change.unknown | change.were_unknown for change in changes))
-            # Beside unknown atoms a change may well seem to come a step early or late, but not to come and go.
-            is_sure = track.unsure.isdisjoint((state - 1, state))
-            turns = undone(pair[0]) | pair[1] if is_sure else undone(pair[0]) & pair[1]
-            for effect in sorted(effect for effect in turns if effect[1] not in hidden):
+            turns = {effect for effect in undone(pair[0]) | pair[1] if effect[1] not in hidden}
+            if not track.unsure.isdisjoint((state - 1, state)):
+                # Unknown atoms make a change seem early, late or partial, but not come and go among known ones.
+                open_ = set(map(_family, hidden))
+                turns = {it for it in turns & undone(pair[0]) & pair[1] if _family(it[1]) not in open_}
+            for effect in sorted(turns):
                 turn = frozenset([effect])
                 mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
                 if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
@@ -88,6 +90,11 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
         glitches.append(Glitch(track, state, atom, bits))
     return glitches
+
+
+def _family(atom: Atom) -> Atom:
+    """Such as the places of one thing."""
+    return atom[: 1 + (len(atom) > 2)]
 
 
 def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Vocabulary) -> tuple[float, frozenset[str]]:
@@ -144,8 +151,10 @@ def _median_share(blips: Counter[str], cells: Counter[str]) -> float:
     return 0.0
 
 
-def _is_regular_without(brief: Sequence[Sequence[set[Atom]]], tracks: Sequence[Track], counts: Counter[Pattern]) -> bool:
-    """Whether most odd steps are only so by facts that come and go beside them, as when some sensors alone are noisy."""
+def _is_regular_without(
+    brief: Sequence[Sequence[set[Atom]]], tracks: Sequence[Track], counts: Counter[Pattern]
+) -> bool:
+    """Whether most odd steps are only so by facts that come and go, as when some sensors alone are noisy."""
     calm: list[tuple[Pattern, bool]] = []
     for track, states in zip(tracks, brief, strict=True):
         is_rare = [counts[it.pattern] < USUAL and step not in track.unsure for step, it in enumerate(track.lifted)]

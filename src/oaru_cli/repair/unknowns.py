@@ -35,13 +35,21 @@ def _filled(track: Track, usual: Sequence[Pattern], changing: set[str]) -> Track
         # With no usual way to complete it, a step is only as sure as nothing about it was hidden.
         if own is None and (step in track.unsure or due != {atom for _, atom in diff}):
             unsure.add(step)
-        # Nor is it sure if all that it shows may have happened while it was hidden.
-        if due and due <= track.stretch.changes[step].unknown:
+        # Nor is it sure if all that it shows may have happened earlier, or if it may be the visible part of more.
+        was_hidden = track.stretch.changes[step].unknown
+        if (due and due <= was_hidden) or _may_be_part(own or seen, own is None, was_hidden | change.unknown, usual):
             unsure.add(step)
         diffs.append(own or seen)
         ahead = (ahead & change.unknown) ^ {atom for _, atom in diffs[-1] - seen}
         state = next(states)
     return Track(track.stretch, track.first, diffs, unsure)
+
+
+def _may_be_part(diff: Diff, is_odd: bool, hidden: AbstractSet[Atom], usual: Sequence[Pattern]) -> bool:
+    """Of a usual pattern, if the step is odd or changes nothing, with the rest among the hidden predicates."""
+    own, open_ = count_kinds(lift(diff).pattern), {atom[0] for atom in hidden}
+    larger = (count_kinds(pattern) for pattern in usual if (is_odd or not diff) and own < count_kinds(pattern))
+    return any(open_.issuperset(predicate for _, predicate in kinds - own) for kinds in larger)
 
 
 def _completed(seen: Diff, optional: AbstractSet[tuple[bool, Atom]], usual: Sequence[Pattern]) -> Diff | None:
