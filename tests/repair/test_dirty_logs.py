@@ -78,6 +78,7 @@ def test_each_glitch_is_listed_with_its_file_and_line(tmp_path):
     assert listed_facts(repairs) == wrong_facts(harbour(), dirty) != set()
     assert {repair["file"] for repair in repairs} == {str(tmp_path / "log.jsonl")}
     assert f"{len(repairs)} wrong facts" in result.stderr and is_harbour(result.stdout)
+    assert f"{len(repairs)} wrong facts" in oaru("check", tmp_path / "log.jsonl").stderr
 
 
 @pytest.mark.parametrize(("rate", "flags"), [(0.01, []), (0.1, ["--labels"])])
@@ -96,6 +97,18 @@ def test_a_wrong_fact_in_the_first_state_has_that_line(tmp_path):
     dirty[2]["state"].remove(link)
     first = repaired(tmp_path, dirty)[1][0]
     assert [first[key] for key in ("line", "atom", "logged", "step", "state")] == [3, link, False, 1, "before"]
+
+
+def test_a_precondition_bears_an_exception_and_shows_the_wrong_fact(tmp_path):
+    records = harbour()
+    at = next(n for n, record in enumerate(records) if record.get("action", "").startswith("(sail"))
+    link = "(channel {} {}".format(*records[at]["action"].split()[2:])
+    # Both states lack the fact, so nothing but the rule speaks for it.
+    short = [{"state": [atom for atom in record["state"] if atom != link]} for record in records[at - 1 : at + 1]]
+    dirty = [*harbour("--flip", 0.01), records[1], *short]
+    result, repairs = repaired(tmp_path, dirty)
+    assert {(len(dirty) - 1, link, False), (len(dirty), link, False)} <= listed_facts(repairs)
+    assert is_harbour(result.stdout) and "not counting 1 put down to faults" in result.stdout
 
 
 def test_a_gap_is_listed_with_its_actions_and_becomes_no_action(tmp_path):
@@ -174,7 +187,7 @@ def test_a_lone_step_that_may_be_a_gap_is_believed_but_named(tmp_path):
 
 
 def test_exact_believes_every_state(tmp_path):
-    dirty = harbour()[:70]
+    dirty = harbour()[:45]
     for at in (10, 20):
         dirty[at]["state"].remove(next(atom for atom in dirty[at]["state"] if atom.startswith("(channel")))
     result, repairs = repaired(tmp_path, dirty, "--exact")

@@ -5,6 +5,7 @@ import click
 from oaru_cli.cli import options
 from oaru_cli.cli.console import failing_with, refuse_waiting_on_terminal, show, with_progress, write_json, write_output
 from oaru_cli.cli.streams import has_piped_input
+from oaru_cli.cli.summary import summarise_repairs
 from oaru_cli.files.text import STDIN
 from oaru_cli.trust.checking import open_inquiry
 
@@ -65,6 +66,8 @@ def check_command(
     inquiry, memory = open_inquiry(traces, source, config, signature, problems, columns, flags)
     doubts = [doubt for kind, _ in with_progress(KINDS, "checks", len(KINDS)) for doubt in kind(inquiry)]
     actions, observations = len(inquiry.domain.actions), inquiry.observations
+    if inquiry.learned and inquiry.is_own_log:
+        summarise_repairs(inquiry.learned.repairs)
     with failing_with(HAS_DOUBTS if doubts else 0):
         if report:
             from oaru_cli.report.page import doubts_page, learning_page

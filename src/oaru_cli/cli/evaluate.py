@@ -15,7 +15,7 @@ from oaru_cli.cli.console import (
     write_json,
     write_output,
 )
-from oaru_cli.cli.summary import require_observations
+from oaru_cli.cli.summary import require_observations, summarise_repairs
 from oaru_cli.core.errors import OaruError, Place, counted
 from oaru_cli.core.settings import Settings
 from oaru_cli.files.text import open_text
@@ -115,6 +115,7 @@ def eval_command(
     else:
         memory, online = found
         domain = learned_domain(memory)
+        summarise_repairs(domain.repairs)
         learned = Domain.from_learned(domain)
     learned = adopt_declarations(learned, truth)
     schemas = score_schemas(learned, truth, settings)

@@ -56,7 +56,7 @@ def summarise_repairs(repairs: Repairs) -> None:
     for sentence in repairs.sentences():
         say(sentence)
     if repairs.counts.total:
-        say("oaru learn --repairs FILE lists the repairs, and --exact believes every state.")
+        say("In oaru learn, --repairs FILE lists the repairs, and --exact believes every state.")
 
 
 def summarise_limits(memory: Memory) -> None:

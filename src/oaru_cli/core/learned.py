@@ -44,6 +44,7 @@ class LearnedAction:
 
     def remark(self) -> str:
         seen = f"Seen {counted(self.support, 'time')}"
+        seen += f", not counting {len(self.exceptions):,} put down to faults in the log" if self.exceptions else ""
         return f"{seen}: some preconditions may be coincidences." if self.is_thin else f"{seen}."
 
     def reason(self, part: Part) -> str:

@@ -111,11 +111,12 @@ class Repairs:
             f"{counted(counts.gaps, 'gap')} (about {percent(counts.drop_rate)} of the states lost)": counts.gaps,
             counted(counts.wrong_labels, "wrong label"): counts.wrong_labels,
         }
-        named = listing((finding.where() for finding in self.findings if finding.kind == UNDECIDED), 3)
+        named = [finding.where() for finding in self.findings if finding.kind == UNDECIDED][:3]
+        which = ":" if len(named) == counts.undecided else ", such as"
         sentences = {
             f"The log was taken to have {' and '.join(text for text, n in faults.items() if n)}.": any(faults.values()),
             f"Left out {counted(counts.undecided, 'step')} that may be either a fault or a rare action"
-            + (f": {named}." if named else "."): counts.undecided,
+            + (f"{which} {', '.join(named)}." if named else "."): counts.undecided,
             f"Left out {counted(counts.unusable, 'step')} of a part that is too dirty to learn from.": counts.unusable,
             f"Believed {counted(len(self.believed), 'step')} that may be either a rare action or a fault, as the log "
             f"shows too few faults to tell: {listing(map(Finding.where, self.believed), 3)}.": len(self.believed),
