@@ -25,8 +25,9 @@ from oaru_cli.refine.rule import Rule
 
 # A journal is full with this many times `evidence_per_action` steps, or with this many atoms.
 _JOURNAL_STEPS, _JOURNAL_ATOMS = 10, 500_000
-# While a review runs, each live step gives it this long, and more as the next journal fills.
-_PAUSE_SECONDS = 0.008
+# While a review runs, each live step gives it a pause, which grows from the first to the last as the next journal
+# fills. The growth is geometric, so that on any machine no one step bears more than a small share of the review.
+_FIRST_PAUSE_SECONDS, _LAST_PAUSE_SECONDS = 0.002, 2.0
 
 
 class _Review:
@@ -108,7 +109,8 @@ class Keeper:
         evidence = self._memory.evidence
         if evidence.full and self.is_live:
             self._review = self._review or _Review(self._job(evidence.full))
-            self._review.thread.join(_PAUSE_SECONDS * (1 + 4 * fill) if fill < 1 else None)
+            pause = _FIRST_PAUSE_SECONDS * (_LAST_PAUSE_SECONDS / _FIRST_PAUSE_SECONDS) ** fill if fill < 1 else None
+            self._review.thread.join(pause)
         if fill < 1:
             return None
         reviewed = Reviewed(evidence.archive, [])
