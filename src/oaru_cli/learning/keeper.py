@@ -17,7 +17,7 @@ from oaru_cli.core.repairs import Finding
 from oaru_cli.core.step import Step
 from oaru_cli.core.stretch import Stretch
 from oaru_cli.learning.memory import Memory
-from oaru_cli.learning.review import Reviewed, allowing_rule, review
+from oaru_cli.learning.review import Reviewed, review, verdict_on
 from oaru_cli.refine.budget import CancelledError
 from oaru_cli.refine.evidence.examples import Example, Examples, is_same_step, steps_of, take_snapshot
 from oaru_cli.refine.evidence.store import Archive, Journal
@@ -99,7 +99,7 @@ class Keeper:
     def judge(self, step: Step, number: int) -> None:
         """Try the standing rules while the step's state is at hand, which spares the review from rebuilding it."""
         if standing := self._memory.evidence.archive.standing:
-            self._verdicts[number] = allowing_rule(standing, step, self._memory.settings)
+            self._verdicts[number] = verdict_on(standing, step, self._memory.settings)
 
     def make_room(self) -> Callable[[], None] | None:
         """Give the review its turn. If the journal is full, returns the brief change that starts a new one."""

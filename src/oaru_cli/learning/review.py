@@ -23,7 +23,7 @@ from oaru_cli.repair.mending import Mending, TooDirtyError, mend
 if TYPE_CHECKING:
     from oaru_cli.refine.refiner import Progress, Refinement
 
-# By observation, the standing rule that allows it, or None if none does.
+# By observation, the standing rule that allows it or, for a failed attempt, one by which it should have worked.
 Verdicts = Mapping[int, Rule | None]
 # Is shown the refinement behind a written domain, with the steps that it believed.
 Witness = Callable[["Refinement"], None]
@@ -79,7 +79,7 @@ def review(
 ) -> Reviewed:
     """The archive with a full journal taken in. `verdicts` only spare work: the result is the same without them.
 
-    Steps that a standing rule allows are counted and let go. The rules are learned again once enough
+    Steps that go as the standing rules say are let go. The rules are learned again once enough
     others have gathered, and each time that the log has doubled, so that later steps can overtake them.
     """
     vocabulary = journal.vocabulary
@@ -102,8 +102,10 @@ def review(
     return Reviewed(replace(archive, repairs=archive.repairs + repairs.counts, error_rate=error_rate), repairs.findings)
 
 
-def allowing_rule(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule | None:
+def verdict_on(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule | None:
     label = step.label if settings.labels else None
+    if label and not (step.delta.on or step.delta.off or step.delta.values or step.delta.unknown_after):
+        return next((rule for rule in standing if rule.promises_change(step.before, label)), None)
     if not (step.delta.added or step.delta.deleted or step.delta.values):
         return None
     # A function that no rule changes follows none, and must not keep every step from being let go.
@@ -171,10 +173,10 @@ def _sifted(
         found = verdicts if all(number in verdicts for number in stretch.steps) else None
         found = found or _verdicts(stretch, archive.standing, journal.vocabulary, settings)
         for number, change in zip(stretch.steps, stretch.changes[1:], strict=True):
-            rule = found[number]
-            if rule and number not in skipped:
+            rule, is_change = found[number], bool(change.on or change.off or change.values)
+            if rule and is_change and number not in skipped:
                 standing[rule].support += 1
-            if rule or not (change.on or change.off or change.values):
+            if bool(rule) == is_change:
                 done.add(number)
     examples = _with_journal(archive.examples, journal, journal.vocabulary, done)
     unexplained = archive.unexplained + len(examples) - len(archive.examples)
@@ -185,7 +187,7 @@ def _verdicts(stretch: Stretch, standing: Sequence[Rule], vocabulary: Vocabulary
     timeline = Timeline(vocabulary)
     timeline.advance(Episode(stretch.episode, stretch.objects))
     steps = filter(None, map(timeline.advance, stretch.changes))
-    return {number: allowing_rule(standing, step, settings) for number, step in zip(stretch.steps, steps, strict=True)}
+    return {number: verdict_on(standing, step, settings) for number, step in zip(stretch.steps, steps, strict=True)}
 
 
 def _thinned(refinement: "Refinement", archive: Archive, settings: Settings, last: int) -> Archive:

@@ -31,7 +31,6 @@ class Draft:
     reasons: Mapping[Formula, str] = field(default_factory=dict)
     shapes: frozenset[object] = frozenset()  # of the conditions that it has paid for
     excused: tuple[Case, ...] = ()  # steps that were put down to wrong facts
-    decisive: tuple[Case, ...] = ()  # failed attempts that its conditions rule out
 
     @classmethod
     def of(cls, effects: Effects, members: Members) -> "Draft":

@@ -154,6 +154,10 @@ def moves_of(draft: Draft, with_attempts: bool = True) -> Moves:
     return Moves.from_parts(parts, repetition)
 
 
+def allowed_failures(draft: Draft) -> list[Case]:
+    return [draft.corpus.cases[number] for number in sorted(set(_failures(draft)[0].states.tolist()))]
+
+
 def allowed_negatives(draft: Draft) -> list[Case]:
     return [draft.corpus.cases[number] for number in sorted(set(_impossible(draft).states.tolist()))]
 

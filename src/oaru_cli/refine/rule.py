@@ -3,16 +3,22 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
 
-from oaru_cli.core.atoms import EQUALS, Atom, Binding
+from oaru_cli.core.atoms import EQUALS, Atom, Binding, substitute
+from oaru_cli.core.conditions import Condition, Reading
 from oaru_cli.core.events import Label
 from oaru_cli.core.facts import FewFacts
 from oaru_cli.core.formula import Formula, Literal, Part
 from oaru_cli.core.learned import Sighting
+from oaru_cli.core.numbers import Fluent, value_of
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.query import OutOfBudgetError, Query
 from oaru_cli.core.step import Delta, Scene
 from oaru_cli.core.vocabulary import Vocabulary
+
+_BINDINGS_TRIED = 20
 
 
 @dataclass(eq=False)
@@ -33,6 +39,27 @@ class Rule:
             with suppress(OutOfBudgetError):
                 return next(self.operator.explanations(before, delta, given, budget), None) is not None
         return False
+
+    def promises_change(self, before: Scene, label: Label) -> bool:
+        """Whether, by this rule, the command surely changes something in this state."""
+        given = label_binding(self.operator.command, label)
+        if given is None:
+            return False
+        bindings = islice(_applicable(self.operator, tuple(given)).solutions(before, given), _BINDINGS_TRIED)
+        return any(it.on or it.off or it.values for it in (self.outcome(before, binding) for binding in bindings))
+
+    def outcome(self, before: Scene, binding: Binding) -> Delta:
+        """What the move surely changes."""
+        made, facts = self.operator.sure_effects(before, binding), before.facts.atoms
+        on = {atom for atom, sign in made if sign and atom not in facts}
+        off = {atom for atom, sign in made if not sign and atom in facts and Literal(atom) not in made}
+        values = {}
+        for update in (update for update in self.operator.updates if update.is_plain):
+            fluent = substitute(update.fluent, binding)
+            new = value_of(update.applied_to(Fluent(fluent), binding), before.values, {})
+            if new != before.values.get(fluent):
+                values[fluent] = new
+        return Delta(on, off, values=values)
 
     def subsumes(self, other: "Rule", vocabulary: Vocabulary, budget: int) -> bool:
         """Whether this rule surely allows every transition that the other does."""
@@ -55,6 +82,12 @@ def label_binding(pattern: Label | None, label: Label | None) -> Binding | None:
     binding = dict(zip(pattern.args, label.args, strict=False))
     is_consistent = tuple(binding.get(term) for term in pattern.args) == label.args
     return binding if is_consistent else None
+
+
+@lru_cache(maxsize=256)
+def _applicable(operator: Operator, given: tuple[str, ...]) -> Condition:
+    free = {term: kind for term, kind in operator.parameters.items() if term not in given}
+    return Condition(operator.precondition, free, given, Reading.SURELY)
 
 
 def _instances(

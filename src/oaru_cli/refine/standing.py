@@ -4,19 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from oaru_cli.core.atoms import substitute, type_atom
-from oaru_cli.core.formula import ASSIGN, INCREASE, Literal
-from oaru_cli.core.numbers import Arithmetic, Fluent, value_of
-from oaru_cli.core.step import Delta
+from oaru_cli.core.atoms import terms_of, type_atom
+from oaru_cli.core.formula import Literal, all_of, free_variables, required_atoms
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.evidence.examples import evenly
 from oaru_cli.refine.evidence.table import Table
+from oaru_cli.refine.moves import allowed_failures
 from oaru_cli.refine.rule import Rule
 from oaru_cli.refine.score import WITHDRAWAL_BITS
 
 _STATES_TRIED, _MOVES_TRIED = 100, 150
+_FEWEST_FAILURES = 8
 
 
 def reconciled(fresh: Sequence[Rule], standing: Sequence[Rule], corpus: Corpus, exact: bool, budget: int) -> list[Rule]:
@@ -44,11 +44,39 @@ def worth_keeping(draft: Draft, most: int) -> list[Case]:
         for condition in draft.narrowed(kept).closed().conditions[len(draft.conditions) :]:
             meeting = set(draft.witnesses.items[draft.witnesses.holds(condition)].tolist())
             kept += [case for case in draft.cases if case.number not in meeting][:1]
-    return [*kept, *draft.decisive]
+    return kept + _decisive_failures(draft, max(most // 2, _FEWEST_FAILURES))
+
+
+def _decisive_failures(draft: Draft, most: int) -> list[Case]:
+    """For each condition that the draft paid for, some failed attempts that those before it would have allowed."""
+    if not draft.effects.label or not draft.reasons:
+        return []
+    found: list[Case] = []
+    allowed: list[Case] = []
+    ends = [at for at, condition in enumerate(draft.conditions) if condition in draft.reasons]
+    for end in [*ends, len(draft.conditions)]:
+        conditions = draft.conditions[:end]
+        bound = {*draft.effects.variables, *terms_of(required_atoms(all_of(conditions)))}
+        if all(free_variables(condition) <= bound for condition in conditions):
+            earlier, allowed = allowed, allowed_failures(replace(draft, conditions=conditions))
+            found += evenly(sorted(set(earlier) - set(allowed), key=lambda case: case.number), most)
+    return found
+
+
+def _is_belied(old: Rule, fresh: Sequence[Rule], corpus: Corpus) -> bool:
+    """Whether it says that a failed attempt should have worked, while the fresh rules for that command know better."""
+    return any(
+        case.label
+        and old.promises_change(case, case.label)
+        and not any(rule.promises_change(case, case.label) for rule in fresh)
+        for case in corpus.attempts
+    ) and any(set(rule.origins) & set(old.origins) for rule in fresh)
 
 
 def _is_overtaken(old: Rule, fresh: Sequence[Rule], corpus: Corpus, budget: int) -> bool:
-    """Whether it allows so many moves that the fresh rules do not, that one would have been made by now."""
+    """Whether it is belied, or allows so many moves that the fresh rules do not that one would have been made."""
+    if _is_belied(old, fresh, corpus):
+        return True
     operator = old.operator
     steps = [case for case in corpus.steps if old.allows(case, case.change, case.label, budget)]
     states = Table.of_states(corpus, evenly(corpus.steps, _STATES_TRIED))
@@ -57,25 +85,9 @@ def _is_overtaken(old: Rule, fresh: Sequence[Rule], corpus: Corpus, budget: int)
     shared = extra = 0
     for row in evenly(range(len(moves)), _MOVES_TRIED):
         case = corpus.cases[moves.states[row]]
-        delta = _change(old, case, moves.binding(row))
+        delta = old.outcome(case, moves.binding(row))
         if delta.added or delta.deleted or delta.values:
             is_shared = any(rule.allows(case, delta, None, budget) for rule in fresh)
             shared, extra = shared + is_shared, extra + (not is_shared)
     # One such move is left out of account, as the sample is small.
     return extra > 1 and len(steps) * math.log2((shared + extra) / (shared + 1)) > WITHDRAWAL_BITS
-
-
-def _change(rule: Rule, case: Case, binding: dict[str, str]) -> Delta:
-    made = rule.operator.sure_effects(case, binding)
-    on = {atom for atom, sign in made if sign and atom not in case.facts}
-    off = {atom for atom, sign in made if not sign and atom in case.facts and Literal(atom) not in made}
-    values = {}
-    for update in rule.operator.updates:
-        amount, fluent = update.amount, Fluent(update.fluent)
-        new = (
-            amount
-            if update.operation == ASSIGN
-            else Arithmetic("+" if update.operation == INCREASE else "-", fluent, amount)
-        )
-        values[substitute(update.fluent, binding)] = value_of(new, case.values, binding)
-    return Delta(on, off, values={fluent: new for fluent, new in values.items() if new != case.values.get(fluent)})
