@@ -23,6 +23,13 @@ for number, line in enumerate(sys.stdin, 1):
     lit = json.loads(line).get("do") == "on"
     print(json.dumps({"commands": commands, "state": ["(lit)"] * lit}), flush=True)
 """
+BENCH = """(define (domain bench) (:predicates (loose ?p) (held ?p) (free) (cut ?p) (done ?p) (kit ?a ?b ?c) (sold))
+  (:action take :parameters (?p) :precondition (and (loose ?p) (free))
+    :effect (and (held ?p) (not (loose ?p)) (not (free))))
+  (:action cut :parameters (?p) :precondition (held ?p) :effect (cut ?p))
+  (:action paint :parameters (?p) :precondition (and (held ?p) (cut ?p)) :effect (and (done ?p) (free) (not (held ?p))))
+  (:action sell :parameters (?a ?b ?c) :precondition (and (kit ?a ?b ?c) (done ?a) (done ?b) (done ?c))
+    :effect (sold)))"""
 SLEEP_WITH_A_CHILD = """
 child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(60)"])
 print(os.getpid(), child.pid, file=open("pids", "w"), flush=True)
@@ -81,6 +88,18 @@ class Corridor:
         return {"state": [f"(at c{self.at})", *fixed, *["(rung)"] * self.rung], "done": self.rung}
 
 
+class Pump:
+    """`drain` needs water, which only the numbers show, and there is none at first."""
+
+    def reset(self, seed):
+        self.level = 0
+        return {"commands": ["drain", "fill"], **self.do("drain")}
+
+    def do(self, command):
+        self.level = self.level + 1 if command == "fill" else max(self.level - 1, 0)
+        return {"state": [], "values": {"(level)": self.level}}
+
+
 class Shop:
     """Offers only what is there, as a text game does, and keeps count."""
 
@@ -126,6 +145,22 @@ def test_it_finds_what_chance_does_not(world, rare, seed, tmp_path):
         )
 
     assert successes() >= 3 > successes(random=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_failure_for_a_hidden_reason_is_not_the_last_try(seed, tmp_path):
+    explore(Pump(), 100, seed, trace=tmp_path / "t.jsonl")
+    states = [record for record in records_of((tmp_path / "t.jsonl").read_text()) if "state" in record]
+    assert sum(new.get("action") == "drain" and old["values"] != new["values"] for old, new in pairwise(states)) > 15
+
+
+def test_it_plans_its_way_to_a_command_that_takes_long_preparation(tmp_path):
+    parts = [f"p{number}" for number in range(12)]
+    facts = " ".join(f"(loose {part})" for part in parts) + " (free) (kit p3 p7 p10)"
+    problem = f"(define (problem p) (:domain bench) (:objects {' '.join(parts)}) (:init {facts}) (:goal (sold)))"
+    world = PddlSimulator(write(tmp_path, "d.pddl", BENCH), write(tmp_path, "p.pddl", problem))
+    explore(world, 400, trace=tmp_path / "t.jsonl")
+    assert worked(tmp_path / "t.jsonl")["sell"] >= 3
 
 
 def test_only_commands_on_offer_are_sent(tmp_path):

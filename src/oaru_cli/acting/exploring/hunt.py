@@ -42,7 +42,7 @@ class Hunt:
         known = self._known
         known.curiosity.note_journey(known.models[wish.template], wish.outcome)
         journey = journey_to(wish, known)
-        route = journey and Lookahead(known).route_beyond(journey)
+        route = journey and Lookahead(known, wish.template).route_beyond(journey)
         if not route or not route.legs or (wish.outcome and route.worth < _SHARE_OF_A_WISH * wish.worth):
             return None
         self._quarry, self._guesses_left = wish.template, _GUESSES_ON_ARRIVAL
@@ -54,5 +54,5 @@ class Hunt:
         if not self._guesses_left or quarry is None or quarry not in models or models[quarry].outcomes:
             return None
         self._guesses_left -= 1
-        route = Lookahead(self._known).route_beyond(Journey([], quarry, None))
+        route = Lookahead(self._known, quarry).route_beyond(Journey([], quarry, None))
         return route if route.legs else None

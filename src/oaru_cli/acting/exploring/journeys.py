@@ -29,11 +29,11 @@ class Journey(NamedTuple):
 
 
 def wishes(known: Knowledge) -> list[Wish]:
-    """A command with references is left to the lookahead, as its arguments do not say where it acts."""
+    """No plan can be made with numbers, nor for a command whose arguments do not say where it acts."""
     return [
         Wish(known.curiosity.hope(model, outcome), template, outcome)
         for template, model in known.models.items()
-        if not model.references
+        if not model.references and not known.has_numbers
         for outcome in [*model.outcomes] or _NO_OUTCOME_YET
     ]
 

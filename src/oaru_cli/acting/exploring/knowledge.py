@@ -20,6 +20,7 @@ class Knowledge:
         self.features, self.curiosity = Features(), Curiosity()
         self.matcher = Matcher(self.features, dice)
         self.changing: set[str] = set()  # the predicates that have been seen to change
+        self.has_numbers = False  # that have been seen to change
         self.models: dict[Template, CommandModel] = {}  # of the commands on offer
         self._all_models: dict[tuple[str, int], CommandModel] = {}
         self.start(World(), (), ())
@@ -49,6 +50,7 @@ class Knowledge:
             model.find_references(self.changing)
             self._share_references()
         if functions:
+            self.has_numbers = True
             self.failed.clear()
         elif not changed:
             self.failed.add((command, world.key))

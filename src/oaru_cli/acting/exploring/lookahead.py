@@ -42,13 +42,14 @@ class _Node(NamedTuple):
 class Lookahead:
     """For one search."""
 
-    def __init__(self, known: Knowledge) -> None:
+    def __init__(self, known: Knowledge, only: Template | None = None) -> None:
+        """Any command may be a step of the route, but the last must be the `only` one, if that is given."""
         self._known = known
         self._world = known.world
-        self._shortlist = Shortlist(known)
+        self._shortlist = Shortlist(known, only)
         self._node = _Node(0, 0, frozenset(), ())
         self._queue, self._reached, self._made_true = list[_Node](), {self._node.toggled}, set[Atom]()
-        self._only: Template | None = None
+        self._only = only
         self.moves: list[Leg] = []  # those that should work in the present state
         self._best = Route(0.0, (), None, Lesson.NOTHING)
 
@@ -73,7 +74,6 @@ class Lookahead:
         for command, toggled in journey.steps:
             legs.append(Leg(command, self._world.key))
             self._go_to(self._node._replace(toggled=self._node.toggled ^ toggled))
-        self._only = template
         if journey.args:
             self._known.guesses[template] = journey.args
             self._weigh(template, self._known.models[template], journey.args)
@@ -83,9 +83,8 @@ class Lookahead:
     def _expand(self, node: _Node) -> None:
         self._go_to(node)
         for template, model in self._known.models.items():
-            if model.outcomes or self._only in (None, template):
-                for args in self._shortlist.arguments(template, node.toggled, is_start=not node.legs):
-                    self._weigh(template, model, args)
+            for args in self._shortlist.arguments(template, node.toggled, is_start=not node.legs):
+                self._weigh(template, model, args)
 
     def _go_to(self, node: _Node) -> None:
         self._world.toggle(self._node.toggled ^ node.toggled)

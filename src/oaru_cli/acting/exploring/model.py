@@ -41,6 +41,7 @@ class Forecast(NamedTuple):
 
 
 _NOTHING = Forecast(Lesson.NOTHING)
+_NO_RESULTS: Counter[Outcome | None] = Counter()
 
 
 class CommandModel:
@@ -105,6 +106,8 @@ class CommandModel:
 
     def odds_of_success(self, seen: int) -> float:
         """Ranks the guesses at a first success. An argument that is given twice makes many features true cheaply."""
+        if seen in self._results:
+            return self.forecast(seen).promise / 1000
         size = seen.bit_count() - (seen & self.features.differences).bit_count() / 2
         return math.sqrt(self.forecast(seen).promise) * math.pow(_ODDS_OF_A_FEATURE, min(size, 500))
 
@@ -155,22 +158,22 @@ class CommandModel:
         return self.outcomes[-1]
 
     def _by_outcomes(self, seen: int) -> Forecast:
-        results = self._results.get(seen)
-        if results and (usual := results.most_common(1)[0][0]):
-            return Forecast(Lesson.SUCCESS, usual, 1.0, usual)
+        # Numbers, chance and objects out of sight can give the same features different results.
+        results = self._results.get(seen, _NO_RESULTS)
+        reliability = 1 - results[None] / (1 + results.total())
+        if usual := next((outcome for outcome, _ in results.most_common() if outcome), None):
+            return Forecast(Lesson.SUCCESS, usual, reliability, usual)
         best = _NOTHING
         for outcome in self.outcomes:
             departures = outcome.departures(seen)
             if clause := outcome.clause_within(departures):
                 promise = 1 / (1 + (departures & ~clause & outcome.always).bit_count()) ** 2
                 forecast = Forecast(Lesson.NEAR_MISS, (outcome, clause), promise)
-            elif results:
-                continue
             elif departures:
                 promise = 1 / (1 + (departures & outcome.always).bit_count() / 2 + departures.bit_count() / 20)
                 forecast = Forecast(Lesson.OPEN, (outcome, departures), promise)
             else:
-                return Forecast(Lesson.SUCCESS, outcome, 1.0, outcome)
+                return Forecast(Lesson.SUCCESS, outcome, reliability, outcome)
             if (-forecast.lesson.value, forecast.promise) > (-best.lesson.value, best.promise):
                 best = forecast
         return best
@@ -178,9 +181,12 @@ class CommandModel:
     def _by_failures(self, seen: int) -> Forecast:
         """A precondition is a few features, and no failure had them all. So a try is the more promising the more
         features it has, and the sooner its rarest ones set it apart from the failures."""
-        if seen in self._results:
-            return _NOTHING
         promise = 0.85 ** max(self._most_features - (seen & ~self.features.differences).bit_count(), -3)
+        if results := self._results.get(seen):
+            # What it needs may not show in the features, which is the likelier the fewer ways there are to try it.
+            return Forecast(
+                Lesson.FIRST_SUCCESS, (self, seen, results[None]), promise / results[None] / (2 + len(self._failures))
+            )
         alike, likeness = (1 << len(self._failures)) - 1, 0
         columns = {self._failures_with.get(bit, 0) for bit in bits_in(seen)}
         while alike:

@@ -14,6 +14,7 @@ from oaru_cli.core.atoms import Atom
 
 _FEW_INSTANCES = 12
 _MOST_MATCHES = 16
+_MOST_GUESSED = 4
 _ROUNDS_HERE, _ROUNDS_AHEAD = 30, 4
 _WORTH_A_PROBE = 0.02
 
@@ -21,7 +22,8 @@ _WORTH_A_PROBE = 0.02
 class Shortlist:
     """For one search. Its `effort` counts work and not time, so that a run can be repeated."""
 
-    def __init__(self, known: Knowledge) -> None:
+    def __init__(self, known: Knowledge, only: Template | None) -> None:
+        """Guessing is slow, so it is done for the `only` command, or else for a few."""
         self.effort = 0
         self._known = known
         self._world = world = known.world
@@ -30,7 +32,9 @@ class Shortlist:
         }
         others = {template: model for template, model in known.models.items() if template not in self._listed}
         self._conditions = {template: list(self._conditions_for(model)) for template, model in others.items()}
-        self._guesser = Guesser(world, known.dice) if not all(model.outcomes for model in others.values()) else None
+        unknown = [template for template, model in others.items() if not model.outcomes]
+        self._guessed = known.dice.sample(unknown, min(len(unknown), _MOST_GUESSED)) if only is None else [only]
+        self._guesser = Guesser(world, known.dice) if unknown else None
 
     def arguments(self, template: Template, toggled: frozenset[Atom], is_start: bool) -> Iterable[Terms]:
         """The world is in a predicted state, which differs from the real one by the `toggled` atoms."""
@@ -42,7 +46,8 @@ class Shortlist:
             self.effort += len(conditions)
             found = (known.matcher.matches(self._world, template, *sides, _MOST_MATCHES) for sides in conditions)
             return dict.fromkeys(args for matches in found for args in matches)
-        assert self._guesser is not None
+        if self._guesser is None or template not in self._guessed:
+            return ()
         fresh, rounds = sorted(toggled & self._world.facts.atoms), _ROUNDS_HERE if is_start else _ROUNDS_AHEAD
         self.effort += 2 * rounds
         rate = partial(self._rate_guess, model)
