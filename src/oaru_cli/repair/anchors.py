@@ -47,9 +47,9 @@ class Anchors:
                 true[feature] += bool(readings.true.get(atom, 0) >> step & 3)
         telling = [feature for feature in steps if true[feature] >= (0.2 + 1.5 * noise.gain) * steps[feature]]
         numbers = {feature: n for n, feature in enumerate(telling)}
-        self._priors = np.array([_PRIORS if f[1] in changing else _STATIC_PRIORS for f in telling]).reshape(
-            -1, len(_ROLES)
-        )
+        self._predicates = [predicate for _, predicate, _ in telling]
+        self._steps = [steps[feature] for feature in telling]
+        self._changing = changing
         # Where one object fills two arguments, an atom on it stands for several, and may take after any of them.
         kin = [(numbers[f], numbers[plain]) for f in telling for plain in _plain_forms(f) if plain in numbers]
         self._kin = np.array([pair for pair in kin if pair[0] != pair[1]], dtype=np.intp).reshape(-1, 2).T
@@ -59,26 +59,33 @@ class Anchors:
     def atoms(self, log: int) -> set[Atom]:
         return {atom for _, _, atom in self._parts[log]}
 
+    def unnoticed_changes(self, all_chains: Sequence[Chains]) -> Counter[str]:
+        """Predicates that flicker no more than noise, but change where their labels are: in how many steps."""
+        totals = np.log(self._priors()) / 2  # a false alarm costs only time
+        for chains, (steps, features, columns) in zip(all_chains, self._places(all_chains), strict=True):
+            np.add.at(totals, features, _votes(chains.readings_around(steps, columns), chains.density[columns]))
+        found: Counter[str] = Counter()
+        for predicate, count, role in zip(self._predicates, self._steps, totals.argmax(1).tolist(), strict=True):
+            found[predicate] += count * bool(_CHANGES[role] and predicate not in self._changing)
+        return +found
+
     def settle(self, all_chains: Sequence[Chains], rounds: int) -> float:
         """Returns the share of the steps that their labels do not account for."""
-        places = [
-            np.array([(step, n, chains.column[atom]) for step, n, atom in parts], dtype=np.intp).reshape(-1, 3).T
-            for chains, parts in zip(all_chains, self._parts, strict=True)
-        ]
+        places, first_priors = self._places(all_chains), self._priors()
         # The two readings around a step always have a say, or a change could settle on the step next to its own.
         seen = [
-            _votes(chains.readings_around(at[0], at[2]), chains.density[at[2]])
-            for chains, at in zip(all_chains, places, strict=True)
+            _votes(chains.readings_around(steps, columns), chains.density[columns])
+            for chains, (steps, _, columns) in zip(all_chains, places, strict=True)
         ]
         for _ in range(rounds):
             votes = [
                 (_votes(chains.evidence[steps, columns], chains.density[columns]) + own) * _weights(chains, steps)
                 for chains, (steps, _, columns), own in zip(all_chains, places, seen, strict=True)
             ]
-            totals = np.zeros_like(self._priors)
+            totals = np.zeros_like(first_priors)
             for (_, features, _), own in zip(places, votes, strict=True):
                 np.add.at(totals, features, own)
-            priors = self._priors.copy()
+            priors = first_priors.copy()
             np.add.at(priors, self._kin[0], (_chances(totals + np.log(priors)) * _CHANGES)[self._kin[1]] * 3)
             totals += np.log(priors)
             for chains, (steps, features, columns), own in zip(all_chains, places, votes, strict=True):
@@ -89,6 +96,17 @@ class Anchors:
             self._idle = _mean([chains.trust[len(chains.unheard) :] for chains in all_chains])
             self._unheard = _mean([chains.unheard for chains in all_chains])
         return self._unheard
+
+    def _priors(self) -> Floats:
+        priors = [_PRIORS if predicate in self._changing else _STATIC_PRIORS for predicate in self._predicates]
+        return np.array(priors).reshape(-1, len(_ROLES))
+
+    def _places(self, all_chains: Sequence[Chains]) -> list[Ints]:
+        """For each stretch, the steps, the features and the columns of its parts."""
+        return [
+            np.array([(step, n, chains.column[atom]) for step, n, atom in parts], dtype=np.intp).reshape(-1, 3).T
+            for chains, parts in zip(all_chains, self._parts, strict=True)
+        ]
 
 
 def _votes(evidence: Floats, density: Floats) -> Floats:

@@ -73,6 +73,11 @@ class _Decoder:
     def by_labels(self, vocabulary: Vocabulary) -> list[Track] | None:
         anchors = Anchors(self._logs, vocabulary, self._changing, self._noise)
         self._chains = [Chains(log, self._followed[n] | anchors.atoms(n)) for n, log in enumerate(self._logs)]
+        self._assume(self._noise)
+        if unnoticed := anchors.unnoticed_changes(self._chains):
+            steps = sum(log.length - 1 for log in self._logs)
+            self._changing.update(unnoticed)
+            self._activity = {**self._activity, **{name: (n / steps / 2,) * 2 for name, n in unnoticed.items()}}
         for _ in range(2):
             self._assume(self._noise)
             if anchors.settle(self._chains, 4) > _MOST_UNANCHORED:

@@ -131,8 +131,10 @@ def _is_host_and_flicker(track: Track, step: int, hosts: Sequence[Pattern]) -> b
     )
 
 
-def _is_surprise(hits: int, tries: int, chance: float) -> bool:
-    return hits > chance * tries and log(comb(tries, hits)) + hits * log(chance) < log(_SURPRISE)
+def _is_surprise(hits: int, tries: int, chance: float, is_loose: bool) -> bool:
+    """There are many more loose forms, which name other objects too, so one of them is sooner met by chance."""
+    surprise = _SURPRISE if is_loose else _SURPRISE**0.5
+    return hits > max(chance * tries, 1) and log(comb(tries, hits)) + hits * log(chance) < log(surprise)
 
 
 def with_brief_effects(tracks: Sequence[Track], changing: set[str]) -> list[Track]:
@@ -165,7 +167,9 @@ def with_brief_effects(tracks: Sequence[Track], changing: set[str]) -> list[Trac
     for (pattern, form), seen in sightings.items():
         is_own = -1 not in form[2] and len(seen) > 2
         chance = by_chance[pattern, form] / len(seen)
-        if len(seen) >= _MOSTLY * steps[pattern] and (is_own or _is_surprise(len(seen), steps[pattern], chance)):
+        if len(seen) >= _MOSTLY * steps[pattern] and (
+            is_own or _is_surprise(len(seen), steps[pattern], chance, -1 in form[2])
+        ):
             for (number, step), effect in seen.items():
                 diffs[number][step] |= {effect}
     return [

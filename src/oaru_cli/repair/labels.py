@@ -33,7 +33,7 @@ def misfits(tracks: Sequence[Track], constants: Collection[str]) -> tuple[list[S
         kinds = Counter(kind for at, _ in steps for kind in count_kinds(forms[at][1]))
         habitual = {kind for kind, count in kinds.items() if 2 * count > len(steps)}
         most = max(counts[forms[at]] for at, _ in steps)
-        strays = {at for at, label in steps if objects_in(at[0].diffs[at[1]]).difference(label.args or (), constants)}
+        strays = {at for at, label in steps if _strays(at, label, constants)}
         strays = strays if len(strays) <= (1 - _MOSTLY) * len(steps) else set()
         for at, label in steps:
             own = counts[forms[at]]
@@ -47,7 +47,14 @@ def misfits(tracks: Sequence[Track], constants: Collection[str]) -> tuple[list[S
                     is_quiet = at not in strays and habitual.issuperset(count_kinds(forms[at][1]))
                     is_wrong = is_anothers and not is_quiet and promised.isdisjoint(at[0].diffs[at[1]])
                     (wrong if is_wrong else odd).append(at)
+            elif is_anothers and own == 1 and _strays(at, label, constants):
+                odd.append(at)
     return wrong, odd
+
+
+def _strays(at: StepAt, label: Label, constants: Collection[str]) -> bool:
+    """Whether the step changes an object that its label does not name."""
+    return bool(objects_in(at[0].diffs[at[1]]).difference(label.args or (), constants))
 
 
 def _is_belied(at: StepAt, promised: Diff) -> bool:
