@@ -28,10 +28,10 @@ class Alignment(NamedTuple):
 
 def partners(draft: Draft, drafts: Sequence[Draft]) -> list[Draft]:
     """The drafts whose effects are most like this one's, under the same label."""
-    own, head = _marks(draft.effects), _head(draft.effects)
+    own, head = marks_of(draft.effects), _head(draft.effects)
     alike = [other for other in drafts if other is not draft and _head(other.effects) == head]
     alike = [other for other in alike if head or other.effects.changes & draft.effects.changes]
-    likeness = {other: len(own & (marks := _marks(other.effects))) / len(own | marks) for other in alike}
+    likeness = {other: len(own & (marks := marks_of(other.effects))) / len(own | marks) for other in alike}
     return sorted(alike, key=lambda other: (-likeness[other], -len(other.cases)))[:_MOST_PARTNERS]
 
 
@@ -78,9 +78,10 @@ def _head(effects: Effects) -> tuple[str, int] | None:
     return label and (label.name, -1 if label.args is None else len(label.args))
 
 
-def _marks(effects: Effects) -> set[object]:
+def marks_of(effects: Effects) -> set[tuple[object, ...]]:
+    """Each predicate that it changes with the sign, and the same with each constant that it is changed of."""
     constants = {
-        (it.positive, it.atom[0], term) for it in effects.plain for term in it.atom[1:] if not is_variable(term)
+        (it.atom[0], it.positive, term) for it in effects.plain for term in it.atom[1:] if not is_variable(term)
     }
     return {*effects.changes, *constants}
 

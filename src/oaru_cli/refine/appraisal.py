@@ -1,19 +1,31 @@
 """What is worked out about a draft once, for all the proposals that need it."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
-from oaru_cli.core.formula import Formula, Literal, names_read
+from oaru_cli.core.atoms import Atom
+from oaru_cli.core.formula import Comparison, Formula, Literal, Quantified
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.kinds import Kind, candidates_in
 from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.moves import Counts, Moves, moves_of
-from oaru_cli.refine.score import LABEL_BITS, REUSE_BITS, UNREAD_BITS, habit_bits
+from oaru_cli.refine.score import (
+    DETERMINED_BITS,
+    LABEL_BITS,
+    LEAST_BITS,
+    LITERAL_BITS,
+    UNREAD_BITS,
+    UNREAD_SHARE,
+    habit_bits,
+)
 
 Found = TypeVar("Found")
+
+_FEW = 2
 
 # Candidates are found and ranked on this many moves of each kind. Only the best are checked on all.
 SURVEYED = Counts(made=80, others=120, rivals=30, failures=60, impossible=60)
@@ -34,7 +46,7 @@ class Appraisal:
     def survey(self, wanted: int) -> tuple[Moves, list[Candidate]]:
         """A sample that has the wanted items, and the candidates on it."""
         sample, _ = self.moves.sample(SURVEYED, wanted)
-        if self.moves.most_saving <= REUSE_BITS:
+        if self.moves.most_saving <= LEAST_BITS:
             return sample, []
         return sample, candidates_in(Survey(sample, self.moves, self._effects), self._kinds)
 
@@ -67,21 +79,34 @@ class Prices:
     """What a condition adds to the description of the whole domain, if one draft takes it."""
 
     def __init__(self, draft: Draft, drafts: Sequence[Draft]) -> None:
-        self._draft = draft
-        self._shapes = {shape for other in drafts if other.effects is not draft.effects for shape in other.shapes}
-        read = {name for other in drafts for part in other.conditions for name in names_read(part)}
-        read = read.union(*(other.effects.read for other in drafts))
-        self.unread = {*draft.corpus.predicates, *draft.corpus.fixed_functions} - draft.corpus.changing - read
-        self.is_named = draft.effects.arguments == tuple(draft.effects.variables) != ()
-
-    def is_reused(self, candidate: Candidate) -> bool:
-        return bool(self._shapes) and candidate.shape(self._draft.variables) in self._shapes
+        corpus, self._draft = draft.corpus, draft
+        # What a draft with few steps reads may be chance.
+        read = set[str]().union(*(other.read for other in drafts if other is draft or len(other.cases) > _FEW))
+        self.unread = {*corpus.predicates, *corpus.fixed_functions, *corpus.totals} - corpus.changing - read
+        self._unread_marks = corpus.changing - corpus.reversible - read
+        self._guards = {atom[0] for other in drafts for atom in other.guards}
+        self.is_named = draft.effects.is_named
 
     def __call__(self, candidate: Candidate) -> float:
-        bits = candidate.bits + candidate.habit * habit_bits(len(self._draft.cases))
-        bits = REUSE_BITS if self.is_reused(candidate) else max(bits - self.rebate(candidate.predicates), REUSE_BITS)
-        is_further = len(candidate.parts) > 1 or not isinstance(candidate.conditions[0], Literal)
+        # A habit does not explain why the domain has a fact that nothing else reads.
+        habit = candidate.habit - min(candidate.habit, 0.75) * (not self.unread.isdisjoint(candidate.predicates))
+        bits = candidate.bits + habit * habit_bits(len(self._draft.cases))
+        if isinstance(first := candidate.conditions[0], Literal) and not first.positive:
+            bits = min(bits, self._denial_bits(first.atom))
+        bits += self._draft.crowding_bits * (len(candidate.parts) > 1)
+        rebate = self.rebate(candidate.predicates)
+        bits = max(bits - (rebate and max(rebate, UNREAD_SHARE * bits * isinstance(first, Quantified))), LEAST_BITS)
+        is_further = len(candidate.parts) > 1 or not isinstance(candidate.conditions[0], Literal | Comparison)
         return bits + LABEL_BITS * (self.is_named and is_further)
 
-    def rebate(self, predicates: set[str]) -> float:
-        return UNREAD_BITS * sum(1 + (name in self._draft.corpus.quantities) for name in predicates & self.unread)
+    def _denial_bits(self, atom: Atom) -> float:
+        """Guards recur. And what is marked for good and never asked for is likely there to forbid something."""
+        if atom[0] in self._guards and Literal(atom) in self._draft.effects.plain:
+            return LEAST_BITS
+        return LITERAL_BITS if atom[0] in self._unread_marks else math.inf
+
+    def rebate(self, names: set[str]) -> float:
+        """A chain must not gain by wandering through all that is unread. A function is seldom there for nothing."""
+        unread = names & self.unread
+        first = UNREAD_BITS * (1 + any(name in self._draft.corpus.fixed_functions for name in unread))
+        return first + DETERMINED_BITS * (len(unread) - 1) if unread else 0.0

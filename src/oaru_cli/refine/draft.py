@@ -3,22 +3,38 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_type_atom, is_variable, substitute
-from oaru_cli.core.formula import Formula, Literal, free_variables, rename
+from oaru_cli.core.formula import Formula, Literal, all_of, free_variables, names_read, rename
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.evidence.table import Table, to_flags
 from oaru_cli.refine.evidence.ties import Segments, Terms, Tie, equalities_among, roles_in, ties_among
+from oaru_cli.refine.score import CROWDING_BITS
 
 Members = Mapping[Case, Sequence[Binding]]
 
 _MOST_WITNESSES = 64
 # A state with more unknown atoms than this does not vouch for them.
 _FEW_UNKNOWN = 12
+
+
+class Precedent(NamedTuple):
+    """Conditions that a draft has paid for, which others may borrow."""
+
+    conditions: tuple[Formula, ...]
+    known: frozenset[str]  # the variables that it had before
+    own: frozenset[str]  # those of its effects
+    price: float
+    evidence: float
+
+    @property
+    def read(self) -> set[str]:
+        return names_read(all_of(self.conditions))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +45,9 @@ class Draft:
     witnesses: Table  # the items are its steps, by their numbers
     conditions: tuple[Formula, ...] = ()
     reasons: Mapping[Formula, str] = field(default_factory=dict)
-    shapes: frozenset[object] = frozenset()  # of the conditions that it has paid for
+    precedents: tuple[Precedent, ...] = ()
+    lenders: tuple[Precedent, ...] = ()
+    borrowed: tuple[Formula, ...] = ()
     excused: tuple[Case, ...] = ()  # steps that were put down to wrong facts
 
     @classmethod
@@ -63,6 +81,20 @@ class Draft:
     @cached_property
     def support(self) -> int:
         return sum(case.example.count for case in self.cases)
+
+    @cached_property
+    def read(self) -> set[str]:
+        return self.effects.read.union(*map(names_read, self.conditions))
+
+    @property
+    def crowding_bits(self) -> float:
+        """With each further object there are more chains to try, and so more that fit by chance."""
+        return CROWDING_BITS * (len(self.variables) - len(self.effects.variables))
+
+    @cached_property
+    def guards(self) -> list[Atom]:
+        """The atoms that it adds only where they are false."""
+        return [atom for atom, sign in self.effects.plain if sign and Literal(atom, False) in self.conditions]
 
     @cached_property
     def own_atoms(self) -> list[Atom]:

@@ -1,11 +1,11 @@
 """What a rule does, and the ways in which that can account for a step."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
-from oaru_cli.core.atoms import Atom, Binding, is_type_atom, is_variable, terms_of
+from oaru_cli.core.atoms import Atom, Binding, is_type_atom, is_variable, terms_of, variables_in
 from oaru_cli.core.events import Label
 from oaru_cli.core.formula import Effect, Literal, Update, all_of, free_variables, names_read, required_atoms
 from oaru_cli.core.numbers import fluents_in
@@ -16,7 +16,8 @@ from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.rule import label_binding
 
 MOST_BINDINGS = 48
-_BINDING_BUDGET = 3000
+_BINDING_BUDGET = 1500
+_MOST_ALIKE = 4
 
 
 class Effects:
@@ -39,15 +40,26 @@ class Effects:
         named += terms_of(fluent for update in self.updates for fluent in fluents_in(update.amount))
         for part in self.scoped:
             named += sorted(free_variables(all_of([part.literal, part.condition])) - part.variables.keys())
+        self._lately_kept: set[Atom] = set()  # the next step most likely meets the same part of `pre`
         self.variables = list(dict.fromkeys(filter(is_variable, named)))
 
     @property
     def arguments(self) -> tuple[str, ...]:
         return (self.label and self.label.args) or ()
 
+    @property
+    def is_named(self) -> bool:
+        """Whether the user's label names each of its objects."""
+        return self.arguments == tuple(self.variables) != ()
+
     @cached_property
     def signature(self) -> list[tuple[str, bool]]:
         return [(literal.atom[0], literal.positive) for literal in self.plain]
+
+    @cached_property
+    def is_crowded(self) -> bool:
+        """With so many like effects, the ways in which variables could share an object are past counting."""
+        return max(Counter(self.signature).values(), default=0) > _MOST_ALIKE
 
     @cached_property
     def changes(self) -> set[tuple[str, bool]]:
@@ -81,23 +93,33 @@ class Effects:
         return [fluent for fluent in fluents if fluent and fluent[0] not in self._updated]
 
     @cached_property
+    def _ground_adds(self) -> list[Atom]:
+        return [atom for atom, sign in self.plain if sign and not variables_in(atom) and not changed_fluent(atom)]
+
+    @cached_property
     def _updated(self) -> frozenset[str]:
         return frozenset(update.fluent[0] for update in self.updates)
 
-    def bindings(self, case: Case, pre: Sequence[Atom] = ()) -> list[Binding]:
+    def bindings(self, case: Case, pre: Sequence[Atom] = (), most: int = MOST_BINDINGS) -> list[Binding]:
         """Ways in which these effects give the case's next state, where `pre` holds."""
         given = label_binding(self.label, case.label)
         if given is None or not self.changes.issuperset(case.signature):
             return []
-        self.corpus.budget.spend(200 if self.scoped else 40)
+        if not all(case.delta.possible_after(atom, case) for atom in self._ground_adds):
+            return []
+        self.corpus.budget.spend(
+            (200 if self.scoped else 10 * len(self.parts)) + 60 * len(pre) * (tuple(pre) not in self._operators)
+        )
         found: dict[tuple[str, ...], None] = {}
-        with suppress(OutOfBudgetError):
+        try:
             explanations = self._operator(tuple(pre)).explanations(
                 case, case.delta_with(self._updated), given, _BINDING_BUDGET
             )
-            for binding in islice(explanations, MOST_BINDINGS):
+            for binding in islice(explanations, most):
                 found[tuple(binding[variable] for variable in self.variables)] = None
-        self.corpus.budget.spend(10 * len(found))
+        except OutOfBudgetError:
+            self.corpus.budget.spend(3 * _BINDING_BUDGET)
+        self.corpus.budget.spend(5 * len(self.parts) * len(found))
         return [dict(zip(self.variables, values, strict=True)) for values in found]
 
     def best_bindings(self, case: Case, pre: Sequence[Atom]) -> list[Binding]:
@@ -106,12 +128,21 @@ class Effects:
         if len(found) < MOST_BINDINGS:
             return found
         kept: list[Atom] = []
-        for atoms in [pre, *([atom] for atom in sorted(pre, key=lambda atom: not is_type_atom(atom)))]:
-            if narrower := self.bindings(case, [*kept, *atoms]):
-                found, kept = narrower, [*kept, *atoms]
+        for atoms in [
+            pre,
+            *filter(None, [self._lately_kept.intersection(pre)]),
+            *([atom] for atom in sorted(pre, key=lambda atom: not is_type_atom(atom))),
+        ]:
+            wanted = sorted({*kept, *atoms})
+            if wanted != kept and (narrower := self.bindings(case, wanted)):
+                found, kept = narrower, wanted
                 if len(found) < MOST_BINDINGS or len(kept) == len(pre):
                     break
+        self._lately_kept = set(kept)
         return found
+
+    def accounts_for(self, case: Case) -> bool:
+        return bool(self.bindings(case, most=1))
 
     def _operator(self, pre: tuple[Atom, ...]) -> Operator:
         if pre not in self._operators:

@@ -1,30 +1,34 @@
 """The moves that a draft allows in the observed states: those that were made, and the others."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from oaru_cli.core.atoms import type_atom
+from oaru_cli.core.atoms import terms_of, type_atom
 from oaru_cli.core.errors import counted
 from oaru_cli.core.formula import Formula, Literal
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import change_atom
 from oaru_cli.refine.evidence.examples import evenly
-from oaru_cli.refine.evidence.relation import Ints
+from oaru_cli.refine.evidence.relation import Bools, Ints
 from oaru_cli.refine.evidence.table import Table, mask_of, stacked, to_flags
 from oaru_cli.refine.outcomes import outcomes
 from oaru_cli.refine.rule import label_binding
-from oaru_cli.refine.score import Tally, evidence_bits, exception_bits
+from oaru_cli.refine.score import BLIND_CREDENCE, Tally, evidence_bits, exception_bits
 
 _MOST_ROWS_JOINED = 6000
 _MOST_MOVES, _FEWEST_KEPT = 800, 40
 _MOST_WITNESSES = 32
+_MANY_FAILURES = 10
 _MIXER = np.int64(0x2545F4914F6CDD1D)
+
+# Some moves, and how many each stands for.
+Sample = tuple[Table, float]
 
 
 class Counts(NamedTuple):
@@ -32,8 +36,8 @@ class Counts(NamedTuple):
 
     made: int
     others: int  # neither made nor known to be wrong
-    rivals: int  # the step in their state did all that they do, and more
-    failures: int  # they were tried, and turned out otherwise
+    rivals: int  # the step in their state did all that they do, and more to other objects
+    failures: int  # they were tried, or so it seems, and turned out otherwise
     impossible: int  # they are negative examples
 
 
@@ -45,13 +49,16 @@ class Moves:
     kinds: Counts  # the items of each
     weights: tuple[float, ...]
     repetition: float = 1.0  # what each step counts for, as some were made several times
+    credence: float = 1.0  # how far a move that was never tried speaks against it
 
     @classmethod
-    def from_parts(cls, parts: Sequence[tuple[Table, float]], repetition: float = 1.0) -> "Moves":
+    def from_parts(
+        cls, parts: Sequence[tuple[Table, float]], repetition: float = 1.0, credence: float = 1.0
+    ) -> "Moves":
         sizes = [len(table.starts()) for table, _ in parts] + [0] * (len(Counts._fields) - len(parts))
         kinds = Counts(*(((1 << size) - 1) << sum(sizes[:at]) for at, size in enumerate(sizes)))
         weights = [weight for _, weight in parts] + [1.0] * (len(sizes) - len(parts))
-        return cls(stacked([table for table, _ in parts]), kinds, tuple(weights), repetition)
+        return cls(stacked([table for table, _ in parts]), kinds, tuple(weights), repetition, credence)
 
     @cached_property
     def all(self) -> int:
@@ -93,18 +100,29 @@ class Moves:
         # A sample in which no move is left does not show that there is none.
         moves = counts.made * made + counts.others * other + (other - 1) / 2
         steps = counts.made * made * self.repetition
-        return Tally(steps, moves, counts.rivals * rival, counts.failures * failure, counts.impossible)
+        return Tally(steps, moves**self.credence, counts.rivals * rival, counts.failures * failure, counts.impossible)
 
-    def saving(self, counts: Counts) -> float:
+    @cached_property
+    def saving(self) -> Callable[[Counts], float]:
         """The bits saved by allowing only so many of the moves. A step that is not allowed is an exception."""
+        return cache(self._saving)
+
+    @cached_property
+    def enrichment(self) -> Callable[[Counts], float]:
+        """Roughly the bits that a rule of their own would save on these steps."""
+        return cache(self._enrichment)
+
+    def states_of(self, items: int) -> set[int]:
+        return set(self.table.states[to_flags(items, self.all.bit_length())[self.table.items]].tolist())
+
+    def _saving(self, counts: Counts) -> float:
         lost = self.totals.made - counts.made
         if not lost:
             return self.bits - evidence_bits(self.tally(counts))
         exceptions = exception_bits(self.table.corpus.error_rate, lost * self.weights[0], self.steps)
         return self.bits - evidence_bits(self.tally(counts._replace(made=self.totals.made))) - exceptions
 
-    def enrichment(self, counts: Counts) -> float:
-        """Roughly the bits that a rule of their own would save on these steps."""
+    def _enrichment(self, counts: Counts) -> float:
         if not counts.made:
             return -math.inf
         own, whole = self.tally(counts), self.tally(self.totals)
@@ -137,21 +155,36 @@ class Moves:
         if left.impossible < totals.impossible:
             return "it rules out a negative example"
         if failures := round((totals.failures - left.failures) * self.weights[3]):
-            return f"it rules out {counted(failures, 'attempt')} that failed"
+            return f"it rules out {counted(failures, 'attempt')} that failed or had another outcome"
         if left.rivals < totals.rivals:
-            return "it rules out steps that were seen to have another outcome"
-        share = 1 - self.tally(left).moves / self.tally(totals).moves
+            return "it rules out steps that were seen to change more"
+        share = 1 - (self.tally(left).moves / self.tally(totals).moves) ** (1 / self.credence)
         part = f"{share:.0%}" if share < 0.995 else "over 99%"
         saving = counted(round(self.saving(left)), "bit")
         return f"it rules out {part} of the moves otherwise allowed, which saves {saving}"
 
 
 def moves_of(draft: Draft, with_attempts: bool = True) -> Moves:
-    parts = [(draft.witnesses, 1.0), _others(draft), _rivals(draft)]
-    parts += [_failures(draft), (_impossible(draft), 1.0)] if with_attempts else []
+    loose, tight = _rivals(draft)
+    parts = [(draft.witnesses, 1.0), _others(draft), loose]
+    parts += [_joined(tight, _failures(draft)), (_impossible(draft), 1.0)] if with_attempts else [tight]
     # A repeat may be a fresh choice or a mere habit, so it counts for less each time.
     repetition = sum(1 + math.log2(case.example.count) for case in draft.cases) / len(draft.cases)
-    return Moves.from_parts(parts, repetition)
+    return Moves.from_parts(parts, repetition, _credence(draft) if with_attempts else 1.0)
+
+
+def _credence(draft: Draft) -> float:
+    """An agent that often tries what cannot be done does not know the rules, so what it avoids is its habit."""
+    effects, corpus = draft.effects, draft.corpus
+    attempts = [
+        case for case in corpus.attempts if effects.label and case.label and case.label.name == effects.label.name
+    ]
+    if attempts and effects.is_named:
+        # A command whose effects hold already changes nothing, and has not failed.
+        table = _attempted(draft, attempts)
+        attempts = [corpus.cases[state] for state in table.states[outcomes(effects, table).changes > 0].tolist()]
+    failed = sum(case.example.count for case in attempts)
+    return BLIND_CREDENCE if failed >= max(_MANY_FAILURES, draft.support / 5) else 1.0
 
 
 def allowed_failures(draft: Draft) -> list[Case]:
@@ -169,39 +202,67 @@ def _others(draft: Draft) -> tuple[Table, float]:
     return _sampled(table, weight)
 
 
-def _rivals(draft: Draft) -> tuple[Table, float]:
-    """Such a step is most likely the same deed, of whose outcome the draft knows only a part."""
-    effects, corpus = draft.effects, draft.corpus
-    own = draft.witnesses
-    sure = [atom for atom in map(change_atom, effects.plain) if own.holds(Literal(atom)).all()]
-    needed = {(literal.atom[0], literal.positive) for literal in effects.plain if change_atom(literal) in sure}
-    name = effects.label and effects.label.name
-    cases = [
-        case
-        for signature, alike in corpus.steps_by_signature.items()
-        if len(signature) > len(sure) and needed.issubset(signature)
-        for case in alike
-        if not case.has_doubts and (case.label and case.label.name) == name
-    ]
-    if not cases:
-        return own.take(np.zeros(0, np.int64)), 1.0
-    table, weight = _allowed(draft, _attempted(draft, cases), map(Literal, sure))
-    changes, is_observed = outcomes(effects, table)
-    table = table.take(is_observed & (changes > 0) & (changes < corpus.change_counts[table.states]))
-    return _sampled(_by_state(table), weight)
+def _rivals(draft: Draft) -> tuple[Sample, Sample]:
+    """Moves in whose state a step did all that they do and more, or only a part of it: likely the same deed.
+
+    First come those where the step reached further objects, and then those where it kept to the same ones.
+    """
+    effects, corpus, own = draft.effects, draft.corpus, draft.witnesses
+    sure = [literal for literal in effects.plain if own.holds(Literal(change_atom(literal))).all()]
+    name, cases = effects.label and effects.label.name, set(draft.cases)
+    by_shown: dict[tuple[Literal, ...], list[Case]] = {}
+    for signature, alike in corpus.steps_by_signature.items():
+        shown = tuple(literal for literal in sure if (literal.atom[0], literal.positive) in signature)
+        is_bound = set(terms_of(literal.atom for literal in shown)).issuperset(effects.variables)
+        if len(shown) == len(sure) < len(signature) or (len(signature) == len(shown) < len(sure) and is_bound):
+            alike = [it for it in alike if not it.has_doubts and (it.label and it.label.name) == name]
+            by_shown.setdefault(shown, []).extend(
+                case for case in alike if len(shown) == len(sure) or case not in cases
+            )
+    loose, tight, weight = [_nothing(draft)[0]], [_nothing(draft)[0]], 1.0
+    for shown in filter(by_shown.get, by_shown):
+        table, own_weight = _allowed(
+            draft, _attempted(draft, by_shown[shown]), (Literal(change_atom(it)) for it in shown)
+        )
+        (changes, unobserved), made = outcomes(effects, table), corpus.change_counts[table.states]
+        is_rival = (unobserved == 0) & (changes < made) if len(shown) == len(sure) else changes - unobserved == made
+        table = table.take(is_rival & (changes > 0))
+        is_tight = _keeps_to_its_objects(table, [*effects.variables, *terms_of(it.atom for it in effects.plain)])
+        loose.append(_by_state(table.take(~np.isin(table.states, table.states[is_tight]))))
+        tight.append(_by_state(table.take(is_tight)))
+        weight = max(weight, own_weight)
+    return _sampled(stacked(loose), weight), _sampled(stacked(tight), weight)
+
+
+def _keeps_to_its_objects(table: Table, terms: Sequence[str]) -> Bools:
+    """For each row, whether its step changed nothing about any other object."""
+    corpus = table.corpus
+    rows = zip(table.states.tolist(), *(table.column(term).tolist() for term in terms), strict=True)
+    return np.array([corpus.changed_objects(state).issubset(objects) for state, *objects in rows], bool)
+
+
+def _nothing(draft: Draft) -> Sample:
+    return draft.witnesses.take(np.zeros(0, np.int64)), 1.0
+
+
+def _joined(first: Sample, second: Sample) -> Sample:
+    sizes = [len(table.starts()) for table, _ in (first, second)]
+    return stacked([first[0], second[0]]), (first[1] * sizes[0] + second[1] * sizes[1]) / sum(sizes) if any(
+        sizes
+    ) else 1
 
 
 def _failures(draft: Draft) -> tuple[Table, float]:
     """A command fixes the move if it has arguments. A bare one shows only that none of its moves was possible."""
     effects, corpus = draft.effects, draft.corpus
     label, own = effects.label, set(draft.cases)
-    cases = corpus.attempts + corpus.steps if effects.arguments == tuple(effects.variables) != () else corpus.attempts
+    cases = corpus.attempts + corpus.steps if effects.is_named else corpus.attempts
     cases = [case for case in cases if label and case.label and case.label.name == label.name and case not in own]
     if not cases:
-        return draft.witnesses.take(np.zeros(0, np.int64)), 1.0
+        return _nothing(draft)
     table, weight = _allowed(draft, _attempted(draft, [case for case in cases if not case.has_doubts]), by_state=True)
-    changes, is_observed = outcomes(effects, table)
-    table = table.take((changes > 0) & ~(is_observed & (changes == corpus.change_counts[table.states])))
+    changes, unobserved = outcomes(effects, table)
+    table = table.take((changes > 0) & ((unobserved > 0) | (changes != corpus.change_counts[table.states])))
     counts = [1 + math.log2(corpus.cases[state].example.count) for state in set(table.states.tolist())]
     return _sampled(_by_state(table), weight * (math.fsum(counts) / len(counts) if counts else 1))
 
@@ -210,7 +271,7 @@ def _impossible(draft: Draft) -> Table:
     effects, cases = draft.effects, draft.corpus.negatives
     rows = [(case.number, case, binding) for case in cases for binding in effects.bindings(case, draft.own_atoms)]
     if not rows:
-        return draft.witnesses.take(np.zeros(0, np.int64))
+        return _nothing(draft)[0]
     return Table.of(draft.corpus, effects.variables, rows).satisfying(draft.conditions)
 
 

@@ -17,25 +17,27 @@ from oaru_cli.refine.evidence.table import ROUNDING, Table
 
 class Outcome(NamedTuple):
     changes: Ints  # how many there would be
-    is_observed: Bools  # whether the row's step made them all
+    unobserved: Ints  # how many of them the row's step did not make
 
 
 def outcomes(effects: Effects, table: Table) -> Outcome:
-    changes, is_observed = np.zeros(len(table), np.int64), np.ones(len(table), bool)
+    changes, unobserved = np.zeros(len(table), np.int64), np.zeros(len(table), np.int64)
     rows = table.with_items(np.arange(len(table)))
     for part in effects.parts:
         visible, observed = visibility(part.literal, effects), Literal(change_atom(part.literal))
         if part.is_plain:
             flips = rows.holds(Junction(True, tuple(visible)))
             changes += flips
-            is_observed &= ~flips | rows.holds(observed)
+            unobserved += flips & ~rows.holds(observed)
         else:
             instances = rows.satisfying([*conjuncts(part.condition), *visible], part.variables)
             changes += np.bincount(instances.items, minlength=len(table))
-            is_observed[instances.items[~instances.holds(observed)]] = False
+            unobserved += np.bincount(instances.items[~instances.holds(observed)], minlength=len(table))
     for update in effects.updates:
-        is_observed &= gives_seen_value(update, table, is_exact=False)
-    return Outcome(changes, is_observed)
+        unobserved += ~gives_seen_value(update, table, is_exact=False) & rows.holds(
+            Literal(change_atom(Literal(value_change(update.fluent))))
+        )
+    return Outcome(changes, unobserved)
 
 
 def gives_seen_value(update: Update, table: Table, is_exact: bool = True) -> Bools:

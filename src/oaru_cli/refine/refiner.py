@@ -19,13 +19,18 @@ from oaru_cli.refine.evidence.examples import Examples
 from oaru_cli.refine.finishing import rule_of
 from oaru_cli.refine.moves import allowed_negatives
 from oaru_cli.refine.proposals.absorption import absorptions
+from oaru_cli.refine.proposals.borrowing import borrowings
 from oaru_cli.refine.proposals.bound import bounds
 from oaru_cli.refine.proposals.conditional_effect import conditional_effects
 from oaru_cli.refine.proposals.merge import merges
+from oaru_cli.refine.proposals.mirror_image import mirror_images
 from oaru_cli.refine.proposals.noise import noise
 from oaru_cli.refine.proposals.precondition import preconditions
+from oaru_cli.refine.proposals.removal import removals
+from oaru_cli.refine.proposals.reunion import reunions
 from oaru_cli.refine.proposals.split import splits
-from oaru_cli.refine.regrouping import Pairs
+from oaru_cli.refine.proposals.universal_effect import universal_effects
+from oaru_cli.refine.regrouping import Pairs, Singles
 from oaru_cli.refine.rule import Rule
 from oaru_cli.refine.search import Proposer, improve
 from oaru_cli.refine.seeds import seed_drafts
@@ -103,9 +108,9 @@ class _Search:
     def find_effects(self) -> list[Draft]:
         drafts, self._unsure = seed_drafts(self._corpus)
         proposers: list[Proposer] = [Pairs(absorptions, with_all=True), Pairs(merges)]
-        proposers += [] if self._settings.strips else [Pairs(conditional_effects)]
+        proposers += [] if self._settings.strips else [Pairs(conditional_effects), Singles(universal_effects)]
         proposers += [noise] if self._corpus.error_rate else []
-        found = self._improved(drafts, proposers, _EFFECTS_SHARE)
+        found = self._improved(drafts, proposers, _EFFECTS_SHARE, is_hasty=True)
         placed = {case for draft in found for case in draft.cases}
         self._result.noise = [case for draft in drafts for case in draft.cases if case not in placed]
         return found
@@ -127,7 +132,9 @@ class _Search:
     def finish(self, drafts: list[Draft], with_conditions: bool = True) -> Refinement:
         if with_conditions:
             appraise = Appraiser(STRIPS_KINDS if self._settings.strips else ALL_KINDS)
-            drafts = self._improved(drafts, [partial(kind, appraise) for kind in (bounds, preconditions, splits)], 1.0)
+            # Each new condition calls for a new survey, so coincidences are taken back only at the end.
+            for kinds in ((bounds, preconditions, borrowings, mirror_images, splits), (removals, reunions)):
+                drafts = self._improved(drafts, [partial(kind, appraise) for kind in kinds], 1.0)
         for draft in sorted(drafts, key=lambda draft: min(case.example.step for case in draft.cases)):
             # A missing plan is better than a false one, so a draft that cannot be mended is given up.
             if negatives := allowed_negatives(draft):
@@ -149,7 +156,9 @@ class _Search:
             )
         return self._result
 
-    def _improved(self, drafts: list[Draft], proposers: Sequence[Proposer], share: float) -> list[Draft]:
+    def _improved(
+        self, drafts: list[Draft], proposers: Sequence[Proposer], share: float, is_hasty: bool = False
+    ) -> list[Draft]:
         budget = self._corpus.budget
 
         def must_stop(drafts: Sequence[Draft]) -> bool:
@@ -157,6 +166,6 @@ class _Search:
                 self._progress(len(drafts), budget.spent / budget.units)
             return budget.is_spent(share)
 
-        drafts, is_complete = improve(drafts, proposers, must_stop)
+        drafts, is_complete = improve(drafts, proposers, must_stop, is_hasty)
         self._result.is_complete &= is_complete
         return drafts

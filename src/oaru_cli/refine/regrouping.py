@@ -1,6 +1,7 @@
 """What the proposals that change effects share: the bits that some drafts take, before they have conditions."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,13 +24,19 @@ from oaru_cli.refine.score import (
     RULE_BITS,
     Tally,
     evidence_bits,
-    pooled,
+    outcome_bits,
     update_bits,
 )
 from oaru_cli.refine.search import Proposal
 
 _PROBES = 3
-_tallies: WeakKeyDictionary[Draft, tuple[Tally, float]] = WeakKeyDictionary()
+_tallies: WeakKeyDictionary[Draft, "_Weighing"] = WeakKeyDictionary()
+
+
+class _Weighing(NamedTuple):
+    tally: Tally
+    bits: float  # of the rule itself
+    rivals: set[int]  # by the numbers of their steps
 
 
 class Pairs:
@@ -50,17 +57,48 @@ class Pairs:
             yield from (offer for offer in self._offers.get(pair, ()) if present.issuperset(offer.old))
 
 
+class Singles:
+    """A proposer that looks at each draft once."""
+
+    def __init__(self, propose: Callable[[Draft, Sequence[Draft]], Iterable[Proposal]]) -> None:
+        self._propose = propose
+        self._offers: dict[Draft, list[Proposal]] = {}
+
+    def __call__(self, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
+        if draft not in self._offers:
+            self._offers[draft] = [offer for offer in self._propose(draft, drafts) if offer.saving > 0]
+        return (offer for offer in self._offers[draft] if set(drafts).issuperset(offer.old))
+
+
 def replacement(old: Sequence[Draft], new: Sequence[Draft]) -> Proposal:
-    """Steps that come apart again by their amounts have not been merged."""
-    return Proposal(description_bits(old) - description_bits(new) if len(new) < len(old) else 0, old, new)
+    if len(new) != 1:
+        return Proposal(0, old, new)  # the steps came apart again by their amounts
+    # What a `when` on the rule's own objects says, the conditions of two alternatives will say as well.
+    is_plain = not any(draft.effects.scoped for draft in new)
+    return Proposal(_description_bits(old, is_plain) - _description_bits(new, is_plain), old, new)
 
 
-def description_bits(drafts: Sequence[Draft]) -> float:
-    return evidence_bits(pooled(map(tally_of, drafts))) + sum(_weighed(draft)[1] for draft in drafts)
+def _description_bits(drafts: Sequence[Draft], with_failures: bool) -> float:
+    tallies = [_weighed(draft).tally for draft in drafts]
+    choice = evidence_bits(pooled(drafts))
+    chance = sum(outcome_bits(it.steps, it.rivals, it.failures * with_failures) for it in tallies)
+    return choice + chance + sum(_weighed(draft).bits for draft in drafts)
 
 
-def tally_of(draft: Draft) -> Tally:
-    return _weighed(draft)[0]
+def pooled(drafts: Sequence[Draft]) -> Tally:
+    """The choice among all of their moves, whatever the outcomes."""
+    tallies = [_weighed(draft).tally for draft in drafts]
+    return Tally(sum(it.steps for it in tallies), sum(it.moves for it in tallies))
+
+
+def has_rivals(draft: Draft) -> bool:
+    return bool(_weighed(draft).rivals)
+
+
+def are_rivals(draft: Draft, other: Draft) -> bool:
+    """Whether a step of one did all that a move of the other would, and more to other objects."""
+    pairs = ((draft, other), (other, draft))
+    return any(case.number in _weighed(own).rivals for own, rival in pairs for case in rival.cases)
 
 
 def rule_bits(draft: Draft) -> float:
@@ -76,12 +114,13 @@ def rule_bits(draft: Draft) -> float:
 
 def bound_anew(effects: Effects, draft: Draft, pre: Sequence[tuple[str, ...]] = ()) -> Members | None:
     """The draft's steps under other effects, if those account for all of them."""
+    if not all(map(effects.accounts_for, evenly(draft.cases, _PROBES))):
+        return None
     members: dict[Case, list[Binding]] = {}
-    for case in [*evenly(draft.cases, _PROBES), *draft.cases]:
-        if case not in members:
-            members[case] = effects.best_bindings(case, pre)
-            if not members[case]:
-                return None
+    for case in draft.cases:
+        members[case] = effects.best_bindings(case, pre)
+        if not members[case]:
+            return None
     return members
 
 
@@ -106,9 +145,9 @@ def _allowed_as_it_stands(draft: Draft, other: Draft) -> Members | None:
     return members
 
 
-def _weighed(draft: Draft) -> tuple[Tally, float]:
+def _weighed(draft: Draft) -> _Weighing:
     if draft not in _tallies:
         # Failed attempts and negative examples wait for the conditions that will rule them out.
         moves = moves_of(draft, with_attempts=False)
-        _tallies[draft] = moves.tally(moves.totals), rule_bits(draft)
+        _tallies[draft] = _Weighing(moves.tally(moves.totals), rule_bits(draft), moves.states_of(moves.kinds.rivals))
     return _tallies[draft]

@@ -11,7 +11,6 @@ The prices were tuned on the benchmarks, and are the same for every domain.
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from oaru_cli.core.formula import ASSIGN, Update
@@ -28,14 +27,21 @@ LABEL_BITS = 10.0
 
 # Conditions. An atom on the rule's own objects that always held is free, as a missing plan beats a false one.
 LITERAL_BITS = 2.0
+TIE_BITS = 1.5  # for an atom that two ways of reaching an object agree on
 INEQUALITY_BITS = 0.5
-NEGATION_BITS = 12.0
+NEGATION_BITS, LIKELY_NEGATION_BITS = 12.0, 7.0
 DETERMINED_BITS = 1.5  # for a further object that the known ones determine
 CHOSEN_BITS = 4.0  # for one that they only narrow down
-DENIAL_BITS = 16.0  # for "there is no"
-REUSE_BITS = 0.5  # for any condition that another rule has written down already
+CROWDING_BITS = 1.0  # for each that the rule has already
+SELECTION_BITS = 2.5  # for a condition that need fit only the steps that were picked for it
+MAIN_CASE_BITS = 16.0  # the most that the commonest alternative can save, as it may be a mere habit
+DENIAL_BITS = 10.0  # for "there is no"
+LEAST_BITS = 0.5
+SHORTCUT_BITS = 4.0
+ATTESTED_BITS = 8.0  # a fixed relation mostly has one use, so it is lent cheaply only once it has saved this much
 # A fact that never changes is in a domain for some condition's sake, so it costs this if none reads it.
 UNREAD_BITS = 6.0
+UNREAD_SHARE = 0.8  # or, for "there is no", this share of its price
 
 # Numbers.
 FLUENT_BITS = 2.9
@@ -48,12 +54,17 @@ DRIFT_BITS_PER_STEP = 0.25
 
 # Agents have goals, so a habit explains this much of each step as well as a law does.
 HABIT_BITS_PER_STEP, MOST_HABIT_BITS = 0.75, 24.0
+# That things are used up before the agent moves on is what a goal would bring about, however long the log.
+THRIFT_BITS_PER_STEP = 0.9
 # Where a condition only asks that someone is there, or that a hand is free, a habit is less likely.
-PRESENCE_HABIT = 0.05
+PRESENCE_HABIT, SHORTCUT_HABIT = 0.05, 0.4
+
+# Of the usual saving, where the agent tries commands blindly and its failures are the evidence.
+BLIND_CREDENCE = 0.2
 
 # Exceptions.
-RIVAL_BITS = 12.0  # for a step that did all that an allowed move does, and more
-CHANCE_BITS = 8.0  # for each doubling of the failed attempts that are allowed
+FAILURE_BITS = 20.0  # for each doubling of the allowed moves that turned out otherwise
+RIVAL_BITS = 8.0  # likewise, where the step that was made may have been another deed altogether
 EXCUSED_SHARE = 0.15  # of a rule's steps, at most
 IMPOSSIBLE_BITS = 1e6  # for allowing a negative example
 WITHDRAWAL_BITS = 40.0  # for giving up a rule that stands for steps which can no longer be checked
@@ -71,15 +82,30 @@ class Tally(NamedTuple):
 
 def evidence_bits(tally: Tally) -> float:
     steps, moves, rivals, failures, impossible = tally
-    bits = steps * math.log2(moves or 1) + RIVAL_BITS * rivals + IMPOSSIBLE_BITS * impossible
-    if failures:
-        which = math.lgamma(steps + failures + 1) - math.lgamma(steps + 1) - math.lgamma(failures + 1)
-        bits += which / math.log(2) + CHANCE_BITS * math.log2(1 + failures)
-    return bits
+    bits = steps * math.log2(moves or 1) + IMPOSSIBLE_BITS * impossible
+    return bits + outcome_bits(steps, rivals, failures) if failures or rivals else bits
 
 
-def pooled(tallies: Iterable[Tally]) -> Tally:
-    return Tally(*map(sum, zip(*tallies, strict=True)))
+def outcome_bits(steps: float, rivals: float, failures: float) -> float:
+    """For saying which tries of the allowed moves turned out otherwise."""
+    others = rivals + failures
+    which = (math.lgamma(steps + others + 1) - math.lgamma(steps + 1) - math.lgamma(others + 1)) / math.log(2)
+    return which + RIVAL_BITS * math.log2(1 + min(rivals, steps)) + FAILURE_BITS * math.log2(1 + failures)
+
+
+def shortcut_bits(steps: float) -> float:
+    """For a second use of a fixed relation, between objects that are linked already."""
+    return min(SHORTCUT_BITS, habit_bits(steps) * SHORTCUT_HABIT) + habit_bits(steps) * SHORTCUT_HABIT
+
+
+def borrowing_bits(price: float, evidence: float, is_chain: bool, is_fixed: bool) -> float:
+    """For a condition that saved another rule `evidence` bits. The better attested it is, the likelier it recurs."""
+    return max(price - max(evidence - price - ATTESTED_BITS * is_fixed, 0) / 2, -LEAST_BITS if is_chain else LEAST_BITS)
+
+
+def merit(saving: float, price: float) -> float:
+    """What decides the order of the changes. A long condition may only mimic several short ones, so they go first."""
+    return saving / (max(price, 0) + RULE_BITS)
 
 
 def exception_bits(error_rate: float, exceptions: float, steps: float) -> float:

@@ -63,7 +63,7 @@ def _usable(candidates: Iterable[Candidate], moves: Moves) -> list[Candidate]:
     """The cheapest for each set of rows. PDDL can give a type only to the variables of the effect itself."""
 
     def types_a_parameter(part: Formula) -> bool:
-        return isinstance(part, Literal) and is_type_atom(part.atom) and part.atom[1].startswith("?v")
+        return isinstance(part, Literal) and is_type_atom(part.atom) and part.atom[1][:2] not in ("?w", "?t")
 
     usable = [
         it for it in candidates if moves.kinds.others & ~it.kept and not any(map(types_a_parameter, it.conditions))

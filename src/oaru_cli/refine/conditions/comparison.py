@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from enum import Enum, auto
 from functools import reduce
 from itertools import combinations, permutations
 from operator import or_
@@ -23,6 +25,13 @@ from oaru_cli.refine.score import DRIFT_BITS_PER_STEP, expression_bits
 
 _MOST_FLUENTS, _MOST_IN_THREES = 20, 9
 _MOST_FROM_A_SIZE = 5
+_VALUES_ON_AN_EDGE = 3
+
+
+class _Threshold(Enum):
+    ZERO = auto()
+    ABOVE_ZERO = auto()
+    FITTED = auto()  # the tightest that the steps meet
 
 
 class _Form(NamedTuple):
@@ -67,19 +76,21 @@ def _in_scope(survey: Survey, scope: Scope, needed: Sequence[str]) -> Iterator[C
         values = np.full((len(forms), moves.all.bit_length()), -np.inf)
         values[:, scope.table.items[scope.table.starts()]] = _values(forms, scope.table, fluents)
         lowest = values[:, : moves.totals.made].min(axis=1)
-        for is_fitted in (False, True):
-            floor = lowest if is_fitted else np.where(lowest >= -corpus.rounding, 0, -np.inf)
-            kept = to_masks(values >= (floor - ROUNDING * abs(floor))[:, None])
-            corpus.budget.spend(20 + 8 * len(forms), 10 * values.size)
+        floors = {
+            _Threshold.ZERO: np.where(lowest >= -corpus.rounding, -corpus.rounding, -np.inf),
+            _Threshold.ABOVE_ZERO: np.where(lowest > 0, ROUNDING, -np.inf),
+            _Threshold.FITTED: lowest - ROUNDING * abs(lowest),
+        }
+        for kind, floor in floors.items():
+            kept = to_masks(values >= floor[:, None])
+            corpus.budget.spend(20 + 6 * len(forms), 10 * values.size)
             best = {mask: form for mask, form in zip(kept[::-1], forms[::-1], strict=True) if mask != moves.all}
             for mask in sorted(best, key=lambda mask: -moves.saving(moves.count(mask)))[:_MOST_FROM_A_SIZE]:
-                yield from _candidates(
-                    survey, best[mask], link_parts(scope.links_behind(*best[mask].fluents)), is_fitted
-                )
+                yield from _candidate(survey, best[mask], link_parts(scope.links_behind(*best[mask].fluents)), kind)
 
 
 def _forms(fluents: Sequence[Fluent], totals: Collection[str]) -> Iterator[list[_Form]]:
-    """By size. Of a total that only grows, it can matter only whether there is any."""
+    """By size. Of a count that only grows it can matter whether there is any, and of any other total nothing."""
     levels = [fluent for fluent in fluents if fluent.term[0] not in totals]
     few = levels[:_MOST_IN_THREES]
     sums = [(pair, (third,)) for pair in combinations(few, 2) for third in few if third not in pair]
@@ -106,27 +117,36 @@ def _values(forms: Sequence[_Form], table: Table, known: dict[Fluent, Floats]) -
     return np.maximum.reduceat(np.where(np.isnan(values), np.inf, values), table.starts(), axis=1)
 
 
-def _candidates(survey: Survey, form: _Form, links: Sequence[Part], is_fitted: bool) -> Iterator[Candidate]:
-    """The threshold is the tightest that all the steps meet, and not only those of the survey."""
-    moves, corpus = survey.moves, survey.corpus
+def _candidate(survey: Survey, form: _Form, links: Sequence[Part], kind: _Threshold) -> Iterator[Candidate]:
+    """The threshold must suit all the steps, and not only those of the survey."""
+    moves, corpus, function = survey.moves, survey.corpus, form.fluents[0][0]
     steps = survey.steps.satisfying(link for link, _ in links)
     lowest = float(_values([form], steps, {}).min()) if len(steps) else math.inf
-    if not math.isfinite(lowest) or (not is_fitted and lowest < -corpus.rounding):
+    is_stock = kind is _Threshold.ABOVE_ZERO and len(form.fluents) == len(form.more) == 1
+    is_stock = is_stock and corpus.quantities[function].least == 0 and corpus.totals.get(function, True)
+    if not math.isfinite(lowest) or (function in corpus.totals and not is_stock):
         return
-    threshold = exact_number(lowest) if is_fitted else 0
-    if threshold > corpus.totals.get(form.fluents[0][0], math.inf):
-        return
+    threshold = exact_number(lowest) if kind is _Threshold.FITTED else 0
+    comparison = form.at_least(threshold, ">" if kind is _Threshold.ABOVE_ZERO else ">=")
+    kept = moves.allowed_by([*(link for link, _ in links), comparison])
+    bits = expression_bits(comparison.left) + expression_bits(comparison.right)
     # Where the rule itself moves the values, the log shows mostly where its agent wanted them.
     is_steered = any(update.fluent in form.fluents for update in survey.updates)
-    drift = DRIFT_BITS_PER_STEP * moves.steps * moves.repetition * (1 + is_steered * len(form.fluents))
-    for sign in [">="] + [">"] * (not is_fitted and lowest > 0):
-        comparison = form.at_least(threshold, sign)
-        kept = moves.allowed_by([*(link for link, _ in links), comparison])
-        bits = expression_bits(comparison.left) + expression_bits(comparison.right)
-        if sum(moves.count(kept)[2:]) < sum(moves.totals[2:]):
-            yield Candidate((*links, (comparison, bits)), kept)
-        else:
-            yield Candidate((*links, (comparison, bits + drift * (1 + is_fitted))), kept, 0.5 + 0.5 * is_fitted)
+    if sum(moves.count(kept)[2:]) < sum(moves.totals[2:]):
+        yield Candidate((*links, (comparison, bits)), kept)
+    elif is_stock or (not is_steered and _is_edge(form, threshold, steps)):
+        yield Candidate((*links, (comparison, bits)), kept, habit=0.25)
+    else:
+        weight = (1 + is_steered * len(form.fluents)) * (1 + (kind is _Threshold.FITTED))
+        drift = DRIFT_BITS_PER_STEP * moves.steps * moves.repetition * weight
+        yield Candidate((*links, (comparison, bits + drift)), kept, habit=1.0 if kind is _Threshold.FITTED else 0.5)
+
+
+def _is_edge(form: _Form, threshold: Number, steps: Table) -> bool:
+    """Whether steps with quite different values all came to lie exactly on the threshold, as chance would not."""
+    on_it = steps.take(steps.holds(replace(form.at_least(threshold), sign="="), is_strict=True))
+    spreads = [len(set(on_it.values(Fluent(fluent)).tolist())) for fluent in form.fluents]
+    return len(spreads) > 1 and min(spreads) >= _VALUES_ON_AN_EDGE
 
 
 def _sum(terms: Sequence[Expression]) -> Expression:

@@ -6,7 +6,7 @@ from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable
 from oaru_cli.core.formula import Literal
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.survey import Survey
-from oaru_cli.refine.score import INEQUALITY_BITS, LITERAL_BITS, NEGATION_BITS
+from oaru_cli.refine.score import INEQUALITY_BITS, LIKELY_NEGATION_BITS, LITERAL_BITS, NEGATION_BITS
 
 
 def candidates(survey: Survey) -> Iterator[Candidate]:
@@ -14,8 +14,13 @@ def candidates(survey: Survey) -> Iterator[Candidate]:
     for atom, possible, sure in scope.ties:
         yield Candidate(((Literal(atom), LITERAL_BITS),), scope.items(possible))
         if not is_type_atom(atom):
-            bits = LITERAL_BITS if atom in survey.added else negation_bits(atom)
-            yield Candidate(((Literal(atom, False), bits),), scope.items(scope.segments.all_rows & ~sure))
+            kept, bits = scope.items(scope.segments.all_rows & ~sure), negation_bits(atom)
+            if atom in survey.added:
+                bits = LITERAL_BITS
+            # It is likelier where the atom is fixed, or where it accounts for moves that failed.
+            elif survey.moves.kinds.failures & ~kept or (atom[0] != EQUALS and atom[0] not in survey.corpus.changing):
+                bits = min(bits, LIKELY_NEGATION_BITS)
+            yield Candidate(((Literal(atom, False), bits),), kept)
 
 
 def negation_bits(atom: Atom) -> float:

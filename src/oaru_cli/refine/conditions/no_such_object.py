@@ -4,31 +4,37 @@ from collections.abc import Iterable, Iterator, Sequence
 from heapq import nlargest
 from itertools import combinations
 
+import numpy as np
+
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, is_type_atom, substitute, type_named_by
 from oaru_cli.core.formula import Formula, Literal, none_such
 from oaru_cli.refine.conditions.candidate import Candidate
-from oaru_cli.refine.conditions.further_object import link_parts, signed_ties
+from oaru_cli.refine.conditions.further_object import link_parts
 from oaru_cli.refine.conditions.scope import Link, Scope
 from oaru_cli.refine.conditions.survey import Survey
+from oaru_cli.refine.evidence.corpus import change_atom
+from oaru_cli.refine.evidence.table import to_flags
 from oaru_cli.refine.moves import Counts
-from oaru_cli.refine.score import DENIAL_BITS, DETERMINED_BITS, LITERAL_BITS
+from oaru_cli.refine.score import DENIAL_BITS, DETERMINED_BITS, LITERAL_BITS, THRIFT_BITS_PER_STEP, UNREAD_BITS
 
 _MOST_PAIRED = 40
 _MOST_FROM_A_SCOPE = 4
-_MOST_LINKS = 3
+_MOST_ATOMS = 3
 
 # Links and ties, and the rows that meet them.
 _Denied = tuple[list[Link], Sequence[Literal], int]
 
 
 def candidates(survey: Survey) -> Iterator[Candidate]:
+    if survey.moves.most_saving < DENIAL_BITS - UNREAD_BITS:
+        return
     scope = survey.determined
     found: list[_Denied] = [(list(links), (), scope.rows_with(("", term))) for term, links in scope.behind.items()]
     # Where every step has the object, to deny a tie of it is only to negate that tie.
     found += [
         (scope.links_behind(tie.atom), (tie,), rows)
-        for tie, rows in signed_ties(scope, is_strict=True)
-        if rows and scope.rows_with(tie.atom) & scope.made_rows != scope.made_rows
+        for rows, tie in scope.signed_ties(is_strict=True)
+        if rows and scope.behind and scope.rows_with(tie.atom) & scope.made_rows != scope.made_rows
     ]
     yield from _best(scope, found)
     for scope in survey.chosen:
@@ -39,11 +45,14 @@ def _denials(scope: Scope) -> Iterator[_Denied]:
     """The chosen link with no tie, one or two."""
     chosen, made = ("", scope.fresh[0]), scope.made_rows
     yield scope.links_behind(chosen), (), scope.segments.all_rows
-    if not made:
+    # To tie a whole relation to the known objects is a roundabout way to say something of them.
+    link = scope.behind[chosen[1]][-1]
+    if not made or len(link.fresh) == len(link.atom) - 1 > 1:
         return
-    options = {rows: tie for tie, rows in reversed(list(signed_ties(scope, is_strict=True))) if rows & ~made}
+    options = {rows: tie for rows, tie in reversed(scope.signed_ties(is_strict=True)) if rows & ~made}
     for rows, tie in options.items():
-        yield scope.links_behind(chosen, tie.atom), (tie,), rows
+        if not rows & made or scope.table.corpus.error_rate:
+            yield scope.links_behind(chosen, tie.atom), (tie,), rows
     paired = [rows for rows in reversed(options) if rows & made][:_MOST_PAIRED]
     for first, second in combinations(paired, 2):
         if (rows := first & second) and not rows & made:
@@ -54,7 +63,7 @@ def _denials(scope: Scope) -> Iterator[_Denied]:
 def _best(scope: Scope, found: Iterable[_Denied]) -> Iterator[Candidate]:
     moves, offers = scope.moves, []
     for links, ties, rows in found:
-        if len(links) <= _MOST_LINKS and (not rows & scope.made_rows or moves.table.corpus.error_rate):
+        if len(links) + len(ties) <= _MOST_ATOMS and (not rows & scope.made_rows or moves.table.corpus.error_rate):
             left = Counts(*(total - denied for total, denied in zip(moves.totals, scope.count(rows), strict=True)))
             bits = (
                 DENIAL_BITS
@@ -65,7 +74,17 @@ def _best(scope: Scope, found: Iterable[_Denied]) -> Iterator[Candidate]:
             if (saving := moves.saving(left)) > 0:
                 offers.append((saving - bits, bits, links, ties, rows))
     for _, bits, links, ties, rows in nlargest(_MOST_FROM_A_SCOPE, offers, key=lambda offer: offer[0]):
-        yield Candidate(((_denial(scope, links, ties), bits),), moves.all & ~scope.items(rows), habit=0.5)
+        is_tested = any(scope.count(rows)[2:])
+        bits += THRIFT_BITS_PER_STEP * moves.steps * (not is_tested and _is_used_up(scope, links[-1], rows))
+        yield Candidate(((_denial(scope, links, ties), bits),), moves.all & ~scope.items(rows), habit=0.75)
+
+
+def _is_used_up(scope: Scope, link: Link, rows: int) -> bool:
+    """Whether the link's atoms on the objects in these rows are deleted but never added."""
+    corpus, place = scope.table.corpus, link.atom.index(link.fresh[0], 1) - 1
+    objects = scope.table.columns[link.fresh[0]][to_flags(rows, len(scope.table))]
+    added, deleted = (corpus.relation(change_atom(Literal(link.atom, sign))).occupants[place] for sign in (True, False))
+    return bool(np.isin(objects, deleted).any() and not np.isin(objects, added).any())
 
 
 def _denial(scope: Scope, links: Sequence[Link], ties: Sequence[Literal]) -> Formula:

@@ -1,14 +1,17 @@
 """A sample of moves with further objects joined to it, each reached by a link from those before."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from oaru_cli.core.atoms import TYPE_MARK, Atom, is_variable
+from oaru_cli.core.atoms import EQUALS, TYPE_MARK, Atom, is_type_atom, is_variable
+from oaru_cli.core.formula import Literal
 from oaru_cli.refine.evidence.corpus import NOBODY
 from oaru_cli.refine.evidence.relation import Ints, Places
 from oaru_cli.refine.evidence.table import Table, mask_of, to_flags, to_mask
@@ -16,15 +19,29 @@ from oaru_cli.refine.evidence.ties import Segments, Terms, Tie, equalities_among
 from oaru_cli.refine.moves import Counts, Moves
 
 _MOST_CONSTANTS = 40
-_MOST_LINKS = 5
+_MOST_LINKS = 4
 _MOST_CELLS = 300_000
-_MOST_ROWS = 6000
+_MOST_ROWS = 4000
+_ADRIFT_RANK = 4
+_AT_A_TURN = 3
+
+Offer = TypeVar("Offer", bound=tuple[Any, ...])
 
 
 class Link(NamedTuple):
     atom: Atom
     fresh: tuple[str, ...]
     is_chosen: bool  # several objects may fit it
+
+
+def _in_turns(offers: Iterable[Offer]) -> list[Offer]:
+    """By rank, but so that no one predicate crowds out the others. An offer starts with its rank and its predicate."""
+    counts: Counter[str] = Counter()
+    turns = []
+    for offer in sorted(offers, key=lambda offer: offer[0]):
+        counts[offer[1]] += 1
+        turns.append(((counts[offer[1]] - 1) // _AT_A_TURN, offer))
+    return [offer for _, offer in sorted(turns, key=lambda pair: pair[0])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +72,42 @@ class Scope:
     @cached_property
     def ties(self) -> list[Tie]:
         """The atoms that say something of a fresh term, beyond what its link does."""
-        corpus, terms = self.table.corpus, Terms(self.table, self.roles, self.fresh)
-        links = {link.atom for own in self.behind.values() for link in own}
-        found = ties_among(terms, list(corpus.possible), has_nullary=not self.behind)
+        table, predicates = self.table, list(self.table.corpus.possible)
+        depths = {term: len(self.behind.get(term, ())) for term in self.roles}
+        near = {term: role for term, role in self.roles.items() if depths[term] <= 1}
+        far = [term for term in self.fresh if term not in near]
+        found = ties_among(Terms(table, near, near.keys() & self.fresh), predicates, has_nullary=not self.behind)
+        # An atom on two far objects would make too long a chain.
+        if far:
+            found += ties_among(Terms(table, self.roles, far, is_single=True), predicates)
         # Two determined objects are the same if one fits the other's link, which is a tie already.
-        near = {term: role for term, role in self.roles.items() if len(self.behind.get(term, ())) <= 1}
-        found += equalities_among(Terms(self.table, near, ()), self.fresh)
-        return [tie for tie in found if tie.atom not in links]
+        found += equalities_among(Terms(table, near, ()), self.fresh)
+        links = {link.atom for own in self.behind.values() for link in own}
+        found = [tie for tie in found if tie.atom not in links]
+        if not self.behind:
+            return found
+        found.sort(key=lambda tie: sum(map(depths.__getitem__, tie.atom[1:])))
+        return list({(tie.possible, tie.sure, self.rows_with(tie.atom)): tie for tie in reversed(found)}.values())[::-1]
+
+    def signed_ties(self, is_strict: bool = False) -> list[tuple[int, Literal]]:
+        """The rows of each tie and of its negation. What is unknown is taken to fit, unless `is_strict`."""
+        corpus = self.table.corpus
+        return self._strict_ties if is_strict and corpus.sure is not corpus.possible else self._lenient_ties
+
+    @cached_property
+    def _lenient_ties(self) -> list[tuple[int, Literal]]:
+        return list(self._signed(self.ties))
+
+    @cached_property
+    def _strict_ties(self) -> list[tuple[int, Literal]]:
+        return list(self._signed(Tie(atom, sure, possible) for atom, possible, sure in self.ties))
+
+    def _signed(self, ties: Iterable[Tie]) -> Iterator[tuple[int, Literal]]:
+        for atom, holding, failing in ties:
+            if atom[0] != EQUALS or not is_variable(atom[2]):
+                yield holding, Literal(atom)
+            if not is_type_atom(atom):
+                yield self.rows_with(atom) & ~failing, Literal(atom, False)
 
     def links_behind(self, *atoms: Atom) -> list[Link]:
         return list({link: None for atom in atoms for term in atom[1:] for link in self.behind.get(term, ())})
@@ -84,8 +130,9 @@ class Scope:
 
     def with_determined(self, anchors: Collection[str], most: int) -> "Scope":
         """With objects that an anchor helps to determine. Those that more steps have go first."""
-        offers = sorted(self._determined(anchors), key=lambda offer: offer[0])
+        offers = _in_turns(self._determined(anchors))
         seen = {column[: self._made_size].tobytes() for column in self.table.columns.values()}
+        own = {column.tobytes(): term for term, column in self.table.columns.items() if term not in self.behind}
         columns: dict[str, Ints] = {}
         roles, behind = dict(self.roles), dict(self.behind)
         for _, predicate, known, values in offers:
@@ -98,8 +145,19 @@ class Scope:
                 and (is_lacking or values[: self._made_size].any())
             ):
                 seen |= prints
-                link = self._link(predicate, known, False, roles, behind)
-                columns |= dict(zip(link.fresh, values.T, strict=True))
+                # The one robot's place is the place of the robot that the rule names.
+                free = [place for place in range(len(known) + values.shape[1]) if place not in known]
+                named = {
+                    place: own[key] for place, it in zip(free, values.T, strict=True) if (key := it.tobytes()) in own
+                }
+                link = self._link(predicate, known | named, False, roles, behind)
+                columns |= dict(
+                    zip(
+                        link.fresh,
+                        (it for place, it in zip(free, values.T, strict=True) if place not in named),
+                        strict=True,
+                    )
+                )
         fresh = [*(term for term in self.fresh if term in behind), *columns]
         return Scope(self.moves, self.table.with_columns(columns), roles, behind, fresh, self.names)
 
@@ -110,25 +168,37 @@ class Scope:
         table = Table(self.table.corpus, self.table.items, self.table.states, columns)
         return Scope(self.moves, table, roles, self.behind, (), self.names)
 
-    def chosen(self, anchors: Sequence[str]) -> Iterator["Scope"]:
-        """A scope for each link that leaves a choice of objects, from no anchor or from several."""
+    def chosen(self, anchors: Sequence[str], most: int) -> Iterator["Scope"]:
+        """A scope for each link that leaves a choice of objects. Those from the earlier anchors go first."""
+        for _, predicate, known in _in_turns(self._choices(anchors)):
+            own, behind = dict(self.roles), dict(self.behind)
+            link = self._link(predicate, known, True, own, behind)
+            table = self.table.join(link.atom, most_rows=_MOST_ROWS)
+            scope = Scope(self.moves, table, own, behind, link.fresh, self.names)
+            if len(table) and not any(same & scope.made_rows == scope.made_rows for same in scope._namesakes):
+                yield scope
+                if not (most := most - 1):
+                    return
+
+    def _choices(self, anchors: Sequence[str]) -> Iterator[tuple[tuple[float, ...], str, dict[int, str]]]:
         corpus = self.table.corpus
         for predicate in corpus.predicates:
-            relation, roles = corpus.possible[predicate], corpus.roles[predicate]
+            relation, roles, keys = corpus.possible[predicate], corpus.roles[predicate], corpus.keys.get(predicate, ())
+            is_table = predicate not in corpus.changing and min(map(len, keys), default=0) == relation.arity - 1 > 1
             for places in relation.lookups:
-                if any(set(key) <= set(places) for key in corpus.keys.get(predicate, ())):
+                fanout = relation.index(places).fanout
+                # A table of sums is there to be looked up.
+                if is_table and fanout > 2:
                     continue
                 # A whole relation is too large to search, unless it is of one place or holds of few things.
-                if not places and relation.arity > 1 and relation.index(()).fanout > 8:
+                if any(set(key) <= set(places) for key in keys) or (not places and relation.arity > 1 and fanout > 8):
                     continue
                 options = [[term for term in anchors if self.roles[term] & roles[place]] for place in places]
                 for terms in product(*options):
-                    if len(set(terms)) == len(terms) and (any(map(is_variable, terms)) or not terms):
-                        own, behind = dict(self.roles), dict(self.behind)
-                        link = self._link(predicate, dict(zip(places, terms, strict=True)), True, own, behind)
-                        table = self.table.join(link.atom, most_rows=_MOST_ROWS)
-                        if len(table):
-                            yield Scope(self.moves, table, own, behind, link.fresh, self.names)
+                    if len(set(terms)) == len(terms):
+                        far = max(map(anchors.index, terms), default=_ADRIFT_RANK)
+                        rank = far + math.log2(fanout)
+                        yield (rank,), predicate, dict(zip(places, terms, strict=True))
 
     def with_anyone(self, types: Iterable[str]) -> Iterator["Scope"]:
         """A scope for each type, with any object of that type."""
@@ -138,6 +208,19 @@ class Scope:
             yield Scope(
                 self.moves, self.table.join(link.atom, most_rows=_MOST_ROWS), own, behind, link.fresh, self.names
             )
+
+    def is_roundabout(self, rows: int) -> bool:
+        """Whether, in each step with one of these rows, the chosen object could be one that has a name already."""
+        steps = self.segments.hit(rows & self.made_rows)
+        return steps > 0 and any(self.segments.hit(rows & self.made_rows & same) == steps for same in self._namesakes)
+
+    @cached_property
+    def _namesakes(self) -> list[int]:
+        """For each known variable and chosen object, the rows in which they are the same."""
+        columns = self.table.columns
+        known = [column for term, column in columns.items() if term not in self.behind]
+        masks = (to_mask(it == columns[term]) for term in self.behind[self.fresh[0]][-1].fresh for it in known)
+        return [mask for mask in masks if mask & self.made_rows]
 
     def _link(
         self,

@@ -7,11 +7,13 @@ from oaru_cli.core.atoms import is_variable
 from oaru_cli.refine.conditions.scope import Scope
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.moves import Moves
+from oaru_cli.refine.score import CHOSEN_BITS
 
 # How many objects are determined in each round, from those of the round before.
-_DETERMINED = (40, 30, 15)
-_DETERMINED_BY_CHOSEN = 8
+_DETERMINED = (24, 16, 8)
+_DETERMINED_BY_CHOSEN = 6
 _MOST_NEARBY = 10
+_MOST_CHOSEN = 28
 
 
 class Survey:
@@ -37,7 +39,7 @@ class Survey:
 
     @cached_property
     def chosen(self) -> list[Scope]:
-        if self._is_shallow:
+        if self._is_shallow or self.moves.most_saving < CHOSEN_BITS:
             return []
         scope = self.determined
         made = self.moves.totals.made
@@ -48,4 +50,7 @@ class Survey:
         anchors += [
             t for t in nearby if len(scope.behind[t]) == 1 and scope.behind[t][0].atom[0] in self.corpus.changing
         ]
-        return [own.with_determined(own.fresh, _DETERMINED_BY_CHOSEN) for own in scope.narrowed(nearby).chosen(anchors)]
+        return [
+            own.with_determined(own.fresh, _DETERMINED_BY_CHOSEN)
+            for own in scope.narrowed(nearby).chosen(anchors, _MOST_CHOSEN)
+        ]

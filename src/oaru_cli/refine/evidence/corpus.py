@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from oaru_cli.core.atoms import TYPE_MARK, Atom
+from oaru_cli.core.atoms import TYPE_MARK, Atom, terms_of
 from oaru_cli.core.formula import Literal
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.rounding import rounding_among
@@ -64,11 +64,20 @@ class Corpus:
         """For each case."""
         return np.array([len(case.signature) for case in self.cases], np.int64)
 
+    def changed_objects(self, state: int) -> set[int]:
+        """Those that the case's step changed something about."""
+        delta = self.cases[state].delta
+        return {self.numbers[name] for name in terms_of(delta.added + delta.deleted)}
+
     @cached_property
     def keys(self) -> dict[str, list[Places]]:
         """For each predicate, the places that determine its other places in every state."""
         slack = 1 + 100 * self.error_rate
-        return {name: self.sure[name].keys_within(slack) for name in self.predicates if name in self.sure}
+        keys = {name: self.sure[name].keys_within(slack) for name in self.predicates if name in self.sure}
+        # The only one of its type, such as the player, must be named if others stand in the same predicates.
+        shared = sum(role for name in self.changing & keys.keys() if () not in keys[name] for role in self.roles[name])
+        types = (name for name in self.sure if name[0] == TYPE_MARK and self.kindred_roles[name][0] & shared)
+        return keys | {name: [()] for name in types if self.sure[name].keys_within(1)}
 
     @cached_property
     def reversible(self) -> set[str]:
@@ -113,14 +122,14 @@ class Corpus:
         return [name for name in self.quantities if name not in self.new_values]
 
     @cached_property
-    def totals(self) -> dict[str, float]:
-        """The functions of no object that only ever grew, each with its least step."""
+    def totals(self) -> dict[str, bool]:
+        """The functions of no object that only ever grew, each with whether it counts, by ones."""
         steps: dict[str, list[float]] = {}
         for case in self.steps:
             for fluent, new in case.change.values.items():
                 if len(fluent) == 1 and new is not None and fluent in case.values:
                     steps.setdefault(fluent[0], []).append(float(new - case.values[fluent]))
-        return {name: min(own) for name, own in steps.items() if min(own) > 0}
+        return {name: set(own) == {1} for name, own in steps.items() if min(own) > 0}
 
     @cached_property
     def rounding(self) -> float:

@@ -119,6 +119,7 @@ class Quantity:
     def __init__(self, defined: Relation, values: Floats) -> None:
         self.defined = defined
         self._values = np.append(values, math.nan)
+        self.least = float(np.fmin.reduce(self._values))
 
     def values(self, states: Ints, columns: Sequence[Ints]) -> Floats:
         """NaN where there is none."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -157,7 +158,7 @@ class Table:
     def passing(self, waiting: dict[Formula, None], is_strict: bool = False) -> "Table":
         """The rows that meet those conditions that can be tested by now, which are taken from `waiting`."""
         passed = None
-        for condition in [part for part in waiting if free_variables(part) <= self.columns.keys()]:
+        for condition in [part for part in waiting if _variables_in(part) <= self.columns.keys()]:
             del waiting[condition]
             own = self.holds(condition, is_strict)
             passed = own if passed is None else passed & own
@@ -190,6 +191,11 @@ class Table:
 
     def _known(self, atom: Atom) -> Places:
         return tuple(place for place, term in enumerate(atom[1:]) if term in self.columns or not is_variable(term))
+
+
+@lru_cache(maxsize=20_000)
+def _variables_in(formula: Formula) -> frozenset[str]:
+    return frozenset(free_variables(formula))
 
 
 def stacked(tables: Sequence[Table]) -> Table:

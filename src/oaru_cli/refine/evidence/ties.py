@@ -12,7 +12,7 @@ from oaru_cli.refine.evidence.corpus import NOBODY
 from oaru_cli.refine.evidence.relation import Ints
 from oaru_cli.refine.evidence.table import Table, to_masks
 
-_MOST_COMBINATIONS = 20_000
+_MOST_COMBINATIONS = 3000
 # With more cells than this to test, a few rows first say which atoms are worth it.
 _MOST_CELLS, _PROBES = 60_000, 24
 
@@ -28,7 +28,9 @@ class Tie(NamedTuple):
 class Terms:
     """Columns and constants, the most important first, with the places in which each may stand."""
 
-    def __init__(self, table: Table, roles: Mapping[str, int], fresh: Collection[str]) -> None:
+    def __init__(self, table: Table, roles: Mapping[str, int], fresh: Collection[str], is_single: bool = False) -> None:
+        """With `is_single`, no combination has more than one fresh term."""
+        self._is_single = is_single
         self.table, self.names, self.roles = table, list(roles), list(roles.values())
         self.values = np.array([table.column(term) for term in roles], np.int64).reshape(len(roles), len(table))
         self._is_fresh = [term in fresh for term in roles]
@@ -41,9 +43,10 @@ class Terms:
         if not any(role & self._fresh_roles for role in roles):
             return
         fitting = [[number for number, own in enumerate(self.roles) if own & role] for role in roles]
+        stale = [[number for number in options if not self._is_fresh[number]] for options in fitting]
         for first, options in enumerate(fitting):
-            block = [[number for number in earlier if not self._is_fresh[number]] for earlier in fitting[:first]]
-            block += [[number for number in options if self._is_fresh[number]], *fitting[first + 1 :]]
+            fresh = [number for number in options if self._is_fresh[number]]
+            block = [*stale[:first], fresh, *(stale if self._is_single else fitting)[first + 1 :]]
             while (size := math.prod(map(len, block))) > _MOST_COMBINATIONS:
                 longest = max(range(len(block)), key=lambda place: len(block[place]))
                 block[longest] = block[longest][: len(block[longest]) * 2 // 3]

@@ -13,7 +13,7 @@ from oaru_cli.refine.search import Proposal
 
 def absorptions(draft: Draft, other: Draft, _drafts: Sequence[Draft]) -> Iterator[Proposal]:
     for host, guest in ((draft, other), (other, draft)):
-        if host.effects.label or not guest.effects.label:
+        if (host.effects.label or not guest.effects.label) and not host.effects.is_crowded:
             members = bound_anew(host.effects, guest, host.own_atoms)
             if members:
                 yield replacement([host, guest], [Draft.of(host.effects, {**host.members, **members})])

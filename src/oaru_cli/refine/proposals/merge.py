@@ -9,12 +9,15 @@ from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.fitting import fit_plain
 from oaru_cli.refine.numeric.updates import drafts_of
-from oaru_cli.refine.regrouping import bound_anew, replacement
+from oaru_cli.refine.regrouping import are_rivals, bound_anew, replacement
+from oaru_cli.refine.score import INVISIBLE_BITS, RULE_BITS
 from oaru_cli.refine.search import Proposal
 
 
 def merges(draft: Draft, other: Draft, _drafts: Sequence[Draft]) -> Iterator[Proposal]:
     corpus, pair = draft.corpus, [draft, other]
+    if draft.effects.signature != other.effects.signature and (draft.effects.is_crowded or other.effects.is_crowded):
+        return
     for alignment in [*whole_alignments(draft, other), *partial_alignments(draft, other)]:
         scoped = draft.effects.scoped + other.effects.scoped
         plain, unexplained = fit_plain(alignment.bindings, corpus)
@@ -36,6 +39,10 @@ def _union(alignment: Alignment, pair: Sequence[Draft]) -> list[Draft]:
         not is_variable(term) for terms in alignment.names for term in terms
     ):
         return []  # that is an absorption
+    # Each effect that only one of them has would be invisible in the other's steps.
+    extra = 2 * len(literals) - sum(len(draft.effects.plain) for draft in pair)
+    if INVISIBLE_BITS * extra > RULE_BITS + len(literals) - extra and not are_rivals(*pair):
+        return []
     effects = Effects(pair[0].corpus, map(Effect, literals), alignment.label)
     ours = bound_anew(effects, pair[1])
     theirs = ours and bound_anew(effects, pair[0])

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.regrouping import rule_bits, tally_of
-from oaru_cli.refine.score import evidence_bits, exception_bits, pooled
+from oaru_cli.refine.regrouping import pooled, rule_bits
+from oaru_cli.refine.score import evidence_bits, exception_bits
 from oaru_cli.refine.search import Proposal
 
 # The rate is that of the faults which break a condition. One that makes up a whole effect is rarer.
@@ -23,7 +23,7 @@ def noise(draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
         faults = min(len(draft.effects.parts), *(_distance(draft, host) for host in hosts))
         exceptions = faults * exception_bits(min(draft.corpus.error_rate, _HIGHEST_RATE), draft.support, steps)
         # The steps were made all the same, so what is saved is the rule, and the moves that only it allows.
-        own, whole = tally_of(draft), pooled(map(tally_of, drafts))
+        own, whole = pooled([draft]), pooled(drafts)
         fewer = evidence_bits(whole) - evidence_bits(whole._replace(moves=whole.moves - own.moves + own.steps))
         yield Proposal(rule_bits(draft) + min(fewer, exceptions / 2) - exceptions, [draft], [])
 

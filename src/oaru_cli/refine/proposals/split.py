@@ -12,13 +12,23 @@ from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
 from oaru_cli.refine.conditions.candidate import Candidate, joint_bits
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.score import LABEL_BITS, LITERAL_BITS, RULE_BITS, evidence_bits, habit_bits
+from oaru_cli.refine.proposals.precondition import paying
+from oaru_cli.refine.score import (
+    LABEL_BITS,
+    LITERAL_BITS,
+    MAIN_CASE_BITS,
+    RULE_BITS,
+    SELECTION_BITS,
+    evidence_bits,
+    habit_bits,
+)
 from oaru_cli.refine.search import Proposal
 
 _MOST_BRANCHES = 6
 _MOST_CANDIDATES = 250
 _STARTS, _SEEDS = 4, 6
 _MOST_SURVEYS = 3
+_MOST_SHORT_BRANCHES, _MOST_FORKS, _MOST_NODES = 4, 5, 200
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,9 @@ class _Branch:
 
 def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
     appraisal, prices = appraise(draft), Prices(draft, drafts)
+    # What is plainly true of all the steps is better said once, and makes the alternatives stand out.
+    if paying(appraisal, prices, most=LITERAL_BITS):
+        return
     if "branches" not in appraisal.notes:
         appraisal.notes["branches"] = _best_branches(appraisal, prices)
     branches, moves = appraisal.notes["branches"], appraisal.moves
@@ -51,7 +64,8 @@ def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterat
                 parts.append(draft.narrowed(cases).requiring(branch.conditions, reason).closed())
         excused = (*draft.excused, *(case for number, case in enumerate(draft.cases) if left >> number & 1))
         parts[0] = replace(parts[0], excused=excused)
-        yield Proposal(saving, [draft], [parts[0], *(replace(part, excused=()) for part in parts[1:])])
+        parts[1:] = (replace(part, excused=()) for part in parts[1:])
+        yield Proposal(saving, [draft], parts, _bits(branches, moves, prices) / len(branches))
 
 
 def _best_branches(appraisal: Appraisal, prices: Prices) -> list[_Branch]:
@@ -78,6 +92,9 @@ class _CoverSearch:
 
     def __init__(self, moves: Moves, candidates: Sequence[Candidate], prices: Prices) -> None:
         self._moves, self._prices = moves, prices
+        # What all the steps meet is for a precondition to take, and must not make a split look good.
+        # Nor does a remark about unrelated objects mark an alternative.
+        candidates = [it for it in candidates if moves.kinds.made & ~it.kept and it.habit <= 1]
         cheapest = {it.kept: it for it in sorted(candidates, key=lambda it: -self._bits(it, moves.steps))}
         self._candidates = nlargest(
             _MOST_CANDIDATES,
@@ -91,7 +108,39 @@ class _CoverSearch:
         made = self._moves.kinds.made
         firsts = [branch for branch in self._best_for(made) if made & ~branch.kept]
         covers = [cover for first in firsts[:_STARTS] if (cover := self._cover(first))]
-        return sorted(covers, key=lambda cover: -_saving(cover, self._moves, self._prices))
+        return sorted(covers + self._short_covers(), key=lambda cover: -_saving(cover, self._moves, self._prices))
+
+    def _short_covers(self) -> list[list[_Branch]]:
+        """The best covers by a few short conditions. Each may say little alone: level, one up, or one down."""
+        moves, made = self._moves, self._moves.kinds.made
+        options = [it for it in self._candidates if not it.habit and len(it.parts) <= 4]
+        found: dict[frozenset[int], float] = {}
+        stack: list[tuple[tuple[int, ...], int]] = [((), 0)]
+        for _ in range(_MOST_NODES):
+            if not stack:
+                break
+            chosen, kept = stack.pop()
+            left = made & ~kept
+            hope = (
+                moves.saving(moves.count(kept | left)) - sum(RULE_BITS + options[at].bits for at in chosen) + RULE_BITS
+            )
+            if hope <= max(found.values(), default=0) / 2:
+                continue
+            if not left:
+                found[frozenset(chosen)] = hope
+            elif len(chosen) < _MOST_SHORT_BRANCHES:
+                # With so many branches left, one of them must cover at least its share.
+                least = left.bit_count() / (_MOST_SHORT_BRANCHES - len(chosen))
+                gains = [
+                    ((it.kept & left).bit_count(), (it.kept & ~kept).bit_count(), at) for at, it in enumerate(options)
+                ]
+                ranked = sorted((new / (size + 3 * options[at].bits), at) for new, size, at in gains if new >= least)[
+                    -_MOST_FORKS:
+                ]
+                stack += [((*chosen, at), kept | options[at].kept) for _, at in ranked]
+                moves.table.corpus.budget.spend(len(options) // 4)
+        best = nlargest(_STARTS, found, key=found.__getitem__)
+        return [[_Branch((options[at],), options[at].kept) for at in sorted(chosen)] for chosen in best]
 
     def _cover(self, first: _Branch) -> list[_Branch]:
         moves, chosen = self._moves, [first]
@@ -139,7 +188,8 @@ class _CoverSearch:
         moves = self._moves
         own = moves.tally(moves.count(branch.kept))
         steps = (branch.kept & wanted).bit_count() * moves.weights[0] * moves.repetition
-        bits = joint_bits(branch.candidates) + habit_bits(steps) * sum(it.habit for it in branch.candidates)
+        bits = joint_bits(branch.candidates) + SELECTION_BITS * len(branch.candidates[1:])
+        bits += habit_bits(steps) * sum(it.habit for it in branch.candidates)
         choice = steps * (1 + math.log2(moves.tally(moves.totals).moves / (own.moves or 1)))
         return choice - bits - evidence_bits(own._replace(steps=steps, moves=1)) if steps else -math.inf
 
@@ -152,20 +202,16 @@ def _saving(branches: Sequence[_Branch], moves: Moves, prices: Prices) -> float:
     union, main = _union(branches), max(branches, key=lambda branch: (branch.kept & moves.kinds.made).bit_count()).kept
     saving = moves.saving(moves.count(union))
     rest, told = (moves.tally(moves.count(items & ~main)) for items in (moves.all, union))
-    certain = saving
     whole, left = moves.tally(moves.totals), moves.tally(moves.count(union))
     choice = whole.steps * math.log2(whole.moves / left.moves)
-    beyond_habit = rest.steps * math.log2(rest.moves / told.moves) + MAIN_ALLOWANCE if told.moves else 0
-    return certain - choice + min(choice, beyond_habit) - _bits(branches, moves, prices)
-
-
-MAIN_ALLOWANCE = 16.0
+    beyond_habit = rest.steps * math.log2(rest.moves / told.moves) + MAIN_CASE_BITS if told.moves else 0
+    return saving - choice + min(choice, beyond_habit) - _bits(branches, moves, prices)
 
 
 def _bits(branches: Sequence[_Branch], moves: Moves, prices: Prices) -> float:
     candidates = [candidate for branch in branches for candidate in branch.candidates]
     bits = (RULE_BITS + LABEL_BITS * prices.is_named) * (len(branches) - 1) + joint_bits(candidates)
-    bits += LITERAL_BITS * sum(len(candidate.parts) > 1 for candidate in candidates)
+    bits += SELECTION_BITS * sum(len(candidate.parts) > 1 for candidate in candidates)
     for branch in branches:
         steps = moves.tally(moves.count(branch.kept)).steps
         bits += habit_bits(steps) * sum(candidate.habit for candidate in branch.candidates)
