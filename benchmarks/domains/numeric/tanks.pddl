@@ -1,0 +1,12 @@
+; Pumps move fixed amounts, and water runs only downhill.
+(define (domain tanks)
+  (:requirements :typing :fluents)
+  (:types tank)
+  (:predicates (pipe ?a ?b - tank) (tap ?t - tank))
+  (:functions (water ?t - tank) (volume ?t - tank) (flow ?a ?b - tank) (height ?t - tank))
+  (:action fill :parameters (?t - tank)
+    :precondition (and (tap ?t) (< (water ?t) (volume ?t))) :effect (assign (water ?t) (volume ?t)))
+  (:action run :parameters (?a ?b - tank)
+    :precondition (and (pipe ?a ?b) (>= (height ?a) (height ?b)) (>= (water ?a) (flow ?a ?b))
+                       (<= (+ (water ?b) (flow ?a ?b)) (volume ?b)))
+    :effect (and (decrease (water ?a) (flow ?a ?b)) (increase (water ?b) (flow ?a ?b)))))

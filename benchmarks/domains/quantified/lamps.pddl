@@ -1,0 +1,12 @@
+; A switch flips every lamp that it is wired to.
+(define (domain lamps)
+  (:requirements :adl)
+  (:types lamp switch room)
+  (:predicates (lit ?l - lamp) (wired ?s - switch ?l - lamp) (mounted ?s - switch ?r - room) (here ?r - room)
+               (door ?a ?b - room))
+  (:action walk :parameters (?a ?b - room)
+    :precondition (and (here ?a) (door ?a ?b)) :effect (and (here ?b) (not (here ?a))))
+  (:action flip :parameters (?s - switch ?r - room)
+    :precondition (and (here ?r) (mounted ?s ?r))
+    :effect (and (forall (?l - lamp) (when (and (wired ?s ?l) (lit ?l)) (not (lit ?l))))
+                 (forall (?l - lamp) (when (and (wired ?s ?l) (not (lit ?l))) (lit ?l))))))

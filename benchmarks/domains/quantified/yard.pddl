@@ -1,0 +1,11 @@
+; Containers in stacks, with no fact that says which one is on top.
+(define (domain yard)
+  (:requirements :adl)
+  (:types box bay - spot crane)
+  (:predicates (on ?b - box ?s - spot) (lifting ?c - crane ?b - box))
+  (:action lift :parameters (?c - crane ?b - box ?s - spot)
+    :precondition (and (on ?b ?s) (not (exists (?x - box) (on ?x ?b))) (not (exists (?x - box) (lifting ?c ?x))))
+    :effect (and (lifting ?c ?b) (not (on ?b ?s))))
+  (:action lower :parameters (?c - crane ?b - box ?s - spot)
+    :precondition (and (lifting ?c ?b) (not (= ?b ?s)) (not (exists (?x - box) (on ?x ?s))))
+    :effect (and (on ?b ?s) (not (lifting ?c ?b)))))
