@@ -121,8 +121,8 @@ def test_min_support_leaves_a_glitch_out_and_says_so(profile):
     records = records_of(trace_of("harbour"))
     clean = learn(records, "--config", profile)
     records[9] = records[9] | {"state": [*records[9]["state"], "(channel north north)"]}
-    assert "treat with care" in oaru("learn", "--config", profile, stdin=lines(records)).stderr
-    result = oaru("learn", "--config", profile, "--min-support", 2, stdin=lines(records))
+    assert "treat with care" in oaru("learn", "--config", profile, "--exact", stdin=lines(records)).stderr
+    result = oaru("learn", "--config", profile, "--exact", "--min-support", 2, stdin=lines(records))
     assert "Left out, as seen fewer than 2 times" in result.stderr
     assert re.sub(r";.*", "", result.stdout) == re.sub(r";.*", "", clean)
 
@@ -148,14 +148,16 @@ def test_a_rare_action_borrows_a_condition_from_a_common_one():
     walks = [step(wet, [f"(at {a})"], [f"(at {b})"]) for a, b, _, _, *wet in orders[:40]]
     dashes = [step(wet, [f"(at {a})", "(fresh)"], [f"(at {b})", f"(puffed {c})"]) for a, b, c, _, *wet in orders[40:]]
     episode = {"episode": "e", "objects": dict.fromkeys(rooms, "room")}
-    assert "(not (wet ?room2))" not in learn([episode, *dashes])
-    assert learn([episode, *walks, *dashes]).count("(not (wet ?room2))") == 2
+    # Something else reads `wet`, so that it does not call for a condition merely by being there.
+    dips = [step([name], [f"(dry {name})"], [f"(soaked {name})"]) for name in rooms]
+    assert "(not (wet ?room2))" not in learn([episode, *dips, *dashes[:4]])
+    assert learn([episode, *dips, *walks, *dashes[:4]]).count("(not (wet ?room2))") == 2
 
 
-def test_an_alternative_with_a_long_chain_shows_once_the_other_is_peeled_off():
+def test_an_alternative_with_a_long_chain_is_found_beside_a_short_one():
     ring, random, place, places = [f"(next c{n} c{(n + 1) % 13})" for n in range(13)], Random(0), 0, []
     for _ in range(80):
         place = (place + random.choice([1, 4])) % 13
         places.append(place)
     actions = learn(states(*([f"(at c{place})", *ring] for place in places))).split("(:action")[1:]
-    assert sorted(action.count("(next ") for action in actions) == [1, 4]
+    assert sorted(action.count("  (next ") for action in actions) == [1, 4]
