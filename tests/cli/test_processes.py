@@ -144,22 +144,90 @@ def test_an_idle_pipe_is_checkpointed_and_a_second_writer_is_refused(tmp_path):
         assert answer(process)["step"] == 4
 
 
-@pytest.mark.parametrize("batch", range(4))
-def test_after_each_kill_the_library_opens_and_holds_the_last_checkpoint(tmp_path, batch):
-    library, random = tmp_path / "library", Random(batch)
-    config = write(tmp_path, "c.yaml", "checkpoint_seconds: 0.01\nevidence_per_action: 20")
+# Runs the command, but first has the process signal itself at the n-th call of a function, before or after it.
+SIGNALLING = """
+import importlib, itertools, os, sys
+from oaru_cli.cli.main import main
+place, call, when, number = sys.argv[1:5]
+module, name = place.rsplit(".", 1)
+real, calls = getattr(importlib.import_module(module), name), itertools.count(1)
+def signalling(*args, **options):
+    is_due = next(calls) == int(call)
+    if is_due and when == "before":
+        os.kill(os.getpid(), int(number))
+    result = real(*args, **options)
+    if is_due and when == "after":
+        os.kill(os.getpid(), int(number))
+    return result
+setattr(sys.modules[module], name, signalling)
+main(sys.argv[5:])
+"""
+
+
+def signalled(place, call, when, number, *args):
+    command = [sys.executable, "-c", SIGNALLING, place, *map(str, [call, when, int(number), *args])]
+    trace = lines({"state": [f"(at r{room})"]} for room in range(10)).encode()
+    return subprocess.run(command, input=trace, capture_output=True, preexec_fn=heed_signals, timeout=PATIENCE)
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_a_signal_leaves_no_step_saved_but_not_printed(tmp_path, when):
+    run = ["recognize", "--library", tmp_path / "library"]
+    result = signalled("oaru_cli.cli.recognize.write_json", 4, when, signal.SIGTERM, *run)
+    assert (result.returncode, result.stdout.count(b"\n"), saved(tmp_path / "library")) == (143, 4, 4)
+
+
+@pytest.mark.parametrize("atoms", [0, 5000])
+def test_a_signal_ends_a_run_whose_reader_has_stalled(tmp_path, atoms):
+    """Only a line that is too long for the pipe can be cut off."""
+    marks = [f"(mark-of-a-long-line-{number})" for number in range(atoms)]
+    records = ({"state": [f"(at r{room})", *marks]} for room in range(3 if atoms else 3000))
+    trace, library = write(tmp_path, "t", lines(records)), tmp_path / "library"
+    ours, theirs = os.pipe()
+    with running("recognize", trace, "--library", library, stdout=theirs) as process, open(ours, "rb") as output:
+        wait_until(lambda: not select.select([], [theirs], [], 0)[1])
+        os.close(theirs)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(PATIENCE) == 143
+        assert saved(library) == output.read().count(b"\n") + bool(atoms)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
+def test_a_step_whose_line_finds_no_room_on_the_disk_is_not_saved(tmp_path):
+    with open("/dev/full", "wb") as full, running("recognize", "--library", tmp_path / "l", stdout=full) as process:
+        send(process, 0)
+        send(process, 1)
+        assert process.wait(PATIENCE) == 2
+    assert saved(tmp_path / "l") == 0
+
+
+def test_a_kill_at_each_stage_of_a_save_leaves_the_old_library_or_the_new(tmp_path):
+    library = tmp_path / "library"
+    oaru("recognize", "--library", library, stdin=lines([{"state": ["(at r0)"]}, {"state": ["(at r1)"]}]))
+    for place, when, expected in [("os.fsync", "before", 1), ("os.replace", "before", 1), ("os.replace", "after", 10)]:
+        assert (
+            signalled(place, 1, when, signal.SIGKILL, "recognize", "--library", library).returncode == -signal.SIGKILL
+        )
+        assert saved(library) == expected
+        assert len(list(tmp_path.glob(".*.draft"))) == (expected == 1)
+
+
+def test_after_each_kill_the_library_opens_and_holds_the_last_checkpoint(tmp_path):
+    """Checkpoints follow each other so closely that many kills fall within one, and the last ones within a review."""
+    library, random = tmp_path / "library", Random(0)
+    config = write(tmp_path, "c.yaml", "checkpoint_seconds: 0.01\nevidence_per_action: 4")
 
     def flood(process):
         with suppress(OSError, ValueError):
             for number in count():
                 send(process, number)
 
-    for _ in range(25):
+    for _ in range(6):
         start = saved(library)
         with running("recognize", "--library", library, "--config", config, stdout=subprocess.DEVNULL) as process:
             feeder = threading.Thread(target=flood, args=[process])
             feeder.start()
-            wait_until(lambda start=start: saved(library) > start or process.poll() is not None)
+            wait_until(lambda start=start: saved(library) > start + 10 or process.poll() is not None)
             assert process.poll() is None, process.stderr.read()
             time.sleep(random.uniform(0, 0.05))
             checkpoint = saved(library)

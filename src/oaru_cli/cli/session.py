@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -9,6 +10,7 @@ from dataclasses import replace
 from time import monotonic
 
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
+from oaru_cli.cli.streams import wait_for_room
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.repairs import Finding
@@ -20,6 +22,9 @@ from oaru_cli.learning.recognition import Recognition
 from oaru_cli.learning.recognizer import learner_of, recognizer_for
 from oaru_cli.traces.reader import EmptyInputError
 from oaru_cli.trust.doubt import Doubt
+
+# How long a signal waits for a line to be written, as its reader may never take it.
+_GRACE_SECONDS = 2.0
 
 
 class Session:
@@ -33,6 +38,8 @@ class Session:
         self._pending_signal: int | None = None
         self._is_stopping = False
         self._is_due = False
+        self._answered: int | None = None  # in a live run, the last observation whose line is out
+        self._grace_ends = 0.0
         self._saved_at = monotonic()
         self._saved_version = self._version() if is_resumed else None
 
@@ -49,11 +56,18 @@ class Session:
         if self._learner.keeper:
             self._learner.keeper.is_live = is_live
         recognitions = self._learner.read(traces, problems, on_bad_record)
+        if is_live and self._path:
+            recognitions = self._answering(recognitions)
         try:
             yield from self.with_checkpoints(recognitions)
         except EmptyInputError:
             if traces or not self.is_resumed:
                 raise
+
+    @property
+    def owes_a_line(self) -> bool:
+        """A library saved now would count a step that was never reported, and a resumed run would skip it."""
+        return self._answered not in (None, self.memory.library.tally.observations)
 
     def forgo_evidence(self) -> None:
         """For a run that neither saves a library nor writes a domain."""
@@ -109,6 +123,14 @@ class Session:
                 signal.setitimer(signal.ITIMER_REAL, tick, tick)
             yield
 
+    def _answering(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
+        self._answered = self.memory.library.tally.observations
+        for recognition in recognitions:
+            yield recognition
+            self._answered = self.memory.library.tally.observations
+            self.stop_if_asked()
+            wait_for_room(sys.stdout)
+
     def _checkpointed(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
         interval = self.memory.settings.checkpoint_seconds
         for recognition in recognitions:
@@ -118,6 +140,10 @@ class Session:
             self.stop_if_asked()
 
     def _on_stop(self, number: int, _frame: object) -> None:
+        if self._pending_signal is None:
+            self._grace_ends = monotonic() + _GRACE_SECONDS
+            if self.owes_a_line and hasattr(signal, "setitimer"):
+                signal.setitimer(signal.ITIMER_REAL, _GRACE_SECONDS, _GRACE_SECONDS)
         self._pending_signal = number
         if self._may_interrupt():
             self.stop_if_asked()
@@ -133,6 +159,8 @@ class Session:
 
     def _may_interrupt(self) -> bool:
         """A second signal must not come between the first and the save that it leads to."""
+        if self.owes_a_line and (self._pending_signal is None or monotonic() < self._grace_ends):
+            return False
         return self._learner.is_consistent and not self._is_saving and not self._is_stopping
 
     def _version(self) -> object:
@@ -164,7 +192,7 @@ def open_session(
             try:
                 yield session
             except OaruError:
-                if saves_on_bad_input:
+                if saves_on_bad_input and not session.owes_a_line:
                     session.save()
                 raise
             except BaseException as error:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import select
 import stat
 import sys
 from collections.abc import Iterator
@@ -26,6 +27,12 @@ def discard(stream: TextIO) -> None:
     """Python flushes a stream as it exits, and would complain again if that failed."""
     with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def wait_for_room(stream: TextIO) -> None:
+    """Until a pipe's reader has made room for a line. Where the system cannot tell, this returns at once."""
+    with suppress(OSError, ValueError):
+        select.select([], [stream], [])
 
 
 def has_piped_input() -> bool:
