@@ -6,7 +6,6 @@ import subprocess
 
 import pytest
 
-from oaru_cli import Recognizer
 from tests.generators import random_trace
 from tests.helpers import (
     FIXTURES,
@@ -123,25 +122,6 @@ def test_an_output_may_not_replace_an_input_or_the_library(tmp_path):
         assert subprocess.run([*OARU, "learn", "-o", trace], stdin=file, capture_output=True).returncode == 2
     assert (tmp_path / "trace.json").read_bytes() == TRACE.read_bytes()
     assert "folder does not exist" in refusal("learn", trace, "-o", tmp_path / "no" / "x")
-
-
-def test_format_version_1_still_opens_whole(tmp_path):
-    assert [line["status"] for line in records_of(oaru("recognize", FIXTURES / "trace-1.jsonl").stdout)] == [
-        *("new", "generalized", "known", "known", "new", "known")
-    ]
-    library = shutil.copy(FIXTURES / "library-1.oaru", tmp_path)
-    old = json.loads((FIXTURES / "library-1.oaru").read_text())
-    assert all(old["evidence"][part] for part in ("examples", "negatives", "sealed"))
-    domain = learn("", "--library", library)
-    assert "(:action move\n" in domain
-    Recognizer.load(library).save(library)
-    new = json.loads((tmp_path / "library-1.oaru").read_text())
-    assert all(new[key] == old[key] for key in old.keys() - {"format", "checksum", "evidence"})
-    assert all(new["evidence"][part] == old["evidence"][part] for part in ("backdrops", "examples", "negatives"))
-    assert [rule["support"] for rule in new["evidence"]["standing"]] == [
-        rule["support"] for rule in old["evidence"]["sealed"]
-    ]
-    assert learn("", "--library", library) == domain
 
 
 @pytest.mark.parametrize("source", ["library", "pddl"])

@@ -81,6 +81,16 @@ def test_a_standing_rule_that_allows_too_little_is_taken_back(tmp_path, little_r
     assert not any("wet" in json.dumps(rule["pre"]) for rule in evidence(tmp_path)["standing"])
 
 
+@pytest.mark.parametrize("flags", [[], ["--exact"]])
+def test_standing_rules_follow_inferred_types_that_merge_later(tmp_path, little_room, flags):
+    log = states(*([f"(at truck1 room{number % 7})", "(lit zone1)"] for number in range(420)))
+    log += [{"episode": None}, *states(*([f"(at truck1 zone{n})", "(near zone1 truck1)"] for n in range(5)))]
+    log += [{"episode": None}, *states(["(near truck1 zone1)"])]
+    domain = learn(log, *little_room, *flags)
+    assert ["?v0", "truck"] in evidence(tmp_path)["standing"][0]["parameters"]
+    assert "truck" not in domain and domain.count("(:action") == 1
+
+
 def switching(random, episodes, is_jammed):
     """Lamps are switched on and off. One that is jammed stays off, and many attempts fail for a plainer reason."""
     for number in range(episodes):

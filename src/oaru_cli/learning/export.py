@@ -1,31 +1,20 @@
 """Turns what was learned into a domain: the library as it stands, or its refinement."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import filterfalse
 
 from oaru_cli.core.action import ADD, DEL, PRE
-from oaru_cli.core.atoms import EQUALS, Atom, is_shift_atom, is_type_atom, is_variable, substitute, type_named_by
-from oaru_cli.core.formula import (
-    Comparison,
-    Effect,
-    Junction,
-    Literal,
-    Part,
-    Quantified,
-    Update,
-    Variables,
-    fluents_read,
-)
+from oaru_cli.core.atoms import Atom, is_shift_atom, is_type_atom, is_variable, substitute, type_named_by
 from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.names import fresh_name
-from oaru_cli.core.numbers import fluents_in
 from oaru_cli.core.operator import Operator
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.engine.library import Entry, Schema
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.naming import action_names
+from oaru_cli.learning.retyping import widen_predicates
 from oaru_cli.learning.review import Witness, conclude
 from oaru_cli.refine.rule import Rule
 
@@ -45,7 +34,7 @@ def learned_domain(
     usable.sort(key=lambda action: action.operator.name)
     least = memory.settings.min_support
     written = tuple(action for action in usable if action.support >= least)
-    _widen_predicates(vocabulary, [action.operator for action in written])
+    widen_predicates(vocabulary, [action.operator for action in written])
     return LearnedDomain(
         vocabulary,
         actions=written,
@@ -83,36 +72,6 @@ def as_learned_action(entry: Entry, vocabulary: Vocabulary) -> LearnedAction:
     return LearnedAction(
         operator, entry.support, (entry.name,), entry.first, uncertain(ADD), uncertain(DEL), uncertain(PRE)
     )
-
-
-def _widen_predicates(vocabulary: Vocabulary, operators: Iterable[Operator]) -> None:
-    """Let each predicate and function take the parameters that it is used with, as strict parsers demand."""
-    for operator in operators:
-        for is_fluent, (name, *terms), types in (
-            use for part in operator.parts for use in _uses(part, operator.parameters)
-        ):
-            declared = vocabulary.functions if is_fluent else vocabulary.predicates
-            declared[name] = tuple(
-                place if kind is None or vocabulary.is_a(kind, place) else vocabulary.common_type([place, kind])
-                for place, kind in zip(declared[name], map(types.get, terms), strict=True)
-            )
-
-
-def _uses(part: Part, types: Variables) -> Iterator[tuple[bool, Atom, Variables]]:
-    """Each atom and fluent in it, with the types of the variables there."""
-    if isinstance(part, Literal):
-        yield from [(False, part.atom, types)] * (part.atom[0] != EQUALS)
-    elif isinstance(part, Junction):
-        yield from (use for inner in part.parts for use in _uses(inner, types))
-    elif isinstance(part, Comparison):
-        yield from ((True, fluent, types) for fluent in fluents_read(part))
-    else:
-        types = {**types, **part.variables}
-        yield from _uses(part.body if isinstance(part, Quantified) else part.condition, types)
-        if isinstance(part, Effect):
-            yield False, part.literal.atom, types
-        elif isinstance(part, Update):
-            yield from ((True, fluent, types) for fluent in (part.fluent, *fluents_in(part.amount)))
 
 
 def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAction]:

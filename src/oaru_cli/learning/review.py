@@ -15,6 +15,7 @@ from oaru_cli.core.stretch import Stretch
 from oaru_cli.core.timeline import Timeline
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.learning.exceptions import with_exceptions
+from oaru_cli.learning.retyping import with_current_types
 from oaru_cli.refine.evidence.examples import Example, Examples, evenly, steps_of, take_snapshot
 from oaru_cli.refine.evidence.store import Archive, Evidence, Journal
 from oaru_cli.refine.rule import Rule
@@ -64,7 +65,7 @@ def conclude(
     standing = [rule for rule in archive.standing if rule.operator.is_strips or not settings.strips]
     if sum(rule.support for rule in standing) < sum(rule.support for rule in archive.standing):
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")
-    fresh = list(refinement.rules.values())
+    fresh, standing = list(refinement.rules.values()), with_current_types(standing, Examples(steps), vocabulary)
     rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
     return Conclusion(rules, Repairs(archive.repairs) + with_exceptions(mending, refinement))
 
@@ -207,6 +208,7 @@ def _thinned(refinement: "Refinement", archive: Archive, settings: Settings, las
         kept |= own
         let_go = sum(case.example.count for case in draft.cases if case not in own)
         fresh.append(replace(rule, support=let_go, maybe_add=(), maybe_delete=(), exceptions=()))
-    rules = reconciled(fresh, archive.standing, corpus, settings.exact, settings.match_budget)
+    standing = with_current_types(archive.standing, Examples(archive.examples), corpus.vocabulary)
+    rules = reconciled(fresh, standing, corpus, settings.exact, settings.match_budget)
     examples = sorted((case.example for case in kept), key=lambda example: example.step)
     return replace(archive, examples=examples, standing=rules, refined_at=last, unexplained=0)

@@ -17,6 +17,8 @@ from oaru_cli.refine.score import WITHDRAWAL_BITS
 
 _STATES_TRIED, _MOVES_TRIED = 100, 150
 _FEWEST_FAILURES = 8
+# Rules that are worded otherwise are taken to say the same once they agree on this many steps and moves.
+_FEWEST_COMPARED = 20
 
 
 def reconciled(fresh: Sequence[Rule], standing: Sequence[Rule], corpus: Corpus, exact: bool, budget: int) -> list[Rule]:
@@ -74,7 +76,7 @@ def _is_belied(old: Rule, fresh: Sequence[Rule], corpus: Corpus) -> bool:
 
 
 def _is_overtaken(old: Rule, fresh: Sequence[Rule], corpus: Corpus, budget: int) -> bool:
-    """Whether it is belied, or allows so many moves that the fresh rules do not that one would have been made."""
+    """Whether it is belied, or the moves that only it allows are none, or so many that one would have been made."""
     if _is_belied(old, fresh, corpus):
         return True
     operator = old.operator
@@ -89,5 +91,7 @@ def _is_overtaken(old: Rule, fresh: Sequence[Rule], corpus: Corpus, budget: int)
         if delta.added or delta.deleted or delta.values:
             is_shared = any(rule.allows(case, delta, None, budget) for rule in fresh)
             shared, extra = shared + is_shared, extra + (not is_shared)
+    if not extra:
+        return min(len(steps), shared) >= _FEWEST_COMPARED
     # One such move is left out of account, as the sample is small.
     return extra > 1 and len(steps) * math.log2((shared + extra) / (shared + 1)) > WITHDRAWAL_BITS
