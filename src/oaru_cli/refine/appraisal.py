@@ -83,7 +83,9 @@ class Prices:
         # What a draft with few steps reads may be chance.
         read = set[str]().union(*(other.read for other in drafts if other is draft or len(other.cases) > _FEW))
         self.unread = {*corpus.predicates, *corpus.fixed_functions, *corpus.totals} - corpus.changing - read
-        self._unread_marks = corpus.changing - corpus.reversible - read
+        # A mark that is all that some step does is the point of that step, and so most likely a goal.
+        goals = {signature[0][0] for signature in corpus.steps_by_signature if len(signature) == 1}
+        self._unread_marks = corpus.changing - corpus.reversible - read - goals
         self._guards = {atom[0] for other in drafts for atom in other.guards}
         self.is_named = draft.effects.is_named
 

@@ -208,14 +208,15 @@ def _rivals(draft: Draft) -> tuple[Sample, Sample]:
     First come those where the step reached further objects, and then those where it kept to the same ones.
     """
     effects, corpus, own = draft.effects, draft.corpus, draft.witnesses
-    sure = [literal for literal in effects.plain if own.holds(Literal(change_atom(literal))).all()]
+    sure = [literal for literal in effects.plain if _always_shows(literal, own)]
     name, cases = effects.label and effects.label.name, set(draft.cases)
     by_shown: dict[tuple[Literal, ...], list[Case]] = {}
     for signature, alike in corpus.steps_by_signature.items():
         shown = tuple(literal for literal in sure if (literal.atom[0], literal.positive) in signature)
         is_bound = set(terms_of(literal.atom for literal in shown)).issuperset(effects.variables)
         if len(shown) == len(sure) < len(signature) or (len(signature) == len(shown) < len(sure) and is_bound):
-            alike = [it for it in alike if not it.has_doubts and (it.label and it.label.name) == name]
+            missing = {literal.atom[0] for literal in sure if literal not in shown}
+            alike = [it for it in alike if (it.label and it.label.name) == name and missing.isdisjoint(it.in_doubt)]
             by_shown.setdefault(shown, []).extend(
                 case for case in alike if len(shown) == len(sure) or case not in cases
             )
@@ -232,6 +233,11 @@ def _rivals(draft: Draft) -> tuple[Sample, Sample]:
         tight.append(_by_state(table.take(is_tight)))
         weight = max(weight, own_weight)
     return _sampled(stacked(loose), weight), _sampled(stacked(tight), weight)
+
+
+def _always_shows(literal: Literal, steps: Table) -> bool:
+    unshown = steps.states[~steps.holds(Literal(change_atom(literal)))].tolist()
+    return len(unshown) < len(steps) and all(literal.atom[0] in steps.corpus.cases[it].in_doubt for it in unshown)
 
 
 def _keeps_to_its_objects(table: Table, terms: Sequence[str]) -> Bools:

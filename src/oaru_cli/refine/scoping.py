@@ -134,12 +134,11 @@ class _Fitter:
         changed = changed.take(np.array([change in wanted for change in found], bool))
         found = [change for change in found if change in wanted]
         visible = visibility(pattern, Effects(self.corpus, map(Effect, self.plain), None))
-        certain = self.steps.take(np.array([not case.has_doubts for case in self.cases], bool))
         untouched: Formula = all_of([*visible, Literal(observed.atom, False)])
         if pattern.positive:
             # An add beats a delete, so it must also spare what the step deleted.
             untouched = Junction(False, (untouched, Literal(change_atom(Literal(pattern.atom, False)))))
-        unchanged = certain.satisfying(conjuncts(untouched), variables)
+        unchanged = self._certain(self.steps.satisfying(conjuncts(untouched), variables), pattern)
         moves = Moves.from_parts([(table.with_items(np.arange(len(table))), 1.0) for table in (changed, unchanged)])
         earlier = [
             conjuncts(effect.condition)
@@ -153,6 +152,15 @@ class _Fitter:
         self.scoped.append(self._effect(pattern, variables, conditions))
         covered = {change for change, flag in zip(found, is_covered, strict=False) if flag}
         return [change for change in changes if change not in covered]
+
+    def _certain(self, rows: Table, pattern: Literal) -> Table:
+        """The rows whose atom is known in both states."""
+        is_known = np.ones(len(rows), bool)
+        for row, item in enumerate(rows.items.tolist()):
+            if pattern.atom[0] in (case := self.cases[item]).in_doubt:
+                atom = substitute(pattern.atom, rows.binding(row))
+                is_known[row] = atom not in case.unknown and atom not in case.delta.unknown_after
+        return rows.take(is_known)
 
     def _effect(self, pattern: Literal, variables: dict[str, str], conditions: Sequence[Formula]) -> Effect:
         conditions = self._without_determined(conditions, variables)

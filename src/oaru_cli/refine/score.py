@@ -54,7 +54,7 @@ DRIFT_BITS_PER_STEP = 0.25
 
 # Agents have goals, so a habit explains this much of each step as well as a law does.
 HABIT_BITS_PER_STEP, MOST_HABIT_BITS = 0.75, 24.0
-# That things are used up before the agent moves on is what a goal would bring about, however long the log.
+# That the things at hand are used up before the agent moves on is what a goal would bring about, however long the log.
 THRIFT_BITS_PER_STEP = 0.9
 # Where a condition only asks that someone is there, or that a hand is free, a habit is less likely.
 PRESENCE_HABIT, SHORTCUT_HABIT = 0.05, 0.4

@@ -125,6 +125,11 @@ class Case:
     def has_doubts(self) -> bool:
         return bool(self.delta.maybe_added or self.delta.maybe_deleted)
 
+    @cached_property
+    def in_doubt(self) -> set[str]:
+        """The predicates that may have changed unseen."""
+        return {atom[0] for atom in (*self.delta.maybe_added, *self.delta.maybe_deleted)}
+
     def sighting(self) -> Sighting:
         return Sighting(self.example.step, self.example.episode, tuple(self.change.added), tuple(self.change.deleted))
 

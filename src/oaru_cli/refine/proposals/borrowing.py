@@ -61,19 +61,17 @@ def _offers(appraise: Appraiser, draft: Draft, precedent: Precedent) -> Iterator
 def _mapped(precedent: Precedent, draft: Draft) -> Iterator[list[Formula]]:
     """The conditions, said of the draft's variables. The draft may have its own first link of a chain."""
     roles = roles_in(draft.witnesses, draft.variables)
-    for conditions, anchors, reached in _forms(precedent):
+    for conditions, anchors in _forms(precedent):
         further = sorted(free_variables(all_of(conditions)).difference(anchors))
-        own = draft.effects.variables
-        pools = [
+        options = [
             [
                 term
                 for term in draft.variables
-                if (term not in own if it in reached else term in own or it not in precedent.own)
+                if (term in draft.effects.variables) == (anchor in precedent.own)
+                if roles[term] & _places(anchor, conditions, draft)
             ]
-            for it in anchors
+            for anchor in anchors
         ]
-        places = [_places(anchor, conditions, draft) for anchor in anchors]
-        options = [[term for term in pool if roles[term] & place] for pool, place in zip(pools, places, strict=True)]
         for terms in islice((terms for terms in product(*options) if len(set(terms)) == len(terms)), _MOST_MAPPINGS):
             names = {term: f"?t{number}" for number, term in enumerate(further)} | dict(
                 zip(anchors, terms, strict=True)
@@ -81,8 +79,8 @@ def _mapped(precedent: Precedent, draft: Draft) -> Iterator[list[Formula]]:
             yield [rename(condition, names) for condition in conditions]
 
 
-def _forms(precedent: Precedent) -> Iterator[tuple[Sequence[Formula], list[str], set[str]]]:
-    """Conditions, with the variables that the borrower must have, and those of them that it must reach by a link."""
+def _forms(precedent: Precedent) -> Iterator[tuple[Sequence[Formula], list[str]]]:
+    """Conditions, with the variables that the borrower must have."""
     known = precedent.known
     # The borrower's further objects may be of other types, which it finds for itself.
     atoms = required_atoms(all_of(precedent.conditions))
@@ -91,12 +89,12 @@ def _forms(precedent: Precedent) -> Iterator[tuple[Sequence[Formula], list[str],
     conditions = [condition for condition in precedent.conditions if condition not in types]
     named = free_variables(all_of(conditions))
     if conditions:
-        yield conditions, sorted(named & known), set()
+        yield conditions, sorted(named & known)
     for link in conditions if len(conditions) > 2 else ():
         rest = [condition for condition in conditions if condition is not link]
         own, left = free_variables(link), free_variables(all_of(rest))
         if isinstance(link, Literal) and link.positive and own & known and (own - known) & left:
-            yield rest, sorted(left & (known | own)), own - known
+            yield rest, sorted(left & (known | own))
 
 
 def _places(term: str, conditions: Sequence[Formula], draft: Draft) -> int:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from oaru_cli.core.formula import all_of, free_variables
 from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.draft import Draft, Precedent
@@ -11,6 +12,7 @@ from oaru_cli.refine.score import LITERAL_BITS, merit
 from oaru_cli.refine.search import Proposal
 
 _MOST_CHECKED, _MOST_CONFIRMED = 40, 8
+_NEARLY_ALL = 0.85
 
 
 def preconditions(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
@@ -20,33 +22,49 @@ def preconditions(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) ->
         stricter = draft.requiring(candidate.conditions, appraisal.moves.describe(allowed))
         kept = set(stricter.cases)
         excused = (*draft.excused, *(case for case in draft.cases if case not in kept))
-        known, own, evidence = frozenset(draft.variables), frozenset(draft.effects.variables), saving + price(candidate)
-        precedents = (
-            *draft.precedents,
-            Precedent(
-                tuple(candidate.conditions), known, own, min(candidate.bits, price(candidate) + LITERAL_BITS), evidence
-            ),
-        )
-        yield Proposal(
-            saving, [draft], [replace(stricter, precedents=precedents, excused=excused).closed()], price(candidate)
-        )
+        precedents = (*draft.precedents, _precedent(draft, candidate, saving, price))
+        stricter = replace(stricter, precedents=precedents, excused=excused)
+        yield Proposal(saving, [draft], [stricter.closed()], price(candidate))
+
+
+def _precedent(draft: Draft, candidate: Candidate, saving: float, price: Prices) -> Precedent:
+    known, own, evidence = frozenset(draft.variables), frozenset(draft.effects.variables), saving + price(candidate)
+    named = free_variables(all_of(candidate.conditions))
+    # To carry a chain on to a fact that nothing else reads is to complete it, with all that speaks for its start.
+    if draft.precedents and named & known and not named & own and price.rebate(candidate.predicates):
+        evidence += draft.precedents[-1].evidence
+    return Precedent(
+        tuple(candidate.conditions), known, own, min(candidate.bits, price(candidate) + LITERAL_BITS), evidence
+    )
 
 
 def paying(appraisal: Appraisal, price: Prices, most: float = math.inf) -> list[tuple[float, Candidate, int]]:
     """The best few of those that cost at most so much, each with its saving and the moves that it allows."""
     moves, (sample, candidates) = appraisal.moves, appraisal.first_survey
-    savings = ((sample.saving(sample.count(candidate.kept)), candidate) for candidate in candidates)
+    savings = [(saving, it) for it in candidates if (saving := sample.saving(sample.count(it.kept))) > 0]
     hopes = sorted(
-        ((saving - price(it), it) for saving, it in savings if saving > 0 and price(it) <= most),
+        ((saving - price(it), it) for saving, it in savings if price(it) <= most),
         key=lambda pair: -merit(pair[0], price(pair[1])),
     )
+    cores = [(saving, it) for saving, it in savings if saving > max(price(it), LITERAL_BITS) + LITERAL_BITS]
     offers: list[tuple[float, Candidate, int]] = []
     for hope, candidate in hopes[:_MOST_CHECKED]:
         if len(offers) == _MOST_CONFIRMED:
             break
-        if hope < -price(candidate) / 2:
+        if hope < -price(candidate) / 2 or _is_padded(candidate, hope + price(candidate), cores):
             continue
         allowed = appraisal.allowed_by(candidate.conditions)
         if (saving := moves.saving(moves.count(allowed)) - price(candidate)) > 0:
             offers.append((saving, candidate, allowed))
     return offers
+
+
+def _is_padded(candidate: Candidate, saving: float, others: Sequence[tuple[float, Candidate]]) -> bool:
+    """Whether a part of it saves nearly as much. The rest can then try its luck alone."""
+    return any(
+        own >= _NEARLY_ALL * saving
+        and it.predicates < candidate.predicates
+        and len(it.parts) < len(candidate.parts)
+        and it.habit <= candidate.habit
+        for own, it in others
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from heapq import nlargest
+from itertools import combinations
 from operator import or_
 
 from oaru_cli.core.formula import Formula
@@ -112,8 +113,10 @@ class _CoverSearch:
 
     def _short_covers(self) -> list[list[_Branch]]:
         """The best covers by a few short conditions. Each may say little alone: level, one up, or one down."""
-        moves, made = self._moves, self._moves.kinds.made
-        options = [it for it in self._candidates if not it.habit and len(it.parts) <= 4]
+        moves, made, options = self._moves, self._moves.kinds.made, self._short_branches()
+        prices = [joint_bits(branch.candidates) for branch in options]
+        # To rank them, a move that is known to be wrong counts for many that were merely not made.
+        wrong = sum(moves.kinds[2:])
         found: dict[frozenset[int], float] = {}
         stack: list[tuple[tuple[int, ...], int]] = [((), 0)]
         for _ in range(_MOST_NODES):
@@ -121,9 +124,7 @@ class _CoverSearch:
                 break
             chosen, kept = stack.pop()
             left = made & ~kept
-            hope = (
-                moves.saving(moves.count(kept | left)) - sum(RULE_BITS + options[at].bits for at in chosen) + RULE_BITS
-            )
+            hope = moves.saving(moves.count(kept | left)) - sum(RULE_BITS + prices[at] for at in chosen) + RULE_BITS
             if hope <= max(found.values(), default=0) / 2:
                 continue
             if not left:
@@ -131,16 +132,22 @@ class _CoverSearch:
             elif len(chosen) < _MOST_SHORT_BRANCHES:
                 # With so many branches left, one of them must cover at least its share.
                 least = left.bit_count() / (_MOST_SHORT_BRANCHES - len(chosen))
-                gains = [
-                    ((it.kept & left).bit_count(), (it.kept & ~kept).bit_count(), at) for at, it in enumerate(options)
-                ]
-                ranked = sorted((new / (size + 3 * options[at].bits), at) for new, size, at in gains if new >= least)[
-                    -_MOST_FORKS:
-                ]
-                stack += [((*chosen, at), kept | options[at].kept) for _, at in ranked]
+                ranked = sorted(
+                    (new / (more.bit_count() + 20 * (more & wrong).bit_count() + 3 * prices[at]), at)
+                    for at, more in enumerate(branch.kept & ~kept for branch in options)
+                    if (new := (more & left).bit_count()) >= least
+                )
+                stack += [((*chosen, at), kept | options[at].kept) for _, at in ranked[-_MOST_FORKS:]]
                 moves.table.corpus.budget.spend(len(options) // 4)
-        best = nlargest(_STARTS, found, key=found.__getitem__)
-        return [[_Branch((options[at],), options[at].kept) for at in sorted(chosen)] for chosen in best]
+        return [[options[at] for at in sorted(chosen)] for chosen in nlargest(_STARTS, found, key=found.__getitem__)]
+
+    def _short_branches(self) -> list[_Branch]:
+        """Single conditions, and the pairs of atoms that between them rule out every failure."""
+        singles = [_Branch((it,), it.kept) for it in self._candidates if not it.habit and len(it.parts) <= 4]
+        made, failures = self._moves.kinds.made, self._moves.kinds.failures
+        atoms = [it for it in singles if it.kept & failures and it.candidates[0].bits <= LITERAL_BITS]
+        pairs = (first.also(second.candidates[0]) for first, second in combinations(atoms, 2))
+        return singles + [pair for pair in pairs if pair.kept & made and not pair.kept & failures]
 
     def _cover(self, first: _Branch) -> list[_Branch]:
         moves, chosen = self._moves, [first]
