@@ -20,9 +20,11 @@ _RARE = "this step is nearly a commoner one, and its like is hardly seen: a faul
 def with_exceptions(mending: Mending, refinement: "Refinement", kept: Collection[int] = ()) -> Repairs:
     """The `kept` observations will be judged again, so nothing is said of them yet."""
     excused = [(case, draft) for draft in refinement.rules for case in draft.excused]
+    excused = [(case, draft) for case, draft in excused if case.example.step not in mending.skipped]
     repairs, met = mending.overruled({case.example.step: _unmet(draft, case) for case, draft in excused})
     doubts = [(case, _BREAKS) for case, _ in excused if case.example.step not in met]
-    doubts += [(case, _RARE) for case in refinement.noise if case.example.step not in kept]
+    settled = mending.skipped.union(kept)
+    doubts += [(case, _RARE) for case in refinement.noise if case.example.step not in settled]
     examples = ((case.example, text) for case, text in doubts)
     return repairs + Repairs.of([Finding(UNDECIDED, it.step, it.episode, it.place, text) for it, text in examples])
 

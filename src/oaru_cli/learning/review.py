@@ -56,6 +56,7 @@ def conclude(
     if mending.hopeless_rate and not archive.examples:
         raise TooDirtyError(mending.hopeless_rate, settings.labels)
     steps = _with_journal(archive.examples, journal, vocabulary, mending.skipped)
+    steps = _with_journal(steps, Journal(mending.inferred), vocabulary, set()) if mending.inferred else steps
     error_rate = _error_rate(archive, mending, settings)
     refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
     for message in refinement.warnings:

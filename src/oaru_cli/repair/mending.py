@@ -14,13 +14,14 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.repair.gaps import Gaps, find_gaps
 from oaru_cli.repair.labels import misfits
 from oaru_cli.repair.patterns import Diff
-from oaru_cli.repair.rewriting import in_pieces, joined, place_of, rewritten, with_turned
+from oaru_cli.repair.rewriting import in_pieces, joined, parts_as_steps, place_of, rewritten, with_turned
 from oaru_cli.repair.suspicion import Suspicion, suspect
 from oaru_cli.repair.track import USUAL, StepAt, Track, count_patterns, count_steps
 from oaru_cli.repair.universe import count_facts
 from oaru_cli.repair.unknowns import tracks_of
 
 _LONGEST_PIECE = 120  # steps that are decoded at once, as memory goes by steps times atoms
+_SHORT_LOG = 1000  # steps; a longer log can spare those within its gaps
 _HOPELESS_RATE = 0.36
 _FEWEST_USUAL = 0.3  # the share of the steps that must come out as usual ones
 
@@ -32,6 +33,7 @@ class Mending:
     skipped: set[int] = field(default_factory=set)  # the observations that are not to be learned from
     error_rate: float = 0.0  # the chance that a true fact of the mended stretches is wrong all the same
     hopeless_rate: float = 0.0  # if the log is too dirty to learn from, the chance that a fact is wrong
+    inferred: list[Stretch] = field(default_factory=list)  # the actions within gaps, under the gaps' numbers
     denoised: list[Track] = field(default_factory=list)
 
     def overruled(self, needs: Mapping[int, Sequence[Atom]]) -> tuple[Repairs, set[int]]:
@@ -69,6 +71,8 @@ def mend(stretches: Sequence[Stretch], vocabulary: Vocabulary, labels: bool, was
     gaps = find_gaps(tracks, labels, was_dirty or bool(suspicion))
     faults = _faulty_steps(tracks, vocabulary, gaps, labels, bool(suspicion))
     mending.skipped = {finding.step for finding in faults}
+    if not labels and steps <= _SHORT_LOG:
+        mending.inferred = [own for at, parts in gaps.found.items() for own in parts_as_steps(at, parts)]
     # A gap that looks like one usual step goes unnoticed.
     mending.error_rate += len(gaps.found) / max(steps, 1) / 10
     facts = sum(count_facts(stretch, vocabulary) for stretch in stretches)

@@ -11,7 +11,8 @@ from oaru_cli.core.events import Change
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.repairs import WRONG_FACT, Finding
 from oaru_cli.core.stretch import Stretch
-from oaru_cli.repair.track import Track
+from oaru_cli.repair.patterns import Diff, objects_in
+from oaru_cli.repair.track import StepAt, Track
 
 
 def joined(stretches: Sequence[Stretch]) -> list[Stretch]:
@@ -83,6 +84,31 @@ def rewritten(track: Track) -> tuple[Stretch, list[Finding]]:
             place = place_of(change)
             findings.append(Finding(WRONG_FACT, step, stretch.episode, place, "", missing, spurious, not number))
     return replace(stretch, changes=changes), findings
+
+
+def parts_as_steps(at: StepAt, parts: Sequence[Diff]) -> list[Stretch]:
+    """The two actions of a gap as lone steps, if the gap shows all of their objects.
+
+    Unless one undoes a part of the other, either may have come first, so what the other changes is unknown.
+    """
+    track, step = at
+    stretch, diff = track.stretch, track.diffs[step]
+    before, after = stretch.changes[step : step + 2]
+    is_plain = not (before.unknown or after.unknown or after.were_unknown or stretch.changes[0].values)
+    if len(parts) != 2 or not is_plain or objects_in(parts[0] | parts[1]) != objects_in(diff):
+        return []
+    state, steps = frozenset(track.state(step)), []
+    is_ordered = diff != parts[0] | parts[1]
+    for part, other in (parts, parts[::-1]):
+        unknown = frozenset(atom for _, atom in other if not is_ordered)
+        on, off = (frozenset(atom for value, atom in part if value == sign) for sign in (True, False))
+        changes = [
+            Change(state - unknown, frozenset(), unknown, None, before.place),
+            Change(on, off, unknown, None, after.place),
+        ]
+        steps.append(Stretch(stretch.episode, stretch.objects, stretch.steps[step], changes))
+        state = state - off | on if is_ordered else state
+    return steps
 
 
 def with_turned(track: Track, number: int, atom: Atom) -> Track | None:
