@@ -65,6 +65,8 @@ BLIND_CREDENCE = 0.2
 # Exceptions.
 FAILURE_BITS = 20.0  # for each doubling of the allowed moves that turned out otherwise
 RIVAL_BITS = 8.0  # likewise, where the step that was made may have been another deed altogether
+EXCUSE_BITS = 8.0  # beyond the chance of a fault, as a habit would have such exceptions too
+LEAST_FAULT_BITS = 11.0
 EXCUSED_SHARE = 0.15  # of a rule's steps, at most
 IMPOSSIBLE_BITS = 1e6  # for allowing a negative example
 WITHDRAWAL_BITS = 40.0  # for giving up a rule that stands for steps which can no longer be checked
@@ -108,9 +110,16 @@ def merit(saving: float, price: float) -> float:
     return saving / (max(price, 0) + RULE_BITS)
 
 
+def fault_bits(error_rate: float) -> float:
+    """For putting one effect down to a wrong fact. That is rarer than a fault which breaks a condition."""
+    return max(-math.log2(error_rate), LEAST_FAULT_BITS)
+
+
 def exception_bits(error_rate: float, exceptions: float, steps: float) -> float:
     """For putting some of a rule's steps down to faults in the log. Too many are an alternative, and no faults."""
-    return -exceptions * math.log2(error_rate) if error_rate and exceptions <= 1 + EXCUSED_SHARE * steps else math.inf
+    if not error_rate or exceptions > 1 + EXCUSED_SHARE * steps:
+        return math.inf
+    return exceptions * (EXCUSE_BITS - math.log2(error_rate))
 
 
 def number_bits(number: Number) -> float:

@@ -165,7 +165,7 @@ class _Finder:
 
     def _explain_most(self, steps: list[StepAt], known: dict[Pattern, set[Link]]) -> dict[StepAt, list[Diff]]:
         found = dict(self._explain(steps[:_TRIED], known))
-        if 2 * sum(map(bool, found.values())) < len(found):
+        if 2 * sum(_is_likely(track.diffs[step], parts) for (track, step), parts in found.items()) < len(found):
             return {}
         return found | dict(self._explain(steps[_TRIED:], known))
 
@@ -178,6 +178,11 @@ class _Finder:
     def _holds_more(self, diff: Diff, known: dict[Pattern, set[Link]]) -> bool:
         pool = pool_of(diff)
         return any(1 < len(pattern) < len(diff) and fits(pattern, pool, 0) for pattern in known)
+
+
+def _is_likely(diff: Diff, parts: Sequence[Diff]) -> bool:
+    """Three actions that mostly undo each other can make up nearly any change, a rare action's too."""
+    return len(parts) == 2 or 0 < sum(map(len, parts)) < 3 * len(diff) - 1
 
 
 def _is_guessed(at: StepAt) -> bool:

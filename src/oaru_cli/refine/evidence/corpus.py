@@ -72,7 +72,7 @@ class Corpus:
     @cached_property
     def keys(self) -> dict[str, list[Places]]:
         """For each predicate, the places that determine its other places in every state."""
-        slack = 1 + 100 * self.error_rate
+        slack = 1 + min(100 * self.error_rate, 0.05)
         keys = {name: self.sure[name].keys_within(slack) for name in self.predicates if name in self.sure}
         # The only one of its type, such as the player, must be named if others stand in the same predicates.
         shared = sum(role for name in self.changing & keys.keys() if () not in keys[name] for role in self.roles[name])

@@ -9,19 +9,15 @@ from collections.abc import Iterator, Sequence
 
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.regrouping import pooled, rule_bits
-from oaru_cli.refine.score import evidence_bits, exception_bits
+from oaru_cli.refine.score import evidence_bits, fault_bits
 from oaru_cli.refine.search import Proposal
-
-# The rate is that of the faults which break a condition. One that makes up a whole effect is rarer.
-_HIGHEST_RATE = 5e-4
 
 
 def noise(draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
     hosts = [other for other in drafts if other.support > 3 * draft.support]
     if hosts and not draft.effects.arguments:
-        steps = sum(other.support for other in drafts)
         faults = min(len(draft.effects.parts), *(_distance(draft, host) for host in hosts))
-        exceptions = faults * exception_bits(min(draft.corpus.error_rate, _HIGHEST_RATE), draft.support, steps)
+        exceptions = draft.support * faults * fault_bits(draft.corpus.error_rate)
         # The steps were made all the same, so what is saved is the rule, and the moves that only it allows.
         own, whole = pooled([draft]), pooled(drafts)
         fewer = evidence_bits(whole) - evidence_bits(whole._replace(moves=whole.moves - own.moves + own.steps))
