@@ -38,6 +38,10 @@ bench: .venv/dev.ready
 	$(BIN)/python -m benchmarks.refinement
 	$(BIN)/python -m benchmarks.dirty
 	$(BIN)/oaru bench data/suites/competition
+	$(BIN)/python -m benchmarks.own_suites
+	$(BIN)/oaru bench data/suites/quantified
+	$(BIN)/oaru bench data/suites/numeric
+	$(BIN)/python -m benchmarks.exploring
 	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/python -m benchmarks.doubts --written data/suites/amlgym
 

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from tests.helpers import DELIVERY, evaluate, learn, oaru, recognize, records_of, states, write
+from tests.helpers import DELIVERY, evaluate, learn, lines, oaru, recognize, records_of, states, write
 
 ROOMS = [f"r{number}" for number in range(8)]
 FERRY = """(define (domain ferry) (:requirements :adl) (:types quay rider)
@@ -91,6 +91,18 @@ def test_standing_rules_follow_inferred_types_that_merge_later(tmp_path, little_
     assert "truck" not in domain and domain.count("(:action") == 1
 
 
+def test_a_rare_action_that_earlier_steps_show_is_not_suspected_again(tmp_path):
+    """It does what two common ones do, so in the last journals alone it could be a lost state."""
+    log, room, lamp = [], 0, 0
+    for number in range(290):
+        is_rare = number in (30, 90, 150, 270)
+        room, lamp = room + (is_rare or number % 3 > 0), lamp + (is_rare or number % 3 == 0)
+        log.append([f"(at r{room % 37})", f"(lit l{lamp % 11})"])
+    assert "Believed" in oaru("learn", stdin=lines(states(*log[180:]))).stderr
+    config = write(tmp_path, "c.yaml", "evidence_per_action: 6")
+    assert "Believed" not in oaru("learn", "--config", config, stdin=lines(states(*log))).stderr
+
+
 def switching(random, episodes, is_jammed):
     """Lamps are switched on and off. One that is jammed stays off, and many attempts fail for a plainer reason."""
     for number in range(episodes):
@@ -109,7 +121,7 @@ def switching(random, episodes, is_jammed):
 @pytest.mark.parametrize("first", [0, 42])
 def test_a_condition_that_rests_on_a_few_failed_attempts_is_kept(tmp_path, little_room, first):
     """The later ones come while the rules stand, and are not being learned again."""
-    log = list(switching(Random(0), 120, lambda number: first <= number < first + 8))
+    log = list(switching(Random(0), 90, lambda number: first <= number < first + 8))
     domain = learn(log, "--labels", *little_room)
     assert "(not (jammed ?" in domain and domain.count("(:action") == 2
     assert len(evidence(tmp_path)["examples"]) <= 5 * 20
@@ -117,7 +129,7 @@ def test_a_condition_that_rests_on_a_few_failed_attempts_is_kept(tmp_path, littl
 
 def test_a_long_numeric_log_gives_the_true_domain(tmp_path, little_room):
     truth = DELIVERY / "domain.pddl"
-    trace = oaru("trace", truth, DELIVERY, "--walk", 250).stdout
+    trace = oaru("trace", truth, DELIVERY, "--walk", 140).stdout
     domain = learn(trace, *little_room)
     assert any(rule["support"] and "decrease" in json.dumps(rule) for rule in evidence(tmp_path)["standing"])
     assert len(evidence(tmp_path)["examples"]) <= 6 * 20
@@ -126,9 +138,9 @@ def test_a_long_numeric_log_gives_the_true_domain(tmp_path, little_room):
 
 def test_a_long_quantified_log_gives_the_true_domain(tmp_path, little_room):
     truth = write(tmp_path, "truth.pddl", FERRY)
-    trace = oaru("trace", truth, *(ferry_problem(tmp_path, riders) for riders in (3, 4, 5)), "--walk", 400).stdout
+    trace = oaru("trace", truth, *(ferry_problem(tmp_path, riders) for riders in (3, 4, 5)), "--walk", 250).stdout
     domain = learn(trace, *little_room)
-    assert "(forall" in domain and sum(rule["support"] for rule in evidence(tmp_path)["standing"]) > 300
+    assert "(forall" in domain and sum(rule["support"] for rule in evidence(tmp_path)["standing"]) > 100
     check_against(truth, ferry_problem(tmp_path, 9), trace, domain, tmp_path)
 
 

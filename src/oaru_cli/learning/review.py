@@ -68,7 +68,8 @@ def conclude(
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")
     fresh, standing = list(refinement.rules.values()), with_current_types(standing, Examples(steps), vocabulary)
     rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
-    return Conclusion(rules, Repairs(archive.repairs) + with_exceptions(mending, refinement))
+    repairs, attested = Repairs(archive.repairs) + with_exceptions(mending, refinement), _attested(refinement, archive)
+    return Conclusion(rules, replace(repairs, believed=[it for it in repairs.believed if it.step not in attested]))
 
 
 def review(
@@ -130,6 +131,13 @@ def _mended(
         near = {finding.step + later for finding in mending.repairs.findings for later in (0, 1)}
         origins = {number: name for number, name in origins.items() if number not in near}
     return Journal(mending.stretches, origins, vocabulary), mending
+
+
+def _attested(refinement: "Refinement", archive: Archive) -> set[int]:
+    """The steps of actions that earlier journals repeat. In the latest alone they may look like faults."""
+    earlier = {example.step: example.count for example in archive.examples}
+    groups = ([case.example.step for case in draft.cases] for draft in refinement.rules)
+    return {step for steps in groups if sum(earlier.get(own, 0) for own in steps) > 1 for step in steps}
 
 
 def _error_rate(archive: Archive, mending: Mending, settings: Settings) -> float:
