@@ -4,18 +4,19 @@ Usage: python -m benchmarks.simulators [--steps N] [--runs N] [--only chosen|ran
 """
 
 import argparse
+import warnings
 from collections import Counter
 from pathlib import Path
 
 from benchmarks.environments import DoorKey, FrozenLake
 from examples.taxi import Taxi
-from oaru_cli import NoPlanError, Planner, Simulator, explore
+from oaru_cli import NoPlanError, OaruWarning, Planner, Simulator, explore
 
 # Where each is learned, and where its plans are carried out.
 ENVIRONMENTS = {
     "taxi": (Taxi(), Taxi()),
     "frozenlake": (FrozenLake(4), FrozenLake(8)),
-    "doorkey": (DoorKey(5, 6), DoorKey(8, 16)),
+    "doorkey": (DoorKey(5, 6), DoorKey(8, 10)),
 }
 WAYS = ("random", "chosen")
 SEEDS_OF_A_RUN = 10_000
@@ -30,6 +31,7 @@ def main() -> None:
     parser.add_argument("--only", choices=WAYS)
     parser.add_argument("--keep", type=Path, help="a folder for the traces and the domains")
     given = parser.parse_args()
+    warnings.simplefilter("ignore", OaruWarning)  # a plan is carried out whether it is doubted or not
     print("goal reached / plan failed / no plan, for each run")
     for name in given.environments:
         small, large = ENVIRONMENTS[name]
