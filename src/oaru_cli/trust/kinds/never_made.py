@@ -25,8 +25,9 @@ from oaru_cli.trust.traits import Trait, TraitFinder, as_formula, is_plain
 KIND = "never-made"
 
 _STATES, _MADE_SURVEYED, _MOVES_LISTED, _MOVES_A_STATE, _BINDINGS, _VERIFIED = 100, 30, 200, 3, 4, 12
-# Learning has made conditions of the agent's plainest habits, which would count against any other domain.
-_LEAST_BITS, _LEAST_BITS_IF_NOT_LEARNED = 8, 12
+_LEAST_BITS = 8
+# What an agent avoids is often mere habit. Learning makes conditions of the plainest, but no other domain does.
+_LEAST_BITS_FOR_A_POSSIBLE_HABIT = 12
 _BITS_FOR_A_FURTHER_OBJECT, _BITS_FOR_A_NEGATION = 8, 8
 _SHARE_OF_THE_PRICE_IF_UNUSED = 0.25
 
@@ -156,7 +157,7 @@ def _suspects(
         # A fact that the log states and the domain never uses is the first place to look.
         is_unused = any(atom[0] not in inquiry.predicates_used for atom, _ in trait)
         bits -= price * (_SHARE_OF_THE_PRICE_IF_UNUSED if is_unused else 1)
-        if bits >= (_LEAST_BITS if inquiry.learned else _LEAST_BITS_IF_NOT_LEARNED):
+        if bits >= (_LEAST_BITS if inquiry.learned or is_needed else _LEAST_BITS_FOR_A_POSSIBLE_HABIT):
             suspects.append((round(bits, 6), share, trait, is_needed))
     return sorted(suspects, reverse=True)
 
