@@ -43,6 +43,12 @@ class Appraisal:
     def first_survey(self) -> tuple[Moves, list[Candidate]]:
         return self.survey(0)
 
+    @cached_property
+    def glance(self) -> tuple[Moves, list[Candidate]]:
+        """The atoms on the draft's own variables alone, which are quick to find."""
+        sample, _ = self.moves.sample(SURVEYED)
+        return sample, candidates_in(Survey(sample, self.moves, self._effects), self._kinds[:1])
+
     def survey(self, wanted: int) -> tuple[Moves, list[Candidate]]:
         """A sample that has the wanted items, and the candidates on it."""
         sample, _ = self.moves.sample(SURVEYED, wanted)

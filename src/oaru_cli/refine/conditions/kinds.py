@@ -8,6 +8,7 @@ from oaru_cli.refine.conditions.survey import Survey
 
 Kind = Callable[[Survey], Iterable[Candidate]]
 
+# The first is the quickest.
 STRIPS_KINDS: tuple[Kind, ...] = (literal.candidates, further_object.candidates)
 ALL_KINDS: tuple[Kind, ...] = (*STRIPS_KINDS, no_such_object.candidates, comparison.candidates)
 

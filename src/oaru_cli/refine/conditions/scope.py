@@ -76,10 +76,10 @@ class Scope:
         depths = {term: len(self.behind.get(term, ())) for term in self.roles}
         near = {term: role for term, role in self.roles.items() if depths[term] <= 1}
         far = [term for term in self.fresh if term not in near]
-        found = ties_among(Terms(table, near, near.keys() & self.fresh), predicates, has_nullary=not self.behind)
+        found = ties_among(Terms(table, near, near.keys() & self.fresh), predicates, not self.behind, depths)
         # An atom on two far objects would make too long a chain.
         if far:
-            found += ties_among(Terms(table, self.roles, far, is_single=True), predicates)
+            found += ties_among(Terms(table, self.roles, far, is_single=True), predicates, depths=depths)
         # Two determined objects are the same if one fits the other's link, which is a tie already.
         found += equalities_among(Terms(table, near, ()), self.fresh)
         links = {link.atom for own in self.behind.values() for link in own}

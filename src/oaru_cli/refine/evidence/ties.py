@@ -13,6 +13,7 @@ from oaru_cli.refine.evidence.relation import Ints
 from oaru_cli.refine.evidence.table import Table, to_masks
 
 _MOST_COMBINATIONS = 3000
+_MOST_DEPTH = 4
 # With more cells than this to test, a few rows first say which atoms are worth it.
 _MOST_CELLS, _PROBES = 60_000, 24
 
@@ -60,8 +61,11 @@ class Terms:
         return [values[own].reshape(*shape[:at], len(own), *shape[at + 1 :], -1) for at, own in enumerate(block)]
 
 
-def ties_among(terms: Terms, predicates: Sequence[str], has_nullary: bool = False) -> list[Tie]:
-    """The atoms that name a fresh term and hold in some row."""
+def ties_among(
+    terms: Terms, predicates: Sequence[str], has_nullary: bool = False, depths: Mapping[str, int] | None = None
+) -> list[Tie]:
+    """The atoms that name a fresh term and hold in some row, unless the depths of their terms add up to too much."""
+    depth_of = np.array([depths[name] if depths else 0 for name in terms.names], np.int64)
     table, corpus = terms.table, terms.table.corpus
     probes = np.linspace(0, len(table) - 1, _PROBES).astype(np.int64)
     ties: list[Tie] = []
@@ -72,7 +76,10 @@ def ties_among(terms: Terms, predicates: Sequence[str], has_nullary: bool = Fals
             is_probed = cells > _MOST_CELLS and len(table) > _PROBES
             rows: Ints | slice = probes if is_probed else slice(None)
             holds = relation.contains(table.states[rows], terms.spread(block, rows))
-            found = np.argwhere(holds.any(axis=-1))
+            is_found = holds.any(axis=-1)
+            if depths:
+                is_found &= sum(np.ix_(*(depth_of[own] for own in block))) <= _MOST_DEPTH - (len(block) > 2)
+            found = np.argwhere(is_found)
             corpus.budget.spend(15 + 2 * len(found), 3 * holds.size + is_probed * 10 * len(found) * len(table))
             if not len(found):
                 continue

@@ -8,16 +8,21 @@ from oaru_cli.core.formula import all_of, free_variables
 from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.draft import Draft, Precedent
+from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.score import LITERAL_BITS, merit
 from oaru_cli.refine.search import Proposal
 
 _MOST_CHECKED, _MOST_CONFIRMED = 40, 8
 _NEARLY_ALL = 0.85
+_OBVIOUS_BITS = 6.0
+
+# A saving, the candidate that makes it, and the moves that are then allowed.
+_Offer = tuple[float, Candidate, int]
 
 
 def preconditions(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
     appraisal, price = appraise(draft), Prices(draft, drafts)
-    if offers := paying(appraisal, price):
+    if offers := obvious(appraisal, price) or paying(appraisal, price):
         saving, candidate, allowed = max(offers, key=lambda offer: merit(offer[0], price(offer[1])))
         stricter = draft.requiring(candidate.conditions, appraisal.moves.describe(allowed))
         kept = set(stricter.cases)
@@ -38,16 +43,27 @@ def _precedent(draft: Draft, candidate: Candidate, saving: float, price: Prices)
     )
 
 
-def paying(appraisal: Appraisal, price: Prices, most: float = math.inf) -> list[tuple[float, Candidate, int]]:
-    """The best few of those that cost at most so much, each with its saving and the moves that it allows."""
-    moves, (sample, candidates) = appraisal.moves, appraisal.first_survey
+def obvious(appraisal: Appraisal, price: Prices) -> list[_Offer]:
+    """Atoms that pay well. They are taken at once, which spares a survey."""
+    return [offer for offer in _offers(appraisal, price, *appraisal.glance) if offer[0] > _OBVIOUS_BITS]
+
+
+def paying(appraisal: Appraisal, price: Prices, most: float = math.inf) -> list[_Offer]:
+    """The best few of those that cost at most so much."""
+    return _offers(appraisal, price, *appraisal.first_survey, most)
+
+
+def _offers(
+    appraisal: Appraisal, price: Prices, sample: Moves, candidates: Sequence[Candidate], most: float = math.inf
+) -> list[_Offer]:
+    moves = appraisal.moves
     savings = [(saving, it) for it in candidates if (saving := sample.saving(sample.count(it.kept))) > 0]
     hopes = sorted(
         ((saving - price(it), it) for saving, it in savings if price(it) <= most),
         key=lambda pair: -merit(pair[0], price(pair[1])),
     )
     cores = [(saving, it) for saving, it in savings if saving > max(price(it), LITERAL_BITS) + LITERAL_BITS]
-    offers: list[tuple[float, Candidate, int]] = []
+    offers: list[_Offer] = []
     for hope, candidate in hopes[:_MOST_CHECKED]:
         if len(offers) == _MOST_CONFIRMED:
             break

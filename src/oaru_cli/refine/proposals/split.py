@@ -13,7 +13,7 @@ from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
 from oaru_cli.refine.conditions.candidate import Candidate, joint_bits
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.proposals.precondition import paying
+from oaru_cli.refine.proposals.precondition import obvious, paying
 from oaru_cli.refine.score import (
     LABEL_BITS,
     LITERAL_BITS,
@@ -48,7 +48,7 @@ class _Branch:
 def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
     appraisal, prices = appraise(draft), Prices(draft, drafts)
     # What is plainly true of all the steps is better said once, and makes the alternatives stand out.
-    if paying(appraisal, prices, most=LITERAL_BITS):
+    if obvious(appraisal, prices) or paying(appraisal, prices, most=LITERAL_BITS):
         return
     if "branches" not in appraisal.notes:
         appraisal.notes["branches"] = _best_branches(appraisal, prices)
