@@ -42,7 +42,6 @@ bench: .venv/dev.ready
 	$(BIN)/oaru bench data/suites/quantified
 	$(BIN)/oaru bench data/suites/numeric
 	$(BIN)/python -m benchmarks.exploring
-	$(BIN)/python -m benchmarks.exploring
 	$(BIN)/python -m benchmarks.simulators
 	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/python -m benchmarks.doubts --written data/suites/amlgym

@@ -25,6 +25,7 @@ TRAINING_PROBLEMS, TEST_PROBLEMS, WALK_STEPS = 8, 5, 20
 Sizes = dict[str, Callable[[int], tuple[object, ...]]]
 TUNED_ON: Sizes = {
     "blocks_3": lambda n: (4 + n,),
+    "citycar": lambda n: (2 + n // 2, 2, 1 + n % 2, 1),
     "data_network": lambda n: (5 + n, 3, 10 + n, "tiny-network"),
     "delivery": lambda n: (3 + n, 2 + n),
     "driverlog": lambda n: (3 + n, 2, 2 + n, 2),
@@ -35,6 +36,8 @@ TUNED_ON: Sizes = {
     "logistics": lambda n: (2 + n, 2, 3 + n, 1 + n // 2),
     "movie": lambda n: (3 + n,),
     "mystery": lambda n: (4 + n, 2, 3 + n, 5, 3, 2),
+    "nurikabe": lambda n: (4 + n // 2,),
+    "openstacks": lambda n: (4 + n, 4 + n, 40),
     "pegsol": lambda n: (5 + 2 * n,),
     "pipesworld_tankage": lambda n: (1, 6 + 2 * n, 2 + n),
     "ricochet_robots": lambda n: (4 + n,),
@@ -44,23 +47,20 @@ TUNED_ON: Sizes = {
     "storage": lambda n: (2 + n, 1 + n // 2, 4 + 2 * n),
     "termes": lambda n: (3, 3 + n // 2, 1, 2, 1 + n % 2),
     "tetris": lambda n: (4 + 2 * (n // 2),),
+    "tidybot": lambda n: (5 + n // 2, 0),
+    "trucks": lambda n: (1, 3, 2 + n, 2),
     "visitall": lambda n: (3 + n,),
     "woodworking": lambda n: (3 + n, 1, 1.4),
     "zenotravel": lambda n: (3 + n, 1 + n, 3 + n),
 }
 SET_ASIDE: Sizes = {
-    "citycar": lambda n: (2 + n // 2, 2, 1 + n % 2, 1),
     "folding": lambda n: ("zigzag", 4 + n, 2),
     "gripper": lambda n: (4 + 2 * n,),
     "labyrinth": lambda n: (2 + n // 2, 1 + n),
     "mprime": lambda n: (4 + n, 2, 3 + n, 5, 3, 2),
-    "nurikabe": lambda n: (4 + n // 2,),
-    "openstacks": lambda n: (4 + n, 4 + n, 40),
     "pipesworld_notankage": lambda n: (1 + n // 2, 8 + 2 * n, 2 + n),
     "slitherlink": lambda n: (3, 3 + n // 2),
     "thoughtful": lambda n: (4 + n // 2, 4),
-    "tidybot": lambda n: (5 + n // 2, 0),
-    "trucks": lambda n: (1, 3, 2 + n, 2),
 }
 
 

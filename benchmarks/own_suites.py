@@ -1,6 +1,7 @@
 """Builds two suites in data/suites/ from the domains in benchmarks/domains/: quantified ones and numeric ones."""
 
 import shutil
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, permutations, product
 from pathlib import Path
@@ -187,8 +188,8 @@ def tanks(task: Task) -> None:
         task.value("flow", pipe, task.random.randint(2, 6))
     for at, tank in enumerate(vessels):
         task.value("water", tank, task.random.randint(0, 5))
-        task.value("volume", tank, task.random.randint(10, 18))
-        task.value("height", tank, task.random.randint(1, 9) if at else 9)
+        task.value("volume", tank, task.random.randint(14, 20))
+        task.value("height", tank, 20 - 2 * at - task.random.randint(0, 2))
     task.facts("tap", vessels[:1])
     task.want(*(f"(>= (water {tank}) 8)" for tank in task.random.sample(vessels[1:], 2)))
 
@@ -200,6 +201,7 @@ SUITES: dict[str, list[Callable[[Task], None]]] = {
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")  # a walk may meet a dead end
     for name, generators in SUITES.items():
         suite = emptied(name)
         for generate in generators:

@@ -10,7 +10,7 @@ encoding_budget: 4000       # pairs of atoms that one MaxSAT formula may hold
 unknown_budget: 32          # uncertain changes in a step, above which only the nearest count
 
 # Refinement and output. These may differ from run to run.
-refine_budget: 30000000     # units of work that one refinement may take; a million is about two seconds
+refine_budget: 20000000     # units of work that one refinement may take; a million is about three seconds
 strips: false               # write no quantifier, conditional effect or number
 exact: false                # believe every state, and allow every fully observed step
 min_support: 1              # leave out actions seen fewer times than this

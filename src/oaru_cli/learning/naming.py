@@ -53,7 +53,9 @@ def _family(rule: Rule, entries: Mapping[str, Entry], labels: set[str]) -> str:
         effects = count_effects(add, delete)
         origins = [entries[name] for name in rule.origins if name in entries and not entries[name].label]
         fitting = [entry for entry in origins if entry.schema.certain and has_room(entry.schema.certain, effects)]
-        best = max(fitting, key=lambda entry: (sum(entry.schema.certain.values()), entry.support), default=None)
+        # With scoped effects, the fullest step is an odd one, so the usual one gives the name.
+        is_plain = all(effect.is_plain for effect in operator.effects)
+        best = max(fitting, key=lambda it: (is_plain * sum(it.schema.certain.values()), it.support), default=None)
         name = best.name if best else name_from_effects(add, delete, set())
         stem = re.sub(r"-\d+$", "", name)
         name = stem if stem in entries else name

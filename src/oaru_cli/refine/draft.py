@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, is_type_atom, is_variable, substitute
-from oaru_cli.core.formula import Formula, Literal, all_of, free_variables, names_read, rename
+from oaru_cli.core.formula import Formula, Literal, free_variables, names_read, rename
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
@@ -31,10 +31,6 @@ class Precedent(NamedTuple):
     own: frozenset[str]  # those of its effects
     price: float
     evidence: float
-
-    @property
-    def read(self) -> set[str]:
-        return names_read(all_of(self.conditions))
 
 
 @dataclass(frozen=True, eq=False)

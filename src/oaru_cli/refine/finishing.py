@@ -1,10 +1,12 @@
 """Turns a finished draft into a rule."""
 
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, substitute, type_named_by
-from oaru_cli.core.formula import Effect, Formula, Literal, all_of, rename
+from oaru_cli.core.errors import counted
+from oaru_cli.core.formula import TRUE, Effect, Formula, Literal, Part, all_of, conjuncts, rename, rename_effect
 from oaru_cli.core.operator import Operator
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.cases import changed_fluent
+from oaru_cli.refine.evidence.corpus import change_atom
 from oaru_cli.refine.rule import Rule, is_trivial
 
 
@@ -27,16 +29,27 @@ def rule_of(draft: Draft, support: int) -> Rule:
         tuple(sorted({own for atom in atoms if Effect(Literal(own := substitute(atom, same), sign)) not in plain}))
         for sign, atoms in zip((True, False), _doubtful_effects(draft), strict=True)
     )
+    reasons: dict[Part, str] = {rename(it, same): why for it, why in draft.reasons.items() if it in conditions}
+    reasons |= {rename_effect(effect, same): _reason(effect, draft) for effect in effects.scoped}
     return Rule(
         operator,
         origins=tuple(dict.fromkeys(case.example.origin for case in cases if case.example.origin)),
         support=support,
         example=cases[0].sighting(),
-        reasons={rename(condition, same): why for condition, why in draft.reasons.items() if condition in conditions},
+        reasons=reasons,
         maybe_add=maybe_add,
         maybe_delete=maybe_delete,
         exceptions=tuple(sorted(case.example.step for case in draft.excused)),
     )
+
+
+def _reason(effect: Effect, draft: Draft) -> str:
+    steps = draft.witnesses.take(draft.witnesses.starts())
+    fired = steps.satisfying([*conjuncts(effect.condition), Literal(change_atom(effect.literal))], effect.variables)
+    where = (
+        "no step left such an atom as it was" if effect.condition == TRUE else "it tells them from those that stayed"
+    )
+    return f"it accounts for {counted(len(fired), 'change')} in {counted(len(fired.starts()), 'step')}, and {where}"
 
 
 def _same_objects(draft: Draft) -> dict[str, str]:

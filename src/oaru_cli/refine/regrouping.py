@@ -22,6 +22,7 @@ from oaru_cli.refine.score import (
     INVISIBLE_BITS,
     LABEL_BITS,
     RULE_BITS,
+    SETTING_BITS,
     Tally,
     evidence_bits,
     outcome_bits,
@@ -30,6 +31,7 @@ from oaru_cli.refine.score import (
 from oaru_cli.refine.search import Proposal
 
 _PROBES = 3
+_FEW_CONSTANTS = 4
 _tallies: WeakKeyDictionary[Draft, "_Weighing"] = WeakKeyDictionary()
 
 
@@ -106,10 +108,26 @@ def rule_bits(draft: Draft) -> float:
     bits = RULE_BITS + LABEL_BITS * bool(effects.arguments) + EFFECT_BITS * len(effects.parts) + effects.scope_bits
     bits += CONSTANT_BITS * sum(not is_variable(term) for atom, _ in effects.plain for term in atom[1:])
     bits += sum(map(update_bits, effects.updates)) + AMOUNT_BITS * len(effects.unexplained) * len(draft.cases)
+    bits += SETTING_BITS * sum(_is_setting(term, draft) for term in effects.variables)
     for literal in effects.plain:
         is_visible = witnesses.holds(all_of(visibility(literal, effects)))
         bits += INVISIBLE_BITS * (not np.logical_or.reduceat(is_visible, witnesses.starts()).all())
     return bits
+
+
+def _is_setting(term: str, draft: Draft) -> bool:
+    """Whether it only picks which of a few constants to add. Each of those most likely has an action of its own."""
+    effects, corpus = draft.effects, draft.corpus
+    uses = [(atom, sign) for atom, sign in effects.plain if term in atom]
+    if len(uses) != 1 or not uses[0][1] or term in effects.arguments or uses[0][0][0] not in corpus.possible:
+        return False
+    values = corpus.possible[uses[0][0][0]].occupants[uses[0][0].index(term, 1) - 1].tolist()
+    is_tied = any(term in atom and atom[0] in corpus.changing for atom in draft.own_atoms)
+    return (
+        len(values) <= _FEW_CONSTANTS
+        and not is_tied
+        and all(corpus.names[it] in corpus.vocabulary.constants for it in values)
+    )
 
 
 def bound_anew(effects: Effects, draft: Draft, pre: Sequence[tuple[str, ...]] = ()) -> Members | None:

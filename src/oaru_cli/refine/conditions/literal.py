@@ -12,7 +12,10 @@ from oaru_cli.refine.score import INEQUALITY_BITS, LIKELY_NEGATION_BITS, LITERAL
 def candidates(survey: Survey) -> Iterator[Candidate]:
     scope = survey.own
     for atom, possible, sure in scope.ties:
-        yield Candidate(((Literal(atom), LITERAL_BITS),), scope.items(possible))
+        # To name the constant only undoes a merge.
+        yield Candidate(
+            ((Literal(atom), INEQUALITY_BITS if atom[0] == EQUALS else LITERAL_BITS),), scope.items(possible)
+        )
         if not is_type_atom(atom):
             kept, bits = scope.items(scope.segments.all_rows & ~sure), negation_bits(atom)
             if atom in survey.added:

@@ -44,8 +44,8 @@ def _precedent(draft: Draft, candidate: Candidate, saving: float, price: Prices)
 
 
 def obvious(appraisal: Appraisal, price: Prices) -> list[_Offer]:
-    """Atoms that pay well. They are taken at once, which spares a survey."""
-    return [offer for offer in _offers(appraisal, price, *appraisal.glance) if offer[0] > _OBVIOUS_BITS]
+    """Cheap atoms that pay well. They are taken at once, which spares a survey."""
+    return [offer for offer in _offers(appraisal, price, *appraisal.glance, LITERAL_BITS) if offer[0] > _OBVIOUS_BITS]
 
 
 def paying(appraisal: Appraisal, price: Prices, most: float = math.inf) -> list[_Offer]:
@@ -80,7 +80,7 @@ def _is_padded(candidate: Candidate, saving: float, others: Sequence[tuple[float
     return any(
         own >= _NEARLY_ALL * saving
         and it.predicates < candidate.predicates
-        and len(it.parts) < len(candidate.parts)
+        and it.bits < candidate.bits
         and it.habit <= candidate.habit
         for own, it in others
     )
