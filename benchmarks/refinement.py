@@ -1,18 +1,38 @@
-"""What refinement costs, and a check of the planning measure itself."""
+"""What refinement costs, and a check of the planning measure itself.
 
+Given a suite's folder, it sets the slowest domain there against a plain one instead.
+"""
+
+import sys
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
-from benchmarks.common import OARU, SUITES, cost_of, load_suite, report
+from benchmarks.common import OARU, SUITES, cost_of, load_suite, report, write_trace
 from oaru_cli.core.formula import Junction, conjuncts
 from oaru_cli.evaluate.bench_planning import judge, planning_totals
+from oaru_cli.evaluate.suite import load_benchmark, suite_folders
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.pddl.model import Domain
+from oaru_cli.traces.making import TraceStyle, trace_records
 
 
 def weakened(domain: Domain) -> Domain:
     """The domain with each action's first precondition removed."""
     actions = (replace(a, precondition=Junction(True, tuple(conjuncts(a.precondition)[1:]))) for a in domain.actions)
     return replace(domain, actions=tuple(actions))
+
+
+def slowest_against_plain(suite: str) -> None:
+    seconds = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for folder in [SUITES / "competition" / "blocks_3", *suite_folders(suite)]:
+            benchmark = load_benchmark(folder)
+            trace = write_trace(Path(scratch) / "trace", trace_records(benchmark.truth, benchmark.runs, TraceStyle()))
+            seconds[folder.name] = cost_of(*OARU, "learn", trace).seconds
+    slowest = max(seconds, key=seconds.__getitem__)
+    detail = ", ".join(f"{name} {own:.1f} s" for name, own in seconds.items())
+    report(f"Learning {slowest}, against blocks", seconds[slowest] / seconds["blocks_3"], "at most 25", detail)
 
 
 def main() -> None:
@@ -33,4 +53,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    slowest_against_plain(sys.argv[1]) if sys.argv[1:] else main()
