@@ -84,11 +84,13 @@ class Appraiser:
 class Prices:
     """What a condition adds to the description of the whole domain, if one draft takes it."""
 
-    def __init__(self, draft: Draft, drafts: Sequence[Draft]) -> None:
+    def __init__(self, draft: Draft, drafts: Sequence[Draft], moves: Moves) -> None:
         corpus, self._draft = draft.corpus, draft
         # What a draft with few steps reads may be chance.
         read = set[str]().union(*(other.read for other in drafts if other is draft or len(other.cases) > _FEW))
         self.unread = {*corpus.predicates, *corpus.fixed_functions, *corpus.totals} - corpus.changing - read
+        if moves.credence < 1 and not moves.kinds.failures:
+            self.unread = set()  # if such a fact mattered here, some blind attempt would have shown it
         # A mark that is all that some step does is the point of that step, and so most likely a goal.
         goals = {signature[0][0] for signature in corpus.steps_by_signature if len(signature) == 1}
         self._unread_marks = corpus.changing - corpus.reversible - read - goals

@@ -9,7 +9,7 @@ from oaru_cli.refine.appraisal import Appraisal, Appraiser, Prices
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.draft import Draft, Precedent
 from oaru_cli.refine.moves import Moves
-from oaru_cli.refine.score import LITERAL_BITS, merit
+from oaru_cli.refine.score import LIKELY_NEGATION_BITS, LITERAL_BITS, merit
 from oaru_cli.refine.search import Proposal
 
 _MOST_CHECKED, _MOST_CONFIRMED = 40, 8
@@ -21,7 +21,7 @@ _Offer = tuple[float, Candidate, int]
 
 
 def preconditions(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
-    appraisal, price = appraise(draft), Prices(draft, drafts)
+    appraisal, price = appraise(draft), Prices(draft, drafts, appraise(draft).moves)
     if offers := obvious(appraisal, price) or paying(appraisal, price):
         saving, candidate, allowed = max(offers, key=lambda offer: merit(offer[0], price(offer[1])))
         stricter = draft.requiring(candidate.conditions, appraisal.moves.describe(allowed))
@@ -45,7 +45,9 @@ def _precedent(draft: Draft, candidate: Candidate, saving: float, price: Prices)
 
 def obvious(appraisal: Appraisal, price: Prices) -> list[_Offer]:
     """Cheap atoms that pay well. They are taken at once, which spares a survey."""
-    return [offer for offer in _offers(appraisal, price, *appraisal.glance, LITERAL_BITS) if offer[0] > _OBVIOUS_BITS]
+    # What a blind agent never happened to try is not forbidden, so its failures are first put down to negations.
+    most = LIKELY_NEGATION_BITS if appraisal.moves.credence < 1 else LITERAL_BITS
+    return [offer for offer in _offers(appraisal, price, *appraisal.glance, most) if offer[0] > _OBVIOUS_BITS]
 
 
 def paying(appraisal: Appraisal, price: Prices, most: float = math.inf) -> list[_Offer]:

@@ -46,7 +46,7 @@ class _Branch:
 
 
 def splits(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
-    appraisal, prices = appraise(draft), Prices(draft, drafts)
+    appraisal, prices = appraise(draft), Prices(draft, drafts, appraise(draft).moves)
     # What is plainly true of all the steps is better said once, and makes the alternatives stand out.
     if obvious(appraisal, prices) or paying(appraisal, prices, most=LITERAL_BITS):
         return
