@@ -9,7 +9,7 @@ from tarski.io import FstripsReader
 from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, negate
+from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, disjuncts, negate
 from oaru_cli.core.operator import Operator
 from oaru_cli.pddl.normalize import Normalizer
 
@@ -62,7 +62,10 @@ def _formula(parsed: Any, aliases: Normalizer) -> Formula:
         parts = tuple(_formula(part, aliases) for part in parsed.subformulas)
         if parsed.connective == Connective.Not:
             return negate(parts[0])
-        return Junction(parsed.connective == Connective.And, parts)
+        if parsed.connective == Connective.And:
+            return Junction(True, parts)
+        # An implication with several premises is one disjunction, as it was before it was written.
+        return Junction(False, tuple(inner for part in parts for inner in disjuncts(part)))
     if isinstance(parsed, QuantifiedFormula):
         variables = _variables(parsed.variables, aliases)
         return Quantified(parsed.quantifier == Quantifier.Forall, variables, _formula(parsed.formula, aliases))
