@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.formula import Comparison, Formula, Literal, Quantified
+from oaru_cli.refine.census import moves_of
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.kinds import Kind, candidates_in
 from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.moves import Counts, Moves, moves_of
+from oaru_cli.refine.moves import Counts, Moves
 from oaru_cli.refine.score import (
     DETERMINED_BITS,
     LABEL_BITS,

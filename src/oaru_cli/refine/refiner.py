@@ -11,13 +11,13 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.appraisal import Appraiser
 from oaru_cli.refine.budget import Budget
+from oaru_cli.refine.census import allowed_negatives
 from oaru_cli.refine.conditions.kinds import ALL_KINDS, STRIPS_KINDS
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.evidence.examples import Examples
 from oaru_cli.refine.finishing import rule_of
-from oaru_cli.refine.moves import allowed_negatives
 from oaru_cli.refine.proposals.absorption import absorptions
 from oaru_cli.refine.proposals.borrowing import borrowings
 from oaru_cli.refine.proposals.bound import bounds

@@ -9,11 +9,11 @@ import numpy as np
 from oaru_cli.core.atoms import Binding, is_variable
 from oaru_cli.core.formula import all_of
 from oaru_cli.refine.alignment import partners
+from oaru_cli.refine.census import moves_of
 from oaru_cli.refine.draft import Draft, Members
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.examples import evenly
-from oaru_cli.refine.moves import moves_of
 from oaru_cli.refine.outcomes import visibility
 from oaru_cli.refine.score import (
     AMOUNT_BITS,

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from oaru_cli.core.atoms import terms_of, type_atom
 from oaru_cli.core.formula import Literal, all_of, free_variables, required_atoms
+from oaru_cli.refine.census import allowed_failures
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.evidence.examples import evenly
 from oaru_cli.refine.evidence.table import Table
-from oaru_cli.refine.moves import allowed_failures
 from oaru_cli.refine.rule import Rule
 from oaru_cli.refine.score import WITHDRAWAL_BITS
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from oaru_cli.core.atoms import Atom, terms_of, variables_in
 from oaru_cli.core.formula import Formula, Literal, all_of, free_variables, names_read, required_atoms
 from oaru_cli.refine.appraisal import Appraiser
+from oaru_cli.refine.census import moves_of
 from oaru_cli.refine.draft import Draft
-from oaru_cli.refine.moves import moves_of
 from oaru_cli.refine.score import shortcut_bits
 from oaru_cli.refine.search import Proposal
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from oaru_cli.core.formula import free_variables
 from oaru_cli.refine.appraisal import Appraiser
+from oaru_cli.refine.census import moves_of
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.evidence.table import Table
-from oaru_cli.refine.moves import moves_of
 from oaru_cli.refine.score import RULE_BITS
 from oaru_cli.refine.search import Proposal
 
