@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.formula import Comparison, Formula, Literal, Quantified
+from oaru_cli.core.formula import Formula, Literal, Quantified
 from oaru_cli.refine.census import moves_of
 from oaru_cli.refine.conditions.candidate import Candidate
 from oaru_cli.refine.conditions.kinds import Kind, candidates_in
@@ -107,8 +107,7 @@ class Prices:
         bits += self._draft.crowding_bits * (len(candidate.parts) > 1)
         rebate = self.rebate(candidate.predicates)
         bits = max(bits - (rebate and max(rebate, UNREAD_SHARE * bits * isinstance(first, Quantified))), LEAST_BITS)
-        is_further = len(candidate.parts) > 1 or not isinstance(candidate.conditions[0], Literal | Comparison)
-        return bits + LABEL_BITS * (self.is_named and is_further)
+        return bits + LABEL_BITS * (self.is_named and len(candidate.parts) > 1)
 
     def _denial_bits(self, atom: Atom) -> float:
         """Guards recur. And what is marked for good and never asked for is likely there to forbid something."""

@@ -74,7 +74,8 @@ def _best(scope: Scope, found: Iterable[_Denied]) -> Iterator[Candidate]:
             if (saving := moves.saving(left)) > 0:
                 offers.append((saving - bits, bits, links, ties, rows))
     for _, bits, links, ties, rows in nlargest(_MOST_FROM_A_SCOPE, offers, key=lambda offer: offer[0]):
-        is_local = len(links[-1].fresh) < len(links[-1].atom) - 1
+        atoms = [link.atom for link in links] + [tie.atom for tie in ties]
+        is_local = any(term not in scope.behind for atom in atoms for term in atom[1:])
         if is_local and not any(scope.count(rows)[2:]) and _is_used_up(scope, links[-1], rows):
             bits += THRIFT_BITS_PER_STEP * moves.steps
         yield Candidate(((_denial(scope, links, ties), bits),), moves.all & ~scope.items(rows), habit=0.75)

@@ -49,13 +49,15 @@ def _offers(appraise: Appraiser, draft: Draft, precedent: Precedent) -> Iterator
         stricter = draft.requiring(conditions, "another action was found to need the same")
         borrowed = (*draft.borrowed, *stricter.conditions[len(draft.conditions) :])
         stricter = replace(stricter, borrowed=borrowed, lenders=(*draft.lenders, precedent)).closed()
-        # A chain that only leads back to an object with a name says nothing.
-        news = stricter.conditions[len(draft.conditions) :]
-        if not any(
-            isinstance(part, Literal) and part.positive and part.atom[0] == EQUALS and is_variable(part.atom[2])
-            for part in news
-        ):
+        if not _doubles_back(borrowed[len(draft.borrowed) :], stricter):
             yield Proposal(saving, [draft], [stricter])
+
+
+def _doubles_back(chain: Sequence[Formula], draft: Draft) -> bool:
+    """Whether the chain says one thing twice, as its last object is in each step the one that it started from."""
+    equal = (part.atom for part in draft.conditions if isinstance(part, Literal) and part.positive)
+    same = {atom[2]: atom[1] for atom in equal if atom[0] == EQUALS and is_variable(atom[2])}
+    return len({rename(part, same) for part in chain}) < len(chain)
 
 
 def _mapped(precedent: Precedent, draft: Draft) -> Iterator[list[Formula]]:
