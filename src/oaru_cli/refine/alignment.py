@@ -1,6 +1,6 @@
 """Lays the effects of two drafts over each other, so that their steps share variables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -71,6 +71,11 @@ def partial_alignments(ours: Draft, theirs: Draft) -> Iterator[Alignment]:
     for matched, pairs in ranked[:_MOST_ALIGNMENTS]:
         if matched >= ranked[0][0] - 1 and (matched or not ranked[0][0]):
             yield _alignment(pairs, ours, theirs)
+
+
+def next_variable_number(variables: Iterable[str]) -> int:
+    """The first from which names such as ?v3 are free."""
+    return 1 + max((int(term[2:]) for term in variables if term[2:].isdigit()), default=0)
 
 
 def _head(effects: Effects) -> tuple[str, int] | None:

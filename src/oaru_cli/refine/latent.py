@@ -6,7 +6,7 @@ from itertools import permutations
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.formula import Literal
-from oaru_cli.refine.alignment import Alignment
+from oaru_cli.refine.alignment import Alignment, next_variable_number
 from oaru_cli.refine.evidence.cases import Case
 from oaru_cli.refine.evidence.corpus import Corpus
 from oaru_cli.refine.evidence.table import Table
@@ -26,11 +26,12 @@ def with_latent_parameter(corpus: Corpus, alignment: Alignment, unexplained: Seq
         changed = [{corpus.numbers[atom[place]] for atom in own} for own in atoms]
         if max(map(len, changed)) > 1:
             links = list(_links(corpus, corpus.kindred_roles[predicate][place - 1] | role, steps))[:_MOST_LINKS]
-            fits += filter(None, (_fit(steps, link, changed, _idle(cases, predicate, place, corpus)) for link in links))
+            idle = _idle(cases, predicate, place, corpus) if links else []
+            fits += filter(None, (_fit(steps, link, changed, idle) for link in links))
     surplus, objects = min(fits, default=(0, []))
     if not objects or 2 * surplus > sum(map(len, atoms)):
         return None
-    name = f"?v{1 + max((int(it[2:]) for it in alignment.names.values() if it[2:].isdigit()), default=0)}"
+    name = f"?v{next_variable_number(alignment.names.values())}"
     bindings = {it: alignment.bindings[it] | {name: corpus.names[own]} for it, own in zip(cases, objects, strict=True)}
     return Alignment(alignment.names | {("", ""): name}, alignment.label, bindings)
 

@@ -95,6 +95,10 @@ class Moves:
         """Roughly the bits that a rule of their own would save on these steps."""
         return cache(self._enrichment)
 
+    def saving_on_others(self, allowed: int) -> float:
+        """As `saving`, for conditions that every step is taken to meet."""
+        return self.saving(self.count(allowed | self.kinds.made))
+
     def states_of(self, items: int) -> set[int]:
         return set(self.table.states[to_flags(items, self.all.bit_length())[self.table.items]].tolist())
 

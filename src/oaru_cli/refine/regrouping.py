@@ -134,12 +134,7 @@ def bound_anew(effects: Effects, draft: Draft, pre: Sequence[tuple[str, ...]] = 
     """The draft's steps under other effects, if those account for all of them."""
     if not all(map(effects.accounts_for, evenly(draft.cases, _PROBES))):
         return None
-    members: dict[Case, list[Binding]] = {}
-    for case in draft.cases:
-        members[case] = effects.best_bindings(case, pre)
-        if not members[case]:
-            return None
-    return members
+    return _rebound(draft, lambda case: effects.best_bindings(case, pre))
 
 
 def with_others(old: Sequence[Draft], new: Draft, drafts: Sequence[Draft]) -> Iterator[Proposal]:
@@ -147,17 +142,18 @@ def with_others(old: Sequence[Draft], new: Draft, drafts: Sequence[Draft]) -> It
     yield replacement(old, [new])
     members, taken = dict(new.members), list(old)
     for other in drafts:
-        if other not in old and (found := _allowed_as_it_stands(new, other)):
+        if other not in old and (found := _rebound(other, new.effects.bindings)):
             members |= found
             taken.append(other)
     if len(taken) > len(old):
         yield replacement(taken, [Draft.of(new.effects, members)])
 
 
-def _allowed_as_it_stands(draft: Draft, other: Draft) -> Members | None:
+def _rebound(draft: Draft, bind: Callable[[Case], list[Binding]]) -> Members | None:
+    """None as soon as one of the draft's steps has no binding."""
     members = {}
-    for case in other.cases:
-        members[case] = draft.effects.bindings(case)
+    for case in draft.cases:
+        members[case] = bind(case)
         if not members[case]:
             return None
     return members

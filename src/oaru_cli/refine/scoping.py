@@ -11,13 +11,13 @@ import numpy as np
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, is_type_atom, substitute, type_named_by
 from oaru_cli.core.formula import Effect, Formula, Junction, Literal, all_of, conjuncts, free_variables, rename
-from oaru_cli.refine.alignment import Alignment
+from oaru_cli.refine.alignment import Alignment, next_variable_number
 from oaru_cli.refine.draft import Draft
 from oaru_cli.refine.effects import Effects
 from oaru_cli.refine.evidence.cases import changed_fluent
 from oaru_cli.refine.evidence.corpus import Corpus, change_atom
 from oaru_cli.refine.evidence.table import Table, to_flags
-from oaru_cli.refine.fitting import Change, fit_plain
+from oaru_cli.refine.fitting import Change, Fit, fit_plain
 from oaru_cli.refine.latent import with_latent_parameter
 from oaru_cli.refine.moves import Moves
 from oaru_cli.refine.numeric.updates import drafts_of
@@ -32,13 +32,13 @@ _FEW_CONDITIONS = 3
 
 def fit_scoped(corpus: Corpus, alignment: Alignment, forced: tuple[str, bool] | None = None) -> Draft | None:
     """The changes of the `forced` predicate and sign get a scoped effect even if plain ones would do."""
-    _, unexplained = fit_plain(alignment.bindings, corpus)
-    if unexplained and (wider := with_latent_parameter(corpus, alignment, unexplained)):
-        draft = _Fitter(corpus, wider).fit(forced)
+    plain = fit_plain(alignment.bindings, corpus)
+    if plain.unexplained and (wider := with_latent_parameter(corpus, alignment, plain.unexplained)):
+        draft = _Fitter(corpus, wider).fit(fit_plain(wider.bindings, corpus), forced)
         if draft and all(len(conjuncts(part.condition)) <= _FEW_CONDITIONS for part in draft.effects.scoped):
             # Another object may fit a step as well as the one that was picked, and meet more conditions.
             return Draft.of(draft.effects, {it: draft.effects.bindings(it) or own for it, own in draft.members.items()})
-    return _Fitter(corpus, alignment).fit(forced)
+    return _Fitter(corpus, alignment).fit(plain, forced)
 
 
 @dataclass
@@ -47,9 +47,9 @@ class _Fitter:
     alignment: Alignment
     scoped: list[Effect] = field(default_factory=list)
 
-    def fit(self, forced: tuple[str, bool] | None) -> Draft | None:
+    def fit(self, plain: Fit, forced: tuple[str, bool] | None) -> Draft | None:
         bindings = self.alignment.bindings
-        self.plain, unexplained = fit_plain(bindings, self.corpus)
+        self.plain, unexplained = plain
         if forced:
             self.plain = [literal for literal in self.plain if (literal.atom[0], literal.positive) != forced]
             unexplained = list(dict.fromkeys([*unexplained, *self._changes(*forced)]))
@@ -180,15 +180,14 @@ class _Fitter:
         types = {term: self.corpus.vocabulary.narrowest(own) for term, own in kinds.items()}
         return Effect(pattern, types, all_of(sorted(said, key=repr)))
 
-    def _next_number(self) -> int:
-        return 1 + max((int(term[2:]) for term in self.steps.columns if term[2:].isdigit()), default=0)
-
     def _without_determined(self, conditions: Sequence[Formula], own: dict[str, str]) -> list[Formula]:
         """An object of which each step has exactly one, such as the lift's floor, becomes a parameter."""
         for link in conditions:
             free = free_variables(link).difference(self.steps.columns)
             if isinstance(link, Literal) and link.positive and link.atom[0] != EQUALS and free and free.isdisjoint(own):
-                names = {term: f"?v{self._next_number() + at}" for at, term in enumerate(sorted(free))}
+                names = {
+                    term: f"?v{next_variable_number(self.steps.columns) + at}" for at, term in enumerate(sorted(free))
+                }
                 joined = self.steps.join(substitute(link.atom, names))
                 if np.array_equal(joined.items, self.steps.items):
                     self.steps = joined

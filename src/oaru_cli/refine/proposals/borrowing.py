@@ -42,7 +42,7 @@ def _offers(appraise: Appraiser, draft: Draft, precedent: Precedent) -> Iterator
         price = borrowing_bits(precedent.price, precedent.evidence, is_chain, is_fixed)
         price += LABEL_BITS * (has_further and draft.effects.is_named)
         if price < moves.most_saving and _hold_in_each_step(conditions, draft) and not _are_implied(conditions, draft):
-            evidence = moves.saving(moves.count(appraisal.allowed_by(conditions) | moves.kinds.made))
+            evidence = moves.saving_on_others(appraisal.allowed_by(conditions))
             offers.append((evidence - price, conditions))
     saving, conditions = max(offers, key=lambda offer: offer[0], default=(0, []))
     if saving > 0:

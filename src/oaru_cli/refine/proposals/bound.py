@@ -25,8 +25,7 @@ def bounds(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iterat
         if any(bound in draft.conditions for _, bound in offers):
             continue
         for limit, bound in offers[:1] + [offer for offer in offers[1:] if offer[0].is_fitted]:
-            moves = appraisal.moves
-            saving = moves.saving(moves.count(appraisal.allowed_by([bound]) | moves.kinds.made))
+            saving = appraisal.moves.saving_on_others(appraisal.allowed_by([bound]))
             reason = f"no observed state has '{function}' {'below' if is_floor else 'above'} this limit"
             stricter = replace(draft, conditions=(*draft.conditions, bound), reasons={**draft.reasons, bound: reason})
             yield Proposal(

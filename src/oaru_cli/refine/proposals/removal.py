@@ -19,7 +19,7 @@ def removals(appraise: Appraiser, draft: Draft, drafts: Sequence[Draft]) -> Iter
             looser = replace(draft, conditions=tuple(part for part in draft.conditions if part not in ties))
             if ties not in notes:
                 moves = moves_of(looser)
-                notes[ties] = moves.saving(moves.count(moves.allowed_by(ties) | moves.kinds.made))
+                notes[ties] = moves.saving_on_others(moves.allowed_by(ties))
             yield Proposal(shortcut_bits(len(draft.cases)) - notes[ties], [draft], [looser])
 
 

@@ -31,7 +31,7 @@ def _reunion(draft: Draft, other: Draft) -> Iterator[Proposal]:
         whole = replace(whole, excused=draft.excused + other.excused)
         if len(whole.cases) == len(draft.cases) + len(other.cases):
             moves = moves_of(whole)
-            union = moves.allowed_by(draft.conditions) | moves.allowed_by(other.conditions) | moves.kinds.made
+            union = moves.allowed_by(draft.conditions) | moves.allowed_by(other.conditions)
             # Where they differ in moves that were never tried, a missing plan is better than a false one.
-            if (lost := moves.saving(moves.count(union))) < RULE_BITS / 2:
+            if (lost := moves.saving_on_others(union)) < RULE_BITS / 2:
                 yield Proposal(RULE_BITS - lost, [draft, other], [whole])
