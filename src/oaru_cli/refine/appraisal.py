@@ -20,6 +20,7 @@ from oaru_cli.refine.score import (
     LEAST_BITS,
     LITERAL_BITS,
     UNREAD_BITS,
+    UNREAD_HABIT_RELIEF,
     UNREAD_SHARE,
     habit_bits,
 )
@@ -99,8 +100,7 @@ class Prices:
         self.is_named = draft.effects.is_named
 
     def __call__(self, candidate: Candidate) -> float:
-        # A habit does not explain why the domain has a fact that nothing else reads.
-        habit = candidate.habit - min(candidate.habit, 0.75) * (not self.unread.isdisjoint(candidate.predicates))
+        habit = max(candidate.habit - UNREAD_HABIT_RELIEF * (not self.unread.isdisjoint(candidate.predicates)), 0)
         bits = candidate.bits + habit * habit_bits(len(self._draft.cases))
         if isinstance(first := candidate.conditions[0], Literal) and not first.positive:
             bits = min(bits, self._denial_bits(first.atom))

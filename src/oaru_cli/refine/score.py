@@ -57,8 +57,12 @@ DRIFT_BITS_PER_STEP = 0.25
 HABIT_BITS_PER_STEP, MOST_HABIT_BITS = 0.75, 24.0
 # That the things at hand are used up before the agent moves on is what a goal would bring about, however long the log.
 THRIFT_BITS_PER_STEP = 0.9
-# Where a condition only asks that someone is there, or that a hand is free, a habit is less likely.
-PRESENCE_HABIT, SHORTCUT_HABIT = 0.05, 0.4
+# The shares of that for kinds of condition that a habit mimics less readily.
+PRESENCE_HABIT, ADRIFT_PRESENCE_HABIT = 0.05, 0.25  # someone is there, or a hand is free
+SHORTCUT_HABIT = 0.4
+DENIAL_HABIT = 0.75
+EDGE_HABIT, COMPARISON_HABIT = 0.25, 0.5  # for a threshold that steps lay on, and for another with no fitted constant
+UNREAD_HABIT_RELIEF = 0.75  # a habit does not explain why the domain has a fact that nothing else reads
 
 # Of the usual saving, where the agent tries commands blindly and its failures are the evidence.
 BLIND_CREDENCE = 0.2
@@ -101,9 +105,10 @@ def shortcut_bits(steps: float) -> float:
     return min(SHORTCUT_BITS, habit_bits(steps) * SHORTCUT_HABIT) + habit_bits(steps) * SHORTCUT_HABIT
 
 
-def borrowing_bits(price: float, evidence: float, is_chain: bool, is_fixed: bool) -> float:
+def borrowing_bits(price: float, evidence: float, is_expected: bool, is_fixed: bool) -> float:
     """For a condition that saved another rule `evidence` bits. The better attested it is, the likelier it recurs."""
-    return max(price - max(evidence - price - ATTESTED_BITS * is_fixed, 0) / 2, -LEAST_BITS if is_chain else LEAST_BITS)
+    rebate = max(evidence - price - ATTESTED_BITS * is_fixed, 0) / 2
+    return max(price - rebate, -LEAST_BITS if is_expected else LEAST_BITS)
 
 
 def merit(saving: float, price: float) -> float:

@@ -21,7 +21,7 @@ from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.evidence.relation import Floats
 from oaru_cli.refine.evidence.table import ROUNDING, Table, exact_number, to_masks
 from oaru_cli.refine.numeric.fluents import fluents_among
-from oaru_cli.refine.score import DRIFT_BITS_PER_STEP, expression_bits
+from oaru_cli.refine.score import COMPARISON_HABIT, DRIFT_BITS_PER_STEP, EDGE_HABIT, expression_bits
 
 _MOST_FLUENTS, _MOST_IN_THREES = 20, 9
 _MOST_FROM_A_SIZE = 5
@@ -135,11 +135,12 @@ def _candidate(survey: Survey, form: _Form, links: Sequence[Part], kind: _Thresh
     if sum(moves.count(kept)[2:]) < sum(moves.totals[2:]):
         yield Candidate((*links, (comparison, bits)), kept)
     elif is_stock or (not is_steered and _is_edge(form, threshold, steps)):
-        yield Candidate((*links, (comparison, bits)), kept, habit=0.25)
+        yield Candidate((*links, (comparison, bits)), kept, habit=EDGE_HABIT)
     else:
         weight = (1 + is_steered * len(form.fluents)) * (1 + (kind is _Threshold.FITTED))
         drift = DRIFT_BITS_PER_STEP * moves.steps * moves.repetition * weight
-        yield Candidate((*links, (comparison, bits + drift)), kept, habit=1.0 if kind is _Threshold.FITTED else 0.5)
+        habit = 1.0 if kind is _Threshold.FITTED else COMPARISON_HABIT
+        yield Candidate((*links, (comparison, bits + drift)), kept, habit)
 
 
 def _is_edge(form: _Form, threshold: Number, steps: Table) -> bool:

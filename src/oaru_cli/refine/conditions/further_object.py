@@ -15,6 +15,7 @@ from oaru_cli.refine.conditions.scope import Link, Scope
 from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.moves import Counts
 from oaru_cli.refine.score import (
+    ADRIFT_PRESENCE_HABIT,
     CHOSEN_BITS,
     CROWDING_BITS,
     DETERMINED_BITS,
@@ -142,5 +143,5 @@ def _habit(survey: Survey, links: Sequence[Link], ties: Sequence[Literal]) -> fl
         return float(is_adrift or is_fussy)
     is_brief = not is_fussy and (not is_adrift or (len(links) == 1 and all(is_type_atom(tie.atom) for tie in ties)))
     if is_brief and all(link.atom[0] in (corpus.reversible if is_adrift else corpus.changing) for link in links):
-        return PRESENCE_HABIT * (5 if is_adrift else 1)
+        return ADRIFT_PRESENCE_HABIT if is_adrift else PRESENCE_HABIT
     return 1.0 + is_adrift

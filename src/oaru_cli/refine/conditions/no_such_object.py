@@ -15,7 +15,14 @@ from oaru_cli.refine.conditions.survey import Survey
 from oaru_cli.refine.evidence.corpus import change_atom
 from oaru_cli.refine.evidence.table import to_flags
 from oaru_cli.refine.moves import Counts
-from oaru_cli.refine.score import DENIAL_BITS, DETERMINED_BITS, LITERAL_BITS, THRIFT_BITS_PER_STEP, UNREAD_BITS
+from oaru_cli.refine.score import (
+    DENIAL_BITS,
+    DENIAL_HABIT,
+    DETERMINED_BITS,
+    LITERAL_BITS,
+    THRIFT_BITS_PER_STEP,
+    UNREAD_BITS,
+)
 
 _MOST_PAIRED = 40
 _MOST_FROM_A_SCOPE = 4
@@ -78,7 +85,7 @@ def _best(scope: Scope, found: Iterable[_Denied]) -> Iterator[Candidate]:
         is_local = any(term not in scope.behind for atom in atoms for term in atom[1:])
         if is_local and not any(scope.count(rows)[2:]) and _is_used_up(scope, links[-1], rows):
             bits += THRIFT_BITS_PER_STEP * moves.steps
-        yield Candidate(((_denial(scope, links, ties), bits),), moves.all & ~scope.items(rows), habit=0.75)
+        yield Candidate(((_denial(scope, links, ties), bits),), moves.all & ~scope.items(rows), habit=DENIAL_HABIT)
 
 
 def _is_used_up(scope: Scope, link: Link, rows: int) -> bool:

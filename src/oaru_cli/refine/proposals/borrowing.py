@@ -37,9 +37,9 @@ def _offers(appraise: Appraiser, draft: Draft, precedent: Precedent) -> Iterator
         is_chain = has_further and not named.isdisjoint(draft.variables) and precedent not in draft.lenders
         is_chain = is_chain and len(required_atoms(all_of(conditions))) == len(conditions)
         # So is the guard that what the rule adds is not true yet.
-        is_chain = is_chain or any(conditions == [Literal(atom, False)] for atom, sign in draft.effects.plain if sign)
+        is_guard = any(conditions == [Literal(atom, False)] for atom, sign in draft.effects.plain if sign)
         is_fixed = not draft.corpus.changing.issuperset(atom[0] for atom in required_atoms(all_of(conditions)))
-        price = borrowing_bits(precedent.price, precedent.evidence, is_chain, is_fixed)
+        price = borrowing_bits(precedent.price, precedent.evidence, is_chain or is_guard, is_fixed)
         price += LABEL_BITS * (has_further and draft.effects.is_named)
         if price < moves.most_saving and _hold_in_each_step(conditions, draft) and not _are_implied(conditions, draft):
             evidence = moves.saving_on_others(appraisal.allowed_by(conditions))
