@@ -7,7 +7,7 @@ from html import unescape
 
 import pytest
 
-from tests.helpers import EXAMPLES, HARBOUR, learn, lines, oaru, refusal, states, write
+from tests.helpers import EXAMPLES, HARBOUR, learn, lines, oaru, refusal, states, trace_of, write
 
 MARKUP = '<script>alert("x")</script>&amp;[bold red]\\n\x1b[31m'
 SHOWN = MARKUP.replace("\x1b", "\\x1b")
@@ -37,6 +37,17 @@ def test_explain_says_why_a_precondition_is_there_and_what_removed_another(libra
     text = oaru("explain", "--library", library).stdout
     assert re.search(r"observation 2 .*dropped .*\(lit a\)", text, re.DOTALL)
     assert "did you mean 'change-at'?" in refusal("explain", "--library", library, "chang-at")
+
+
+def test_faults_are_not_taken_for_a_sign_that_more_data_would_help(tmp_path):
+    library = tmp_path / "library"
+    learn(
+        trace_of("harbour", "--glitch", "0.05", "--drop", "0.1"), "--library", library, "--repairs", tmp_path / "list"
+    )
+    story = json.loads(oaru("explain", "--library", library, "--format", "json").stdout)
+    assert story["repairs"] == len((tmp_path / "list").read_text().splitlines()) > 0
+    text = " ".join(oaru("explain", "--library", library).stdout.split())
+    assert "faults count as updates" in text and "more data" not in text
 
 
 def test_markup_shows_as_text_in_the_terminal(library, tmp_path):

@@ -47,6 +47,7 @@ def library_story(library: Library, domain: LearnedDomain, only: str | None = No
         "updates": len(updates),
         "last_update": max(updates, default=0),
         "unexplained": library.tally.unexplained,
+        "repairs": domain.repairs.counts.total,
         "levelled_off": not library.tally.unexplained and quiet >= max(_QUIET_STEPS, _QUIET_SHARE * observations),
         "actions": [_written(action, action in domain.left_out) for action in written],
         "hierarchy": [_entry(entry, domain) for entry in entries],
@@ -62,6 +63,8 @@ def describe_progress(story: Story) -> str:
         )
     if story["levelled_off"]:
         return f"Learning has levelled off: {where}. More of the same will teach little, right or wrong."
+    if story["repairs"]:
+        return f"The log's faults count as updates, so it is not known whether learning has levelled off: {where}."
     return f"Learning has not levelled off: {where}, so more data may change the result."
 
 
