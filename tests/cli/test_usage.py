@@ -82,3 +82,9 @@ def test_the_output_is_an_array_only_for_a_json_file(tmp_path):
         oaru("trace", HARBOUR / "domain.pddl", HARBOUR, "-o", tmp_path / name)
         assert (tmp_path / name).read_text().startswith(start)
     assert (tmp_path / "t.json").read_text() == TRACE.read_text()
+
+
+def test_recognize_says_that_negative_examples_need_a_library():
+    negative = '{"before": ["(at a)"], "after": ["(at b)"], "possible": false}\n'
+    said = oaru("recognize", stdin=negative).stderr
+    assert "give --library" in said and "profile" not in said

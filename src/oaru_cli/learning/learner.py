@@ -149,7 +149,10 @@ class Learner:
 
     def _forbid(self, step: Step) -> None:
         if self.keeper is None:
-            warn("negative examples were ignored, as this profile has no refinement to use them")
+            cause = "this profile has no refinement to use them"
+            if self.memory.settings.keeps_evidence:
+                cause = "only a written domain uses them; give --library to keep them for one"
+            warn(f"negative examples were ignored, as {cause}")
             return
         negative = self.keeper.negative(step, self.memory.library.tally.observations, self._episode_name)
         self.is_consistent = False
