@@ -16,7 +16,7 @@ exact: false                # believe every state, and allow every fully observe
 min_support: 1              # leave out actions seen fewer times than this
 checkpoint_seconds: 30      # how often a changed library is saved
 
-# Evaluation.
-planner_seconds: 10         # Fast Downward's time for each problem
-planner_memory_mb: 2048     # Fast Downward's memory for each problem
+# Planning and evaluation.
+planner_seconds: 10         # the planner's time for each problem; ENHSP gets twice as much
+planner_memory_mb: 2048     # the planner's memory for each problem
 eval_states: 60             # states sampled for next-state precision and recall

@@ -29,10 +29,11 @@ def plan_command(
     as_json: bool,
     output: str | None,
 ) -> None:
-    """Find a plan, in your own commands.
+    """Find a plan with a learned domain.
 
     PROBLEM is a PDDL problem, or a JSON object with objects, state, goal and perhaps values; - is
-    standard input. With no plan, it says why, and exits with status 1.
+    standard input. If the log had labels, each step comes with the command to send.
+    With no plan, it says why, and exits with status 1.
 
     \b
     Example:
