@@ -23,6 +23,15 @@ for number, line in enumerate(sys.stdin, 1):
     lit = json.loads(line).get("do") == "on"
     print(json.dumps({"commands": commands, "state": ["(lit)"] * lit}), flush=True)
 """
+# A ring of rooms, whose floor creaks now and then.
+HALL = """
+import json, sys
+at = 0
+for number, line in enumerate(sys.stdin):
+    at = (at + 1) % 5
+    state = [f"(at r{at})", *(f"(next r{n} r{(n + 1) % 5})" for n in range(5)), *["(creak)"] * (number % 47 == 9)]
+    print(json.dumps({"commands": ["walk"], "state": state}), flush=True)
+"""
 BENCH = """(define (domain bench) (:predicates (loose ?p) (held ?p) (free) (cut ?p) (done ?p) (kit ?a ?b ?c) (sold))
   (:action take :parameters (?p) :precondition (and (loose ?p) (free))
     :effect (and (held ?p) (not (loose ?p)) (not (free))))
@@ -42,7 +51,8 @@ def lamp(fails_at=0, code=""):
 
 
 def reply(text):
-    return f"print({text!r}, flush=True)"
+    """In place of the lamp's own."""
+    return f"print({text!r}, flush=True); input()"
 
 
 def steps_in(trace):
@@ -184,6 +194,7 @@ for world in PddlSimulator({str(HARBOUR / "domain.pddl")!r}, {str(HARBOUR)!r}), 
     ("code", "cause"),
     [
         ("1 / 0", "ended with status 1; it last said: ZeroDivisionError"),
+        ("subprocess.Popen(['sleep', '60'], stderr=subprocess.DEVNULL); sys.exit(3)", "ended with status 3"),
         ("sys.exit()", "ended with status 0"),
         ("os.kill(os.getpid(), 9)", "ended by SIGKILL"),
         ("print('{\"sta', end=''); sys.exit()", "in the middle of its reply"),
@@ -222,6 +233,51 @@ def test_a_simulator_that_never_starts_leaves_the_outputs_alone(simulator, cause
     trace, domain = write(tmp_path, "t.jsonl", "old"), write(tmp_path, "d.pddl", "old")
     assert cause in refusal("explore", "--simulator", simulator, "--timeout", 0.3, "--trace", trace, "-o", domain)
     assert trace.read_text() == domain.read_text() == "old"
+
+
+@pytest.mark.parametrize("steps", [3, 200])
+def test_a_reply_too_many_is_not_taken_for_the_next(steps):
+    twice = "print(json.dumps({'state': [], 'commands': commands}), flush=True)"
+    result = oaru("explore", "--simulator", lamp(3, twice), "--steps", steps, status=2)
+    assert "more replies than there were requests" in result.stderr
+
+
+def test_a_library_without_labels_is_refused(tmp_path):
+    Recognizer().save(library := tmp_path / "l.oaru")
+    assert "without --labels" in refusal("explore", "--simulator", lamp(), "--library", library)
+
+
+def test_a_passing_fact_is_repaired_unless_every_state_is_believed(tmp_path):
+    hall = shlex.join([sys.executable, "-S", "-c", HALL])
+    run = ["explore", "--simulator", hall, "--steps", 200, "--random"]
+    assert "wrong fact" in oaru(*run).stderr
+    library = tmp_path / "l.oaru"
+    believed = oaru(*run, "--exact", "--library", library)
+    assert "wrong fact" not in believed.stderr
+    situation = '{"state": ["(at r0)", "(next r0 r1)", "(next r1 r2)"], "goal": ["(creak)"]}'
+    oaru("plan", "--library", library, "-", stdin=situation, status=1)
+    assert "(creak)" in oaru("plan", "--library", library, "--exact", "--json", "-", stdin=situation).stdout
+
+
+def test_a_bare_command_that_never_works_is_named():
+    said = oaru("explore", "--simulator", lamp(1, "commands[0] = 'wait'"), "--steps", 100).stderr
+    assert "so they give no action: off, wait;" in said
+
+
+def test_objects_come_back_as_the_simulator_spells_them(tmp_path):
+    class Cellar:
+        """It lists no objects, and names one only in a value."""
+
+        def reset(self, seed):
+            self.litres = {"Big Cask": 0, "JUG": 0}
+            return {"commands": ["Fill(?x)"], **self.do("Fill(JUG)")}
+
+        def do(self, command):
+            self.litres[command[5:-1]] += 1
+            return {"state": [], "values": {("litres", name): n for name, n in self.litres.items()}}
+
+    explore(Cellar(), 20, trace=tmp_path / "t.jsonl")
+    assert {command for _, command, _ in steps_in(tmp_path / "t.jsonl")} == {"Fill(JUG)", '(fill "big cask")'}
 
 
 def test_the_simulators_own_files_are_not_written_over(tmp_path):
@@ -282,8 +338,9 @@ def test_no_child_outlives_the_run(sent, tmp_path):
         children = until(lambda: pids.read_text().endswith("\n") and pids.read_text().split())
         assert all(map(is_running, children))
         process.send_signal(sent)
-        assert process.stderr.read() == b""
+        said = process.stderr.read().decode()
     until(lambda: not any(map(is_running, children)))
     assert len(steps := steps_in(tmp_path / "t.jsonl")) > 10
     if sent != signal.SIGKILL:
+        assert said == "Stopped, and no domain was written; the steps so far are kept in l.oaru and t.jsonl.\n"
         assert (process.returncode, Recognizer.load(tmp_path / "l.oaru").observations) == (128 + sent, len(steps))

@@ -51,6 +51,31 @@ def test_steps_come_in_the_users_own_commands_and_spellings(flag, lift):
     assert "does not know 'carpeted'" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("offered", "up", "down"),
+    [
+        (["Go/Up", "(Down  ?Floor)"], "Go/Up", '(Down  "Main Hall")'),
+        (["(go/up)", "DOWN(?floor)"], "(go/up)", "DOWN(Main Hall)"),
+        (["Down Attic"], "go/up", 'Down "Main Hall"'),
+        (["ring(Attic)", "Wait"], "go/up", "down(Main Hall)"),
+        ([3, "?"], "go/up", '(down "Main Hall")'),
+        ("none", "go/up", '(down "Main Hall")'),
+    ],
+)
+def test_commands_are_spelled_as_a_simulator_offers_them(offered, up, down, lift):
+    planner, stairs = Planner(lift["--domain"]), ["above(Attic, Main Hall)", ["doors shut"]]
+    for start, end, command in ('"Main Hall"', "attic", up), ("Attic", '"Main Hall"', down):
+        situation = {"state": [f"(at {start})", *stairs], "goal": [f"(at {end})"], "commands": offered}
+        assert [step.command for step in planner.plan(situation)] == [command]
+
+
+def test_a_plan_file_has_no_quoted_names(lift):
+    assert plan("--domain", lift["--domain"], TOWER).stdout.splitlines()[-1] in {
+        "(go-up Cellar main-hall)",
+        "(go-up main-hall Cellar)",
+    }
+
+
 def test_the_plan_file_replays_in_the_written_domain(tmp_path):
     library, domain, found = tmp_path / "h.oaru", tmp_path / "h.pddl", tmp_path / "p.plan"
     oaru("learn", "--library", library, "-o", domain, stdin=trace_of("harbour"))
@@ -85,6 +110,18 @@ def test_with_no_plan_it_says_why(goal, reason, tmp_path):
     assert reason in result.stderr and not result.stdout
 
 
+def test_a_goal_about_the_wrong_type_says_so(tmp_path):
+    situation = {"objects": {"b": "bell"}, "state": [], "goal": ["(at b)"]}
+    domain = """(define (domain d) (:types bell floor) (:predicates (at ?f - floor))
+        (:action go :parameters (?f - floor) :effect (at ?f)))"""
+    result = plan("--domain", write(tmp_path, "d.pddl", domain), situation, status=1)
+    assert "type floor there, and b is none" in result.stderr
+
+
+def test_a_misspelt_goal_does_not_hold_in_silence(lift):
+    assert "did you mean 'above'?" in plan("--domain", lift["--domain"], TOWER | {"goal": "(not (abov cellar))"}).stderr
+
+
 def test_a_limit_is_no_proof_and_names_its_setting(tmp_path):
     domain, problem = endless_task(tmp_path)
     with pytest.raises(NoPlanError, match=r"planner_seconds: 0\.5") as caught:
@@ -115,6 +152,8 @@ def test_numbers_go_to_the_numeric_planner():
         ('{"objects": ["hall"], "state": [], "goal": ["(at hal)"]}', "did you mean 'hall'?"),
         ('{"state": [], "goal": [], "values": {"(x)": "3"}}', "expected a number for (x)"),
         ('{"state": [], "goal": [3]}', "expected an atom"),
+        ('{"state": [], "goal": "(forall (?f - flor) (at ?f))"}', "type 'flor' is not declared"),
+        ('{"state": [], "goal": "(not (at a)"}', "brackets do not match"),
         ('{"state": []}\n{"state": []}', "is it a trace?"),
         ('{"state": [', "cut off"),
         ("(define (problem p) (:init))", "no (:goal"),

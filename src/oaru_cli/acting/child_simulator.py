@@ -7,7 +7,8 @@ import shlex
 import signal
 import subprocess
 import threading
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from oaru_cli.acting.protocol import Reply
@@ -16,6 +17,7 @@ from oaru_cli.files.text import MAX_LINE
 from oaru_cli.pddl.child import watched_group
 
 _SECONDS_TO_END = 2.0
+_SECONDS_BETWEEN_LOOKS = 0.25
 
 
 @contextmanager
@@ -39,7 +41,7 @@ def started(command: str | Sequence[str], timeout: float) -> Iterator["ChildSimu
             simulator.end_input()
         with suppress(subprocess.TimeoutExpired):
             process.wait(_SECONDS_TO_END)
-    simulator.report_remarks()
+    simulator.review_output()
 
 
 class ChildSimulator:
@@ -50,10 +52,10 @@ class ChildSimulator:
         self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._remarks, self._last_remark = 0, ""
-        self._has_replied = False
-        self._listener = threading.Thread(target=self._read_remarks, daemon=True)
-        self._listener.start()
-        threading.Thread(target=self._exchange, daemon=True).start()
+        self._asked = self._answered = 0
+        self._stray_line = b""  # the first that came while no reply was due
+        self._listener, self._reader = _in_thread(self._read_remarks), _in_thread(self._read_replies)
+        _in_thread(self._write_requests)
 
     def reset(self, seed: int, /) -> Reply:
         return self._ask({"reset": seed})
@@ -64,19 +66,20 @@ class ChildSimulator:
     def end_input(self) -> None:
         self._requests.put(b"")
 
-    def report_remarks(self) -> None:
+    def review_output(self) -> None:
+        """It may print as it ends, but a state that is left over means that the replies lagged behind."""
+        self._reader.join(_SECONDS_TO_END)
+        if b'"state"' in self._stray_line:
+            raise OaruError(f"the simulator failed: {self._surplus()}")
         self._listener.join(_SECONDS_TO_END)
         if self._remarks:
             count = counted(self._remarks, "line")
             warn(f"the simulator wrote {count} to standard error, the last being: {self._last_remark}")
 
     def _ask(self, request: dict[str, int | str]) -> Reply:
+        self._asked += 1
         self._requests.put(json.dumps(request).encode() + b"\n")
-        try:
-            line = self._replies.get(timeout=min(self._timeout, threading.TIMEOUT_MAX))
-        except queue.Empty:
-            hint = "" if self._has_replied else "; it must end each reply with a newline, and flush it"
-            raise self._failure(f"no reply came within {self._timeout:g} s (--timeout allows more){hint}") from None
+        line = self._next_line()
         if not line:
             raise self._failure(self._ending())
         if len(line) >= MAX_LINE:
@@ -93,8 +96,29 @@ class ChildSimulator:
             raise OaruError(
                 f"expected one line of JSON, but found '{excerpt(text)}'; all else must go to standard error"
             ) from None
-        self._has_replied = True
+        if self._stray_line:
+            raise OaruError(self._surplus())
         return reply
+
+    def _next_line(self) -> bytes:
+        """Empty if it has ended. Its output alone need not show that, as a child of its own may hold the pipe open."""
+        deadline = time.monotonic() + self._timeout
+        while (left := deadline - time.monotonic()) > 0:
+            has_crashed = bool(self._process.poll())
+            with suppress(queue.Empty):
+                return self._replies.get(timeout=min(left, _SECONDS_BETWEEN_LOOKS))
+            if has_crashed:
+                break
+        if self._process.poll() is not None:
+            return b""
+        hint = "" if self._answered else "; it must end each reply with a newline, and flush it"
+        raise self._failure(f"no reply came within {self._timeout:g} s (--timeout allows more){hint}")
+
+    def _surplus(self) -> str:
+        line = excerpt(self._stray_line.decode(errors="replace"))
+        if b'"state"' in self._stray_line:
+            return f"it gave more replies than there were requests, so steps may have the wrong commands: '{line}'"
+        return f"it wrote a line that answers no request, '{line}'; all else must go to standard error"
 
     def _ending(self) -> str:
         try:
@@ -109,21 +133,26 @@ class ChildSimulator:
     def _failure(self, cause: str) -> OaruError:
         return OaruError(cause + (f"; it last said: {self._last_remark}" if self._last_remark else ""))
 
-    def _exchange(self) -> None:
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests is not None and replies is not None
-        with suppress(OSError), replies, requests:
+    def _write_requests(self) -> None:
+        assert self._process.stdin is not None
+        # What it printed before it ended says more than the broken pipe does.
+        with suppress(OSError), self._process.stdin as requests:
             for request in iter(self._requests.get, b""):
-                # What it printed before it ended says more than the broken pipe does.
-                with suppress(OSError):
-                    requests.write(request)
-                    requests.flush()
-                while (line := replies.readline(MAX_LINE)).isspace():
-                    pass
-                self._replies.put(line)
-            requests.close()
-            while replies.read(2**16):  # it may still print as it ends
-                pass
+                requests.write(request)
+                requests.flush()
+
+    def _read_replies(self) -> None:
+        assert self._process.stdout is not None
+        with suppress(OSError), self._process.stdout as replies:
+            while line := replies.readline(MAX_LINE):
+                if line.isspace():
+                    continue
+                if self._answered < self._asked:
+                    self._answered += 1
+                    self._replies.put(line)
+                else:
+                    self._stray_line = self._stray_line or line
+        self._replies.put(b"")
 
     def _read_remarks(self) -> None:
         assert self._process.stderr is not None
@@ -132,6 +161,12 @@ class ChildSimulator:
                 if not line.isspace():
                     self._remarks += 1
                     self._last_remark = excerpt(line.decode(errors="replace"), 200)
+
+
+def _in_thread(work: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread
 
 
 def words_of(command: str) -> list[str]:

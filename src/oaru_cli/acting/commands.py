@@ -1,14 +1,16 @@
 """The commands that a simulator offers: templates such as "(pick ?ball ?room)"."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from oaru_cli.core.atoms import format_atom, is_variable
+from oaru_cli.core.atoms import Atom, format_atom, is_variable
 from oaru_cli.core.errors import OaruError, excerpt
 from oaru_cli.traces.spelling import parse_atom
 
 _SLOT = re.compile(r'"(?:[^"\\]|\\.)*"|\?([^\s(),"]+)')
+_CALL = re.compile(r'\s*([^()"]*[^()"\s]\s*)\([^()"]*\)\s*')
+_FIRST_NAME = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s(),"]+')
 _SLOT_MARK = "\ue000"  # stands in for "?" while a template is read as an atom
 
 
@@ -27,14 +29,43 @@ class Template(NamedTuple):
             if found[1] is None:
                 return found[0]
             name = next(chosen)
-            return format_atom((spellings.get(name, name),))[1:-1]
+            return self._written(spellings.get(name, name))
 
         return _SLOT.sub(filled, self.text)
+
+    def allows(self, command: Atom) -> bool:
+        return (self.name, len(self.args)) == (command[0], len(command) - 1) and all(
+            is_variable(slot) or slot == arg for slot, arg in zip(self.args, command[1:], strict=True)
+        )
+
+    def imitate(self, command: Atom, spellings: Mapping[str, str]) -> str:
+        """Another command, with this one's brackets and commas."""
+        name, args = self._written(command[0]), [self._written(spellings.get(arg, arg)) for arg in command[1:]]
+        is_namesake = command[0] == self.name
+        if call := _CALL.fullmatch(self.text):
+            comma = "," if "," in self.text and ", " not in self.text else ", "
+            return f"{call[1] if is_namesake else name}({comma.join(args)})"
+        words = " ".join([_FIRST_NAME.findall(self.text)[0] if is_namesake else name, *args])
+        return f"({words})" if self.text.lstrip().startswith("(") else words
+
+    def _written(self, name: str) -> str:
+        """In `pick(a, b)` the commas set the names apart, and there are no quotes."""
+        return name if _CALL.fullmatch(self.text) else format_atom((name,))[1:-1]
 
 
 class Command(NamedTuple):
     template: Template
     args: tuple[str, ...]
+
+
+def as_offered(command: Atom, offered: Iterable[Template], spellings: Mapping[str, str]) -> str | None:
+    """A list that changes with the state may lack a later command, which is then spelled like its nearest kin."""
+    kin = [template for template in offered if bool(template.args) == (len(command) > 1)]
+    for template in kin:
+        if template.allows(command):
+            return template.fill(command[1:], spellings)
+    kin = [template for template in kin if template.name == command[0]] or [other for other in kin if other.args]
+    return kin[0].imitate(command, spellings) if kin else None
 
 
 def parse_template(written: object) -> Template:

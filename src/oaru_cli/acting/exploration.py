@@ -109,7 +109,7 @@ class Exploration:
     def _do(self, command: Command) -> Result:
         text = command.template.fill(command.args, self._replies.spellings)
         with self._asking({"do": text}) as place:
-            result = self._replies.result(self._simulator.do(text), text, place)
+            result = self._replies.result(self._simulator.do(text), command, text, place)
         self.tally.commands += 1
         self.tally.successes[command.template.name] += bool(result.true or result.false or result.functions)
         return result

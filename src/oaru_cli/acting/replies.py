@@ -1,14 +1,14 @@
 """Checks a simulator's replies, and reads them as the records of a trace."""
 
 import json
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from oaru_cli.acting.commands import Template, parse_template
+from oaru_cli.acting.commands import Command, Template, parse_template
 from oaru_cli.acting.protocol import Reply
-from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, is_variable, terms_of, type_atom
+from oaru_cli.acting.spellings import spellings_in
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, is_variable, terms_of, type_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, suggest, warn
 from oaru_cli.core.events import Change, Episode, Event
 from oaru_cli.traces.decoder import Decoder
@@ -60,17 +60,17 @@ class ReplyReader:
             records.insert(0, self._header)
         episode, first = events
         assert isinstance(episode, Episode) and isinstance(first, Change)
-        names = objects_from_json(written, "objects") or terms_of(first.on)
+        names = objects_from_json(written, "objects") or terms_of([*first.on, *first.values])
         objects = {**dict.fromkeys(names, ROOT_TYPE), **declared.constants, **episode.objects}
-        self.spellings = {fold(str(name)): str(name) for name in written or _names_in(reply["state"])}
+        self.spellings = spellings_in(reply)
         self._hidden = set()
         self._read_offer(reply)
         types = declared.type_atoms(objects) + [type_atom(ROOT_TYPE, name) for name in objects]
         return Start(records, events, {*first.on, *types}, _goal_atoms(reply.get("goal")))
 
-    def result(self, answer: object, command: str, place: Place) -> Result:
+    def result(self, answer: object, command: Command, text: str, place: Place) -> Result:
         reply = _checked(answer, "state")
-        record = _state_of(reply) | {"action": command}
+        record = _state_of(reply) | {"action": _label(command, text)}
         (change,) = events = self._decoder.decode(record, place)
         assert isinstance(change, Change)
         gone = {*change.off, *self._hidden}.difference(change.on)
@@ -112,9 +112,13 @@ def _state_of(reply: Reply) -> Record:
     return {key: reply[key] for key in ("state", "unknown", "values") if key in reply}
 
 
-def _names_in(state: list[Any]) -> list[object]:
-    atoms = (re.findall(r'[^\s(),"]+', atom) if isinstance(atom, str) else atom for atom in state)
-    return [name for names in atoms for name in names[1:]]
+def _label(command: Command, text: str) -> str:
+    """The text that was sent, unless a trace would read other names in it."""
+    names = (command.template.name, *command.args)
+    with suppress(OaruError):
+        if parse_atom(text) == names:
+            return text
+    return format_atom(names)
 
 
 def _goal_atoms(goal: object) -> set[Atom]:

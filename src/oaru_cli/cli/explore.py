@@ -2,6 +2,7 @@
 
 import math
 import os
+from contextlib import suppress
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from oaru_cli.cli import options
 from oaru_cli.cli.console import refinement_progress, say, with_progress, write_output
 from oaru_cli.cli.session import open_session
 from oaru_cli.cli.summary import summarise_learning
-from oaru_cli.core.errors import OaruError, counted, listing
+from oaru_cli.core.errors import OaruError, Place, counted, listing
 from oaru_cli.files.text import STDIN
 from oaru_cli.learning.recognizer import learner_of
 from oaru_cli.pddl.writer import write_domain
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     show_default=True, help="How long each reply may take.",
 )  # fmt: skip
 @options.config
+@options.exact
 @options.signature
 @options.library
 @click.option("--trace", metavar="FILE", type=options.OUTPUT, help="Also keep the steps here, as a labelled trace.")
@@ -48,6 +50,7 @@ def explore_command(
     is_random: bool,
     timeout: float,
     config: str | None,
+    exact: bool,
     signature: str | None,
     library: str | None,
     trace: str | None,
@@ -73,7 +76,14 @@ def explore_command(
     words = words_of(simulator)
     options.check_outputs([library, trace, output], [signature, config, *filter(os.path.isfile, words)], report)
     start, failure = perf_counter(), None
-    with open_session(library, config, {"labels": True}, saves_on_bad_input=True) as session:
+    # A library that goes on brings its own setting.
+    flags = options.flag_settings(labels=not (library and os.path.exists(library)), exact=exact)
+    with open_session(library, config, flags, saves_on_bad_input=True) as session:
+        if not session.memory.settings.labels:
+            raise OaruError(
+                "this library was learned without --labels, and exploring needs them; name a new one",
+                Place(str(library)),
+            )
         if signature:
             session.recognizer.use_signature(signature)
         try:
@@ -86,6 +96,9 @@ def explore_command(
             if not any(tally.successes.values()):
                 raise
             failure = error
+        except KeyboardInterrupt:
+            _say_what_is_kept(session.memory.library.tally.observations, library, trace)
+            raise
         session.save()
         with refinement_progress() as progress:
             domain, doubts = session.examined_domain(progress, is_thorough=bool(report))
@@ -103,6 +116,13 @@ def explore_command(
 def _commands_that_work(tally: "Tally") -> str:
     counts = list(tally.successes.values())  # the progress bar has a thread of its own
     return f"; {sum(map(bool, counts))} of {len(counts)} kinds have worked"
+
+
+def _say_what_is_kept(steps: int, library: str | None, trace: str | None) -> None:
+    kept = " and ".join(filter(None, [library, trace]))
+    fate = f"the steps so far are kept in {kept}" if kept else "nothing is kept without --library or --trace"
+    with suppress(OSError):  # the terminal may be gone
+        say(f"Stopped, and no domain was written{f'; {fate}' if steps else ''}.")
 
 
 def _summarise(tally: "Tally") -> None:

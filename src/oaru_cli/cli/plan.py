@@ -17,6 +17,7 @@ NO_PLAN = 1
 @click.option("--library", metavar="FILE", type=options.PATH, help="Plan with this library's domain.")
 @click.option("--domain", metavar="FILE", type=options.PATH, help="Plan with this PDDL domain.")
 @options.config
+@options.exact
 @options.min_support
 @click.option("--json", "as_json", is_flag=True, help="Write a JSON line for each step, with its command.")
 @options.output
@@ -25,6 +26,7 @@ def plan_command(
     library: str | None,
     domain: str | None,
     config: str | None,
+    exact: bool,
     min_support: int | None,
     as_json: bool,
     output: str | None,
@@ -46,7 +48,7 @@ def plan_command(
         raise OaruError("standard input can carry the domain or the problem, but not both")
     options.check_outputs([output], [source, problem, config])
     try:
-        steps = Planner(source, config, **options.flag_settings(min_support=min_support)).plan(problem)
+        steps = Planner(source, config, **options.flag_settings(min_support=min_support, exact=exact)).plan(problem)
     except NoPlanError as error:
         say(str(error))
         raise SystemExit(NO_PLAN) from None

@@ -79,7 +79,7 @@ class Guesser:
         dice, size = self._dice, len(template.args)
         best = start or self._linked(template, [""] * size, fresh)
         most = worth(best)
-        for _ in range(rounds):
+        for _ in range(rounds if size else 0):
             kept = dice.choice((0, 0.5, 0.8))
             args = [arg if dice.random() < kept else "" for arg in best]
             if kept and dice.random() < 0.3:

@@ -27,7 +27,7 @@ def missing_effect(domain: Domain, problem: Problem) -> str | None:
             name = part.atom[0]
             used = {effect.literal.atom[0] for action in domain.actions for effect in action.effects}
             is_typo = name not in used | {atom[0] for atom in problem.init} and "did you" in suggest(name, used)
-            hint = suggest(name, used) if is_typo else _NEXT
+            hint = suggest(name, used) if is_typo else _misfit(part.atom, start) or _NEXT
             return f"no action {'adds' if part.positive else 'deletes'} {format_atom(part.atom)}; {hint}"
         if isinstance(part, Comparison) and domain.functions_changed.isdisjoint(f[0] for f in fluents_read(part)):
             return f"no action changes a value in {format_part(part)}; {_NEXT}"
@@ -45,6 +45,14 @@ def unmet_precondition(domain: Domain, problem: Problem) -> str | None:
                 wants = (_want(*achiever, reached) for achiever in _achievers(Literal(atom), reached))
                 reasons = listing(dict.fromkeys(filter(None, wants)), 3)
                 return f"{format_atom(atom)} is out of reach" + (f", as {reasons}" if reasons else "")
+    return None
+
+
+def _misfit(atom: Atom, world: Simulator) -> str | None:
+    """An object of a type that its predicate does not take."""
+    for name, kind in zip(atom[1:], world.domain.vocabulary.predicates.get(atom[0], ()), strict=False):
+        if not world.may_have_type(name, kind):
+            return f"'{atom[0]}' takes an object of type {kind} there, and {name} is none"
     return None
 
 

@@ -50,14 +50,13 @@ def _restore_names(node: Node, originals: Mapping[str, str]) -> None:
 
 
 def declare_names(conditions: Iterable[Node | str], vocabulary: Vocabulary) -> None:
-    """Take in what the vocabulary lacks. What is malformed is left for the reader to report."""
+    """Take in the predicates and functions that the vocabulary lacks. The reader reports what is malformed, and a
+    quantifier over a type that nothing has, which would hold of no object."""
     for node in conditions:
         if not isinstance(node, Node) or not node.head:
             continue
         inner = [item for item in node if isinstance(item, Node)]
         if node.head in _QUANTIFIERS and inner:
-            for _, kind in typed_list(inner[0]):
-                vocabulary.declare_type(kind)
             declare_names(inner[1:], vocabulary)
         elif node.head in _CONNECTIVES and (inner or len(node) == 1):
             declare_names(inner, vocabulary)

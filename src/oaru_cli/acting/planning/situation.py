@@ -1,12 +1,15 @@
 """Reads a situation: a JSON object with `objects`, `state`, `goal` and perhaps `values`, spelled as in a trace."""
 
 import re
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from oaru_cli.acting.commands import Template, parse_template
 from oaru_cli.acting.planning.pddl_problem import declare_names
 from oaru_cli.acting.planning.task import Task
+from oaru_cli.acting.spellings import spellings_in
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, terms_of
 from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, suggest
 from oaru_cli.core.formula import Formula, Literal, all_of, conjuncts
@@ -35,7 +38,7 @@ class _Reader:
         self._vocabulary = domain.vocabulary.copy()
         self._domain, self._place = replace(domain, vocabulary=self._vocabulary), place
         self._objects: dict[str, str] = {}
-        self._spellings: dict[str, str] = {}
+        self._originals: dict[str, str] = {}  # of the names that the domain has in their legal form
         self._spaced_names: list[str] = []
 
     def task(self, situation: object) -> Task:
@@ -55,7 +58,9 @@ class _Reader:
         wanted = [record["goal"]] if isinstance(record["goal"], str) else _listed(record["goal"], "goal")
         goal = all_of(part for item in wanted for part in conjuncts(self._condition(item, "objects" in record)))
         problem = Problem(self._place.source, "situation", self._objects, init, goal, values)
-        return Task(self._domain, problem, self._spellings)
+        spellings = spellings_in(record | {"state": written, "goal": wanted})
+        spellings |= {legal: spellings.get(name, name) for legal, name in self._originals.items()}
+        return Task(self._domain, problem, spellings, list(_templates(record.get("commands"))))
 
     def _declare(self, objects: Any) -> None:
         vocabulary = self._vocabulary
@@ -64,8 +69,6 @@ class _Reader:
             self._objects[self._declared(name, vocabulary.constants)] = kind = self._declared(kind, vocabulary.types)
             vocabulary.declare_type(kind)
         names = [fold(str(name)) for name in objects]
-        for name, spelling in zip(names, objects, strict=True):
-            self._spellings[self._declared(name, vocabulary.constants)] = str(spelling)
         spaced = (name for name in (*names, *vocabulary.constants, *vocabulary.predicates) if " " in name)
         self._spaced_names = sorted(spaced, key=len, reverse=True)
 
@@ -73,7 +76,7 @@ class _Reader:
         """A PDDL file can declare a name such as "hands free" only in its legal form."""
         if name in declared or legal_form(name) not in declared:
             return name
-        self._spellings.setdefault(legal_form(name), name)
+        self._originals.setdefault(legal_form(name), name)
         return legal_form(name)
 
     def _parsed(self, written: object, declared: Container[str]) -> Atom:
@@ -102,6 +105,8 @@ class _Reader:
         negated = _NEGATION.fullmatch(written) if isinstance(written, str) else None
         inner = negated[1] if negated else written
         if isinstance(inner, str) and _FORMULA.match(inner):
+            if str(written).count("(") != str(written).count(")"):
+                raise OaruError(f"the brackets do not match in the goal {excerpt(str(written))}")
             nodes = parse_sexpr(str(written), self._place.source)
             declare_names(nodes, vocabulary)
             return goal_from(nodes, self._place, self._domain, names)
@@ -120,6 +125,13 @@ def _listed(items: object, key: str) -> list[Any]:
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise OaruError(f"expected '{key}' to be a list of atoms, but found {excerpt(repr(items))}")
     return sorted(items, key=repr) if isinstance(items, set | frozenset) else list(items)
+
+
+def _templates(commands: object) -> Iterator[Template]:
+    """They only lend their spelling, so what is no command is passed over."""
+    for written in commands if isinstance(commands, list | tuple) else ():
+        with suppress(OaruError):
+            yield parse_template(written)
 
 
 def _checked(atom: Atom, declared: dict[str, tuple[str, ...]], other_kind: Container[str]) -> Atom:

@@ -1,11 +1,12 @@
 """The steps of a plan, in the user's own commands and spellings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from oaru_cli.core.atoms import Atom, format_atom, substitute
-from oaru_cli.core.names import legal_names
+from oaru_cli.acting.commands import as_offered
+from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
+from oaru_cli.core.names import legal_form, legal_names
 from oaru_cli.core.notation import values_to_json
 
 if TYPE_CHECKING:
@@ -29,14 +30,27 @@ class PlannedStep:
         return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {})
 
     def __str__(self) -> str:
-        return format_atom((self.action, *self.args))
+        """The line of a plan file, which has no way to quote a name."""
+        args = (arg if format_atom((arg,)) == f"({arg})" else legal_form(fold(arg)) for arg in self.args)
+        return format_atom((self.action, *args))
 
 
 def planned_steps(moves: Sequence["Move"], task: "Task") -> Iterator[PlannedStep]:
     from oaru_cli.pddl.simulator import Simulator
 
+    def objects(names: Iterable[str]) -> list[str]:
+        return [task.spellings.get(name, name) for name in names]
+
     def spelled(atom: Atom) -> Atom:
-        return tuple(task.spellings.get(name, name) for name in atom)
+        """A predicate does not take the capitals of an object with its name."""
+        return (fold(task.spellings.get(atom[0], atom[0])), *objects(atom[1:]))
+
+    def command_of(move: "Move") -> str | None:
+        if (label := move.action.command) is None:
+            return None
+        command = substitute((label.name, *(label.args or ())), move.binding)
+        plain = label.name if label.args is None else format_atom((label.name, *objects(command[1:])))
+        return as_offered(command, task.offered, task.spellings) or plain
 
     def listed(atoms: frozenset[Atom]) -> list[str]:
         return [format_atom(spelled(atom)) for atom in sorted(atoms)]
@@ -45,14 +59,11 @@ def planned_steps(moves: Sequence["Move"], task: "Task") -> Iterator[PlannedStep
     names = legal_names(action.name for action in task.domain.actions)
     world = Simulator.at_start(task.domain, task.problem)
     for move in moves:
-        label, difference = move.action.command, world.take(move)[1]
-        command = label and label.name
-        if label and label.args is not None:
-            command = format_atom((label.name, *spelled(substitute(("", *label.args), move.binding)[1:])))
+        difference = world.take(move)[1]
         yield PlannedStep(
-            command,
+            command_of(move),
             names[move.action.name],
-            list(spelled(move.args)),
+            objects(move.args),
             listed(difference.added),
             listed(difference.deleted),
             values_to_json({spelled(fluent): value for fluent, value in difference.values}),

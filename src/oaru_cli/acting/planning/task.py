@@ -1,11 +1,12 @@
 """Fits a user's problem to a domain, which may have been learned from a log with other names and no types."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from oaru_cli.core.atoms import ROOT_TYPE
+from oaru_cli.acting.commands import Template
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import Place, listing, suggest, warn
-from oaru_cli.core.formula import Update, atoms_in, fluents_of, fluents_read
+from oaru_cli.core.formula import Update, atoms_in, fluents_of, fluents_read, required_atoms
 from oaru_cli.core.usage import typed_by_use
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.pddl.model import Domain, Problem
@@ -16,14 +17,17 @@ class Task:
     domain: Domain
     problem: Problem
     spellings: Mapping[str, str] = field(default_factory=dict)  # the user's, where the domain has another
+    offered: Sequence[Template] = ()  # a simulator's commands, for their spelling
 
 
 def fitted(task: Task, known: Vocabulary) -> Task:
     """`known` is what the domain declared before it took in the problem's own names."""
     domain, problem = task.domain, task.problem
     place = Place(problem.source)
-    stated = {fact[0] for fact in (*problem.init, *problem.values)}
-    for name in sorted(stated - known.predicates.keys() - known.functions.keys()):
+    # An atom that the goal requires is left for the reason why there is no plan.
+    optional = set(atoms_in(problem.goal)).difference(required_atoms(problem.goal))
+    stated = {fact[0] for fact in (*problem.init, *problem.values, *optional)}
+    for name in sorted(stated - {EQUALS, *known.predicates, *known.functions}):
         names = [*known.predicates, *known.functions]
         warn(f"the domain does not know '{name}', so no action heeds it; {suggest(name, names)}", place)
     valued = {fluent[0] for fluent in problem.values}
@@ -36,7 +40,8 @@ def fitted(task: Task, known: Vocabulary) -> Task:
         return update.fluent[0] in mattering or all(fluent[0] in valued for fluent in fluents_of(update))
 
     actions = tuple(replace(a, updates=tuple(filter(is_needed, a.updates))) if a.updates else a for a in domain.actions)
-    return Task(replace(domain, actions=actions), replace(problem, objects=_typed(problem, known)), task.spellings)
+    typed = replace(problem, objects=_typed(problem, known))
+    return replace(task, domain=replace(domain, actions=actions), problem=typed)
 
 
 def _typed(problem: Problem, known: Vocabulary) -> dict[str, str]:
