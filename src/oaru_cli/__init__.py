@@ -3,9 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from oaru_cli.acting.planning.planner import Planner
-from oaru_cli.acting.planning.steps import PlannedStep
-from oaru_cli.acting.protocol import Simulator, serve
 from oaru_cli.core.action import Action
 from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
 from oaru_cli.core.repairs import Repairs
@@ -16,18 +13,32 @@ from oaru_cli.learning.recognizer import Recognizer, unify
 if TYPE_CHECKING:
     from oaru_cli.acting.exploration import explore
     from oaru_cli.acting.pddl_simulator import PddlSimulator
+    from oaru_cli.acting.planning.planner import Planner
+    from oaru_cli.acting.planning.steps import PlannedStep
+    from oaru_cli.acting.protocol import Simulator, serve
+    from oaru_cli.trust.checking import check
+    from oaru_cli.trust.doubt import Doubt
 else:
     # Every command would pay for these imports.
-    _LAZY = {"explore": "oaru_cli.acting.exploration", "PddlSimulator": "oaru_cli.acting.pddl_simulator"}
+    _LAZY = {
+        "explore": "acting.exploration",
+        "PddlSimulator": "acting.pddl_simulator",
+        "Planner": "acting.planning.planner",
+        "PlannedStep": "acting.planning.steps",
+        "Simulator": "acting.protocol",
+        "serve": "acting.protocol",
+        "check": "trust.checking",
+        "Doubt": "trust.doubt",
+    }
 
     def __getattr__(name):
         if name not in _LAZY:
             raise AttributeError(f"module 'oaru_cli' has no attribute '{name}'")
-        return getattr(import_module(_LAZY[name]), name)
+        return getattr(import_module(f"oaru_cli.{_LAZY[name]}"), name)
 
+    def __dir__():
+        return [*globals(), *_LAZY]
 
-from oaru_cli.trust.checking import check
-from oaru_cli.trust.doubt import Doubt
 
 __all__ = [
     "Action",

@@ -16,7 +16,7 @@ from random import Random
 import pytest
 
 from oaru_cli import Recognizer
-from tests.helpers import EXAMPLES, HARBOUR, OARU, lines, oaru, refusal, trace_of, write
+from tests.helpers import EXAMPLES, HARBOUR, OARU, lines, oaru, refusal, states, trace_of, write
 
 PATIENCE = 60
 
@@ -271,6 +271,15 @@ def test_help_imports_no_heavy_library():
     result = subprocess.run([sys.executable, "-X", "importtime", *OARU[1:], "--help"], capture_output=True, text=True)
     imported = {line.split("|")[-1].strip().split(".")[0] for line in result.stderr.splitlines()}
     assert "click" in imported and imported.isdisjoint({"tarski", "pysat", "rich", "yaml"})
+
+
+def test_the_paper_profile_imports_nothing_of_other_commands():
+    command = [sys.executable, "-X", "importtime", *OARU[1:], "learn", "--config", "paper"]
+    result = subprocess.run(command, input=lines(states(["(at a)"], ["(at b)"])), capture_output=True, text=True)
+    imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
+    others = ("acting.planning.planner", "trust.checking", "traces.tables.cells", "refine.refiner")
+    assert "(:action" in result.stdout and "oaru_cli.engine.online" in imported
+    assert imported.isdisjoint({"yaml", "numpy", "tempfile", *(f"oaru_cli.{name}" for name in others)})
 
 
 @pytest.mark.parametrize("no_color", ["", "1"])

@@ -36,12 +36,14 @@ def test_a_query_finds_what_trying_every_binding_finds(injective):
         assert found == expected
 
 
-def test_the_indexed_relevance_filter_keeps_what_its_definition_keeps():
+@pytest.mark.parametrize("spare_entries", [0, 10_000])
+def test_the_indexed_relevance_filter_keeps_what_its_definition_keeps(monkeypatch, spare_entries):
+    monkeypatch.setattr("oaru_cli.core.situation._SPARE_ENTRIES", spare_entries)
     random, situation = Random(0), Situation()
     for _ in range(2000):
         arity = random.randint(0, 5)
         atom = (f"p{arity}", *random.choices(OBJECTS[: 6 - arity], k=arity))
-        (situation.remove if atom in situation.facts.atoms else situation.add)(atom)
+        situation.become(situation.facts.atoms ^ {atom}, frozenset())
         changed = set(random.sample(OBJECTS, random.randint(0, 3)))
         expected = {atom for atom in situation.facts.atoms if is_relevant(atom, changed)}
         assert situation.relevant(changed) == expected

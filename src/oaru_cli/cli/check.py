@@ -7,7 +7,6 @@ from oaru_cli.cli.console import failing_with, refuse_waiting_on_terminal, show,
 from oaru_cli.cli.streams import has_piped_input
 from oaru_cli.cli.summary import summarise_repairs
 from oaru_cli.files.text import STDIN
-from oaru_cli.trust.checking import open_inquiry
 
 HAS_DOUBTS = 1
 
@@ -51,6 +50,7 @@ def check_command(
     Example:
       oaru check log.jsonl --labels --report doubts.html
     """
+    from oaru_cli.trust.checking import open_inquiry
     from oaru_cli.trust.examination import KINDS
 
     if library and domain:

@@ -15,7 +15,7 @@ from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.protection import refuse_library, refuse_read_only
 from oaru_cli.files.text import STDIN, open_text
 from oaru_cli.traces.reader import find_traces
-from oaru_cli.traces.tables.names import Role, parse_roles
+from oaru_cli.traces.tables.roles import Role, parse_roles
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

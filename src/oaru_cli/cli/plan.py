@@ -2,8 +2,6 @@
 
 import click
 
-from oaru_cli.acting.planning.planner import Planner
-from oaru_cli.acting.planning.steps import plan_file
 from oaru_cli.cli import options
 from oaru_cli.cli.console import json_text, say, write_output
 from oaru_cli.core.errors import NoPlanError, OaruError
@@ -41,6 +39,9 @@ def plan_command(
     Example:
       oaru plan --library robot.oaru situation.json --json
     """
+    from oaru_cli.acting.planning.planner import Planner
+    from oaru_cli.acting.planning.steps import plan_file
+
     source = library or domain
     if source is None or (library and domain):
         raise click.UsageError("give either --library or --domain")

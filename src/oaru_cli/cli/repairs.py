@@ -1,6 +1,5 @@
 """The file that `--repairs` writes."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -38,5 +37,7 @@ class RepairsFile:
 
 @contextmanager
 def repairs_file(path: str) -> Iterator[RepairsFile]:
+    import tempfile
+
     with tempfile.SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY, "w+", encoding="utf-8", errors="surrogatepass") as spool:
         yield RepairsFile(path, spool)

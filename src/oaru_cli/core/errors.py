@@ -1,6 +1,5 @@
 """Errors and warnings that are meant for users, and the places that they point to."""
 
-import difflib
 import errno
 import logging
 import warnings
@@ -68,6 +67,8 @@ def cause_of(error: OSError) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or some of them."""
+    import difflib
+
     choices = sorted(known)
     nearest = difflib.get_close_matches(word, choices, n=1, cutoff=0.5)
     if nearest:

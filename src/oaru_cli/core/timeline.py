@@ -10,6 +10,7 @@ from oaru_cli.core.vocabulary import Vocabulary
 class Timeline:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
+        self._now, self._apart = Situation(), Situation()
         self._start(Episode(None, {}))
 
     def advance(self, event: Event) -> Step | None:
@@ -22,25 +23,27 @@ class Timeline:
         return None
 
     def _start(self, episode: Episode) -> None:
-        self._now, self._apart = Situation(), Situation()
         self._now.objects = self._apart.objects = {**self._vocabulary.constants, **episode.objects}
         self._type_atoms: list[Atom] = self._vocabulary.type_atoms(self._now.objects)
         self._last: Change | None = None
+        self._is_first_step = True
 
     def _change(self, change: Change) -> Step | None:
         now = self._now
         # The last change is applied only now, so that its step could still see the state before it.
         last, self._last = self._last, change
         if last is None:
-            now.change((), self._type_atoms)
             return None
         unknown = last.unknown | change.were_unknown if change.were_unknown else last.unknown
         gone, come = last.off, last.on
-        if unknown or now.unknown:
-            gone = (gone | now.unknown) - unknown - come
-            come = (come | unknown) - now.facts.atoms
-            now.unknown = unknown
-        now.change(gone, come)
+        if self._is_first_step:
+            now.restart([*self._type_atoms, *come, *unknown])
+            now.values, self._is_first_step = {}, False
+        elif unknown or now.unknown:
+            now.change((gone | now.unknown) - unknown - come, (come | unknown) - now.facts.atoms)
+        else:
+            now.change(gone, come)
+        now.unknown = unknown
         if last.values:
             for fluent, value in last.values.items():
                 if value is None:

@@ -11,6 +11,7 @@ from oaru_cli.core.settings import Settings, check_setting
 from oaru_cli.files.text import read_text, without_residue
 
 PROFILES = ("default", "paper")
+_PLAIN_LINE = re.compile(r"(?:(\w+): +([\w.]+))?(?: +|(?:^| +)#.*)?")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -55,33 +56,43 @@ def _scalar(text: str) -> object:
 
 
 def _read(path: str) -> dict[str, Any]:
-    import yaml
-
     source, text = read_text(path)
     text = without_residue(text).expandtabs(2).replace("\xa0", " ")
-    text = re.sub(r"(?m)^```.*", "", text)
     values: dict[str, Any] = {}
+    for line, written_key, written in _entries(re.sub(r"(?m)^```.*", "", text), source):
+        key = written_key.lower().replace("-", "_")
+        try:
+            if key in values:
+                raise OaruError(f"'{key}' is set twice; keep one")
+            values[key] = _scalar(written)
+            if values[key] == "":
+                raise OaruError(f"'{key}' has no value; give it one, or remove the line")
+            check_setting(key, values[key])
+        except OaruError as error:
+            raise OaruError(str(error), Place(source, line)) from None
+    return values
+
+
+def _entries(text: str, source: str) -> list[tuple[int, str, str]]:
+    """The line, key and value of each. Plain lines need no parser, whose import is a tenth of a short run."""
+    lines = [_PLAIN_LINE.fullmatch(line) for line in text.split("\n")]
+    if all(lines):
+        return [(number, line[1], line[2]) for number, line in enumerate(lines, 1) if line and line[1]]
+    import yaml
+
     try:
         root = yaml.SafeLoader(text).get_single_node()
-        if root is None:
-            return values
-        if not isinstance(root, yaml.MappingNode):
-            raise OaruError("expected lines of 'key: value'", Place(source, root.start_mark.line + 1))
-        for key_node, value_node in root.value:
-            place = Place(source, key_node.start_mark.line + 1)
-            key = key_node.value.lower().replace("-", "_") if isinstance(key_node, yaml.ScalarNode) else "?"
-            try:
-                if key in values:
-                    raise OaruError(f"'{key}' is set twice; keep one")
-                values[key] = _scalar(value_node.value) if isinstance(value_node, yaml.ScalarNode) else value_node.id
-                if values[key] == "":
-                    raise OaruError(f"'{key}' has no value; give it one, or remove the line")
-                check_setting(key, values[key])
-            except OaruError as error:
-                raise OaruError(str(error), place) from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 0
         raise OaruError(f"this is not valid YAML: {error.problem}", Place(source, line)) from None
     except (yaml.YAMLError, RecursionError):
         raise OaruError("this is not valid YAML; expected lines of 'key: value'", Place(source)) from None
-    return values
+    if root is None:
+        return []
+    if not isinstance(root, yaml.MappingNode):
+        raise OaruError("expected lines of 'key: value'", Place(source, root.start_mark.line + 1))
+
+    def text_of(node: yaml.Node) -> str:
+        return str(node.value if isinstance(node, yaml.ScalarNode) else node.id)  # type: ignore[attr-defined]
+
+    return [(key.start_mark.line + 1, text_of(key), text_of(value)) for key, value in root.value]

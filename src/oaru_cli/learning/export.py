@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import filterfalse
+from typing import TYPE_CHECKING
 
 from oaru_cli.core.action import ADD, DEL, PRE
 from oaru_cli.core.atoms import Atom, is_shift_atom, is_type_atom, is_variable, substitute, type_named_by
@@ -15,17 +16,21 @@ from oaru_cli.engine.library import Entry, Schema
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.naming import action_names
 from oaru_cli.learning.retyping import widen_predicates
-from oaru_cli.learning.review import Witness, conclude
 from oaru_cli.refine.rule import Rule
+
+if TYPE_CHECKING:
+    from oaru_cli.learning.review import Witness
 
 
 def learned_domain(
-    memory: Memory, progress: Callable[[int, float], None] | None = None, witness: Witness | None = None
+    memory: Memory, progress: Callable[[int, float], None] | None = None, witness: "Witness | None" = None
 ) -> LearnedDomain:
     """`progress` is told, now and then, the number of rules so far and the share of the budget that is spent."""
     vocabulary = memory.vocabulary()
     repairs = Repairs()
     if memory.settings.keeps_evidence:
+        from oaru_cli.learning.review import conclude
+
         rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness)
         actions = _refined(rules, memory.library.entries)
     else:

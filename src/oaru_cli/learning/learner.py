@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from oaru_cli.core.action import Action
 from oaru_cli.core.atoms import shift_atom
@@ -14,13 +15,15 @@ from oaru_cli.core.timeline import Timeline
 from oaru_cli.engine.nearest import Unifier
 from oaru_cli.engine.online import UNEXPLAINED, Engine
 from oaru_cli.learning.export import learned_domain, parameters_of
-from oaru_cli.learning.gate import Gate
-from oaru_cli.learning.keeper import Keeper
 from oaru_cli.learning.memory import Memory
 from oaru_cli.learning.recognition import Recognition
 from oaru_cli.refine.evidence.examples import Example
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
+
+if TYPE_CHECKING:
+    from oaru_cli.learning.gate import Gate
+    from oaru_cli.learning.keeper import Keeper
 
 _MOST_SHIFTS = 5
 
@@ -34,8 +37,13 @@ class Learner:
         self.is_consistent = True
         self._timeline = Timeline(memory.declared)
         self._engine = Engine(memory.library, memory.settings, unifier)
-        self.keeper = Keeper(memory, is_live) if memory.settings.keeps_evidence else None
-        self._gate = Gate(memory) if self.keeper and not memory.settings.exact else None
+        self.keeper: Keeper | None = None
+        self._gate: Gate | None = None
+        if memory.settings.keeps_evidence:
+            from oaru_cli.learning import gate, keeper
+
+            self.keeper = keeper.Keeper(memory, is_live)
+            self._gate = None if memory.settings.exact else gate.Gate(memory)
         self._episode = Episode(None, {})
         self._episode_name = ""
         self._is_apart = self._has_warned_of_values = False
@@ -159,7 +167,7 @@ class Learner:
         self.keeper.forbid(negative, step)
         self.is_consistent = True
 
-    def _make_room(self, keeper: Keeper) -> None:
+    def _make_room(self, keeper: "Keeper") -> None:
         """This comes before a step and not after one, so that no recognition waits for it."""
         if turn_over := keeper.make_room():
             self.is_consistent = False

@@ -15,10 +15,11 @@ from oaru_cli.core.events import Event
 from oaru_cli.files.text import TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import COMMENT_MARKS, may_start_table
-from oaru_cli.traces.tables.cells import MISSING
-from oaru_cli.traces.tables.names import Role, parse_roles, usual_role
+from oaru_cli.traces.tables.cells import MISSING, tidy
+from oaru_cli.traces.tables.layout import Known, Layout, following_columns, lay_out
+from oaru_cli.traces.tables.names import usual_role
 from oaru_cli.traces.tables.records import Cells, RowReader, describe
-from oaru_cli.traces.tables.roles import Known, Layout, following_columns, is_named, lay_out, stated_role
+from oaru_cli.traces.tables.roles import Role, is_named, parse_roles, stated_role
 from oaru_cli.traces.tables.rows import Row, Table, open_table
 from oaru_cli.traces.tables.survey import Survey
 
@@ -33,7 +34,7 @@ class Tables:
 
     def __init__(self, decoder: Decoder, paths: Iterable[str]) -> None:
         self._decoder = decoder
-        self._stated = parse_roles(decoder.column_roles)
+        self._stated = {tidy(name): role for name, role in parse_roles(decoder.column_roles).items()}
         self._unsurveyed = list(paths)
         self._surveyed: set[str] = set()
         self._surveys: defaultdict[str, Survey] = defaultdict(Survey)

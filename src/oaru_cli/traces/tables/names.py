@@ -2,31 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from enum import Enum
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom
-from oaru_cli.core.errors import OaruError, suggest
 from oaru_cli.core.names import legal_form
-from oaru_cli.traces.tables.cells import UNIT, tidy
-
-
-class Role(Enum):
-    """The values are the words of --column."""
-
-    ATOM = "atom"
-    CATEGORY = "category"
-    NUMBER = "number"
-    DECIMAL_COMMA = "decimal-comma"
-    FACTS = "facts"
-    NEXT = "next"
-    ACTION = "action"
-    LAST_ACTION = "last-action"
-    ARGUMENT = "argument"
-    EPISODE = "episode"
-    END = "end"
-    TIME = "time"
-    IGNORE = "ignore"
-
+from oaru_cli.traces.tables.cells import UNIT
+from oaru_cli.traces.tables.roles import Role
 
 _ID = r"(?:id|no|nr|num|number|index|idx|name)"
 _USUAL = {
@@ -56,14 +36,6 @@ _PROPERTIES = re.compile(
     r"open|opened|closed|shut|on|off|(?:un)?locked|lit|full|empty|(?:in)?active|(?:en|dis)abled|busy|idle|ready|done|ok"
     r"|running|pressed|loaded|charged|connected|broken|level|count|status|state|mode|position|temperature|speed"
 )
-
-
-def parse_roles(stated: Mapping[str, str]) -> dict[str, Role]:
-    roles = {role.value: role for role in Role}
-    for name, word in stated.items():
-        if tidy(str(word)) not in roles:
-            raise OaruError(f"unknown role '{word}' for the column '{name}'; {suggest(str(word), roles)}")
-    return {tidy(str(name)): roles[tidy(str(word))] for name, word in stated.items()}
 
 
 def key_of(name: str) -> str:

@@ -9,8 +9,9 @@ from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, warn
 from oaru_cli.traces.tables import cells, clocks
 from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
-from oaru_cli.traces.tables.names import Role, words_of
-from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Column, Layout
+from oaru_cli.traces.tables.layout import Column, Layout
+from oaru_cli.traces.tables.names import words_of
+from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role
 from oaru_cli.traces.values import Numeral
 
 Cells = Sequence[str]

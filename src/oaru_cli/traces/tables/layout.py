@@ -1,0 +1,238 @@
+"""Decides what each column is for: by what the user says, what is declared, its name, and what it holds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from oaru_cli.core.atoms import Atom, format_atom
+from oaru_cli.core.errors import OaruError, listing, warn
+from oaru_cli.traces.tables import names
+from oaru_cli.traces.tables.cells import COMMA, POINT
+from oaru_cli.traces.tables.names import key_of
+from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role, stated_role
+from oaru_cli.traces.tables.rows import Table
+from oaru_cli.traces.tables.survey import Survey
+
+_UNMISTAKABLE = ("action", "actions", "episode", "planid")
+_READING_NAMES = frozenset({"name", "variable", "key", "sensor", "signal", "tag", "predicate", "atom", "fact"})
+_LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", "error", "critical", "fatal"})
+_STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK, _ROWS_OF_AN_ID = 2, 8, 20
+
+
+@dataclass
+class Column:
+    position: int
+    name: str
+    atom: Atom
+    survey: Survey
+    role: Role = Role.IGNORE
+    is_stated: bool = False
+    mark: str | None = POINT  # the decimal one; None where a comma might be either kind
+
+
+@dataclass
+class Known:
+    """The arities of the names that are declared, or that earlier input has used."""
+
+    predicates: Mapping[str, int]
+    functions: Mapping[str, int]
+
+
+@dataclass
+class Layout:
+    columns: list[Column]
+    objects: dict[str, str] = field(default_factory=dict)  # each one's type, if the header gives them
+    following: dict[int, int] = field(default_factory=dict)  # see `following_columns`
+
+    def having(self, *roles: Role) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+
+def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict[int, int]:
+    """If each row is a whole step: the position of each column of the state, and of its value after the step."""
+    roles = [stated_role(name, stated) for name in header]
+    pairs = {at: later for at, later in names.next_columns(header).items() if roles[later] in (None, Role.NEXT)}
+    paired = {*pairs, *pairs.values()}
+    is_whole = all(
+        role not in OF_THE_STATE if role else names.usual_role(name) or names.may_name_time(name)
+        for at, (name, role) in enumerate(zip(header, roles, strict=True))
+        if at not in paired
+    )
+    return {at: later for at, later in pairs.items() if is_whole or roles[later]}
+
+
+def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
+    arities = {**known.predicates, **known.functions}
+    layout = Layout([], following=following_columns(table.header, stated))
+    for position, name in enumerate(table.header):
+        survey = surveys[name]
+        spelling = names.without_unit(name) if survey.kinds["number"] else name
+        spelling = spelling.rstrip("?")
+        column = Column(position, name, names.atom_named(spelling, arities), survey)
+        is_declared = not arities.keys().isdisjoint(column.atom[:1])
+        if not is_declared and names.is_phrase(spelling, name in table.capitalised, survey.is_truth, surveys):
+            declared = (joined for mark in "-_" if (joined := mark.join(column.atom)) in arities)
+            column.atom = (next(declared, "_".join(column.atom)),)
+        role = Role.NEXT if position in layout.following.values() else stated_role(name, stated)
+        column.role = role or _role_by_name(column, table, known) or _role_by_content(column, known)
+        column.is_stated = role is not None
+        if column.role in OF_THE_STATE and not column.atom:
+            column.role = Role.IGNORE
+        layout.columns.append(column)
+    _choose_action(layout, table)
+    _drop_clocks(layout, known)
+    _take_types(layout, table, known)
+    _settle_numbers(layout)
+    _check(layout, table)
+    return layout
+
+
+def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
+    role, survey = names.usual_role(column.name), column.survey
+    if key_of(column.name) in _UNMISTAKABLE or not key_of(column.name):
+        return role
+    if not column.atom:
+        return Role.IGNORE
+    if column.atom[0] in known.predicates or column.atom[0] in known.functions:
+        return None
+    if role is Role.END:
+        # `done` ends an episode beside a reward. Anywhere else it is a fact like any other.
+        is_flag = survey.is_truth and (column.name != "done" or "reward" in table.header)
+        return role if is_flag else None
+    if column.name in ("level", "severity") and survey.values and survey.values <= _LOG_LEVELS:
+        return Role.IGNORE
+    if not survey.is_truth or column.name == "reward":
+        return role
+    # Truth values make an atom of a column such as `run` or `step`, unless they only count from 0 to 1.
+    is_counting = not survey.falls and all(value[0].isdigit() for value in survey.values)
+    is_id = role is Role.EPISODE and key_of(column.name).endswith("id")
+    return role if is_id or (is_counting and role in (Role.EPISODE, Role.TIME)) else None
+
+
+def _role_by_content(column: Column, known: Known) -> Role:
+    survey, atom = column.survey, column.atom
+    head = atom[0]
+    if head in known.functions:
+        return Role.NUMBER
+    if head in known.predicates and not survey.is_truth and known.predicates[head] in (len(atom) - 1, len(atom)):
+        return Role.CATEGORY if known.predicates[head] == len(atom) else Role.ATOM
+    if known.predicates.get(head) == len(atom):
+        return Role.CATEGORY
+    if not survey.filled:
+        return Role.ATOM if len(atom) > 1 and not survey.values else Role.IGNORE
+    if survey.is_truth or survey.is_ticked or survey.mostly("truth", "number"):
+        return Role.NUMBER if survey.kinds["number"] else Role.ATOM
+    if survey.kinds["facts"] and survey.mostly("facts", "empty list"):
+        return Role.FACTS
+    is_remark = len(survey.values) == 1 or survey.blanks > survey.filled + ("none" in survey.values) * survey.blanks
+    is_id = len(survey.values) == survey.filled >= _ROWS_OF_AN_ID
+    if survey.mostly("moment", "prose") or (len(atom) == 1 and (is_id or (is_remark and survey.filled > 2))):
+        return Role.IGNORE
+    return Role.CATEGORY
+
+
+def _choose_action(layout: Layout, table: Table) -> None:
+    found = layout.having(*ACTIONS)
+    best = [column for column in found if column.is_stated]
+    best = best or [column for column in found if key_of(column.name) in _UNMISTAKABLE] or found
+    if len(best) > 1:
+        raise OaruError(
+            f"the columns {listing(column.name for column in best)} could each hold the action; "
+            f"choose one, as with --column '{best[0].name}=action'",
+            table.place,
+        )
+    for column in found:
+        column.role = column.role if column is best[0] else Role.IGNORE
+
+
+def _drop_clocks(layout: Layout, known: Known) -> None:
+    """A number that belongs to no object, and rises whatever is done, is no part of the state."""
+    for column in layout.having(Role.NUMBER):
+        survey = column.survey
+        if column.is_stated or column.atom[0] in known.functions or len(layout.having(*OF_THE_STATE)) == 1:
+            continue
+        is_counter = survey.unit_rises == survey.steps >= _STEPS_OF_A_COUNTER
+        is_clock = survey.rises == survey.steps >= _STEPS_OF_A_CLOCK
+        is_named_so = names.may_name_time(column.name) and survey.rises >= max(1, 3 * survey.falls, survey.steps / 2)
+        if is_named_so or (len(column.atom) == 1 and (is_counter or is_clock)):
+            column.role = Role.TIME
+
+
+def _take_types(layout: Layout, table: Table, known: Known) -> None:
+    """macq writes each object after its type, so `at robot north` may have one argument or two."""
+    columns = [column for column in layout.having(*OF_THE_STATE) if len(column.atom) > 1]
+    atoms = [column.atom for column in columns]
+    types = names.paired_types(atoms)
+    has_phrase = any(len(column.atom) == 1 and " " in column.name for column in layout.having(*OF_THE_STATE))
+    if not types or has_phrase or any(column.is_stated or column.role is Role.CATEGORY for column in columns):
+        return
+    if arities := [(known.predicates[atom[0]], len(atom)) for atom in atoms if atom[0] in known.predicates]:
+        is_paired = all(arity == size // 2 for arity, size in arities)
+    elif not (is_paired := names.surely_paired(atoms)):
+        keys = set(map(key_of, table.header))
+        is_bare = all(column.name == " ".join(column.atom) for column in columns)
+        is_paired = is_bare and not keys.isdisjoint(("actions", "planid"))
+        if is_paired:
+            warn(
+                f"the header was read as macq writes it, with each object after its type, so '{columns[0].name}' is "
+                f"{format_atom(atoms[0][::2])}; if that is wrong, put the names in parentheses, or give --signature",
+                table.place,
+            )
+    if is_paired:
+        layout.objects = types
+        for column in columns:
+            column.atom, column.role = column.atom[::2], Role.ATOM
+
+
+def _settle_numbers(layout: Layout) -> None:
+    """`stock a` is a number if `stock b` is, even if it was only ever 0 or 1. So is the decimal mark shared."""
+    functions = {column.atom[0] for column in layout.having(*NUMERIC)}
+    for column in layout.having(Role.ATOM):
+        if column.atom[0] in functions and not column.is_stated:
+            column.role = Role.NUMBER
+    shared = {mark for column in layout.having(*NUMERIC, Role.TIME) for mark in column.survey.marks}
+    for column in layout.having(*NUMERIC):
+        marks = column.survey.marks or shared
+        if column.is_stated and (column.role is Role.DECIMAL_COMMA or not column.survey.marks):
+            column.mark = COMMA if column.role is Role.DECIMAL_COMMA else POINT
+        else:
+            column.mark = min(marks) if len(marks) == 1 else None
+
+
+def _check_next_columns(layout: Layout, table: Table) -> None:
+    for column in layout.having(Role.NEXT):
+        if column.position not in layout.following.values():
+            raise OaruError(f"'{column.name}' follows no column; name the two like 'room' and 'next_room'", table.place)
+    for at, later in names.next_columns(table.header).items():
+        column = layout.columns[later]
+        if column.role in OF_THE_STATE and not column.is_stated:
+            warn(
+                f"'{column.name}' was read as part of the same state as '{table.header[at]}', as some columns have no "
+                f"next value; if it belongs to the next state, give --column '{column.name}=next'",
+                table.place,
+            )
+            break
+
+
+def _check(layout: Layout, table: Table) -> None:
+    state = layout.having(*OF_THE_STATE)
+    if not state:
+        found = listing(column.name or "(no name)" for column in layout.columns)
+        raise OaruError(f"no column holds part of a state, among {found}; name one with --column", table.place)
+    if "value" in table.header and any(c.name in _READING_NAMES and not c.is_stated for c in state):
+        raise OaruError("the table has a row for each reading; pivot it, to a row for each state", table.place)
+    first = state[0]
+    if first.role is Role.FACTS and first.name in ("atom", "fact", "fluent") and state[1:] and not first.is_stated:
+        raise OaruError("the table has a row for each atom; transpose it, to a row for each state", table.place)
+    _check_next_columns(layout, table)
+    seen: dict[Atom, Column] = {}
+    for column in state:
+        if (other := seen.setdefault(column.atom, column)) is not column:
+            both = f"are named '{column.name}'" if other.name == column.name else f"mean {format_atom(column.atom)}"
+            raise OaruError(f"two columns {both}; keep one", table.place)
+    for column in layout.having(Role.TIME):
+        if column.survey.falls >= max(2, 3 * column.survey.rises) and column.name:
+            raise OaruError(
+                f"the rows run backwards in '{column.name}'; sort them oldest first, "
+                f"or give --column '{column.name}=number' if it is no time",
+                table.place,
+            )
