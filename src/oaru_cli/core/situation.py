@@ -19,21 +19,21 @@ Key = str
 _NULLARY, _BINARY, _LONG, _TYPED = "", "\t", "\n", "\r"
 
 
-class _Index(dict[Atom, list[set[Atom]]]):
+class _Index(dict[Atom, tuple[set[Atom], ...]]):
     """The shelves on which each atom is filed. An empty shelf stays, so whoever holds one sees it fill again."""
 
     def __init__(self) -> None:
         self.shelves: defaultdict[Key, set[Atom]] = defaultdict(set)
         self.identity = object()  # to know it by, without keeping it alive
 
-    def __missing__(self, atom: Atom) -> list[set[Atom]]:
+    def __missing__(self, atom: Atom) -> tuple[set[Atom], ...]:
         kind = _LONG if len(atom) > 3 else _BINARY
         keys = {kind.join(pair) for pair in combinations(sorted(atom[1:]), 2)}
         if kind != _LONG:
             keys.update(atom[1:] or [_NULLARY])
         if is_type_atom(atom):
             keys.add(_TYPED + atom[1])
-        self[atom] = shelves = [self.shelves[key] for key in keys]
+        self[atom] = shelves = tuple(self.shelves[key] for key in keys)
         return shelves
 
     def under(self, keys: Iterable[Key]) -> Iterator[set[Atom]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from oaru_cli.core.atoms import ROOT_TYPE, Atom, type_atom
+from oaru_cli.core.atoms import ROOT_TYPE, TYPE_MARK, Atom
 from oaru_cli.core.errors import OaruError, counted, warn
 
 _EITHER = "(either "
@@ -77,8 +77,8 @@ class Vocabulary:
         return self.common_type(alternatives(type_name)) if type_name.startswith(_EITHER) else type_name
 
     def type_atoms(self, objects: Mapping[str, str]) -> list[Atom]:
-        lineages = {type_name: self.lineage(type_name) for type_name in set(objects.values())}
-        return [type_atom(kind, name) for name, type_name in objects.items() for kind in lineages[type_name]]
+        heads = {name: [TYPE_MARK + kind for kind in self.lineage(name)] for name in set(objects.values())}
+        return [(head, name) for name, type_name in objects.items() for head in heads[type_name]]
 
     def type_fact_name(self, type_name: str) -> str:
         """The predicate by which a trace states this type."""

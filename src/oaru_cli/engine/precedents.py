@@ -16,6 +16,7 @@ Outcome = TypeVar("Outcome")
 _MOST_PRECEDENTS = 2000
 _MOST_OF_A_CHANGE = 8
 _PRICE = 16  # of keeping one. A use earns as much, and any other step earns 1.
+_MOST_CREDIT = _MOST_PRECEDENTS * _PRICE
 _MOST_ATOMS = 64  # a step must not come to cost as much as the state around it
 
 
@@ -23,7 +24,7 @@ class Precedents(Generic[Outcome]):
     def __init__(self) -> None:
         self._by_change: dict[Hashable, list[tuple[Surroundings, Outcome]]] = {}
         self._count = 0
-        self._credit = _MOST_PRECEDENTS * _PRICE  # a log that seldom repeats itself soon stops paying for precedents
+        self._credit = _MOST_CREDIT  # a log that seldom repeats itself soon stops paying for precedents
 
     def clear(self) -> None:
         self._by_change.clear()
@@ -37,7 +38,8 @@ class Precedents(Generic[Outcome]):
                 if before.has_just(surroundings):
                     if at:
                         known.insert(0, known.pop(at))
-                    self._credit = min(self._credit + _PRICE, _MOST_PRECEDENTS * _PRICE)
+                    if self._credit < _MOST_CREDIT:
+                        self._credit += _PRICE
                     return outcome
         return None
 

@@ -56,15 +56,13 @@ class TextFile:
 
     def piece(self, most: int = MAX_LINE) -> str:
         """The rest of the line, or `most` characters of it. Empty at the end of the file."""
-        text = self._put_back.pop() if self._put_back else self._read(most)
-        if text:
-            self.line += self._at_line_start
-            self._at_line_start = text[-1] == "\n"
-        return text
+        return self._counted(self._put_back.pop() if self._put_back else self._read(most))
 
     def next_line(self) -> str:
-        text = self.piece()
-        if not self._at_line_start and text:
+        text = self._put_back.pop() if self._put_back else self._read(MAX_LINE)
+        if text and self._at_line_start and text[-1] == "\n":
+            self.line += 1
+        elif self._counted(text) and not self._at_line_start:
             text += self.piece()
             if len(text) > MAX_LINE:
                 raise LongLineError(f"the line is longer than the limit of {MAX_LINE >> 20} MB", self.place)
@@ -104,6 +102,12 @@ class TextFile:
                 raise OaruError(f"the file is larger than the limit of {MAX_DOCUMENT >> 20} MB", Place(self.name))
             pieces.append(text)
         return "".join(pieces)
+
+    def _counted(self, text: str) -> str:
+        if text:
+            self.line += self._at_line_start
+            self._at_line_start = text[-1] == "\n"
+        return text
 
     def _read(self, most: int, whole_lines: bool = False) -> str:
         try:

@@ -7,7 +7,7 @@ stretch is cut out of the line, and comes back in the record as one `Passage`.
 import json
 from collections.abc import Iterable
 from json.encoder import encode_basestring, encode_basestring_ascii
-from typing import Any, NamedTuple
+from typing import Any
 
 _BLOCK = 12
 _MOST_BLOCKS = 64  # a block that is gone is looked for to the end of the line
@@ -18,32 +18,36 @@ _MARK = "\0passage"
 _MARK_TEXT = json.dumps(_MARK)
 
 
-class _Block(NamedTuple):
+class _Block:
     """A few atoms in a row, which are given up together if one of them changes."""
 
-    atoms: list[str]
-    text: str
+    __slots__ = ("atoms", "opening", "text")
+
+    def __init__(self, atoms: list[str], text: str) -> None:
+        self.atoms, self.text = atoms, text
+        self.opening = text[: len(atoms[0]) + 2]  # a short text is found sooner
 
 
 class Passage:
     """Atoms that stand in a state's list as one item. The same object always stands for the same atoms."""
 
-    __slots__ = ("atoms", "blocks", "opening", "text")
+    __slots__ = ("blocks", "opening", "text")
 
     def __init__(self, blocks: list[_Block], comma: str) -> None:
         self.blocks = blocks
         self.text = comma.join([block.text for block in blocks])
-        self.opening = self.text[: len(blocks[0].atoms[0]) + 2]  # a short text is found sooner
-        self.atoms: list[str] = []
-        for block in blocks:
-            self.atoms += block.atoms
+        self.opening = blocks[0].opening
 
 
-def in_full(items: Iterable[Any]) -> list[Any]:
+def in_full(items: Iterable[Any], besides: Iterable[Any] = ()) -> list[Any]:
+    """The atoms, without the parts of passages that are also among the passages of `besides`."""
+    shared = {block for item in besides if type(item) is Passage for block in item.blocks}
     atoms = []
     for item in items:
         if type(item) is Passage:
-            atoms += item.atoms
+            for block in item.blocks:
+                if block not in shared:
+                    atoms += block.atoms
         else:
             atoms.append(item)
     return atoms
@@ -59,14 +63,14 @@ class Abridger:
 
     def decode(self, line: str) -> tuple[Any, int]:
         """As `JSONDecoder.raw_decode` does."""
-        is_state = bool(self._passages) and '"state"' in line
-        record, end = (is_state and self._abridged(line)) or self._decode(line)
+        record, end = (self._passages and '"state"' in line and self._abridged(line)) or self._decode(line)
         if type(record) is dict and type(state := record.get("state")) is list:
             self._age += 1
             if (loose := len(state)) >= _LEAST_ATOMS:
                 is_loss = loose - self._loose >= _LEAST_ATOMS
                 if self._age >= (_LINES_AFTER_A_LOSS if is_loss else _LINES_OTHERWISE):
                     self._cut(in_full(state), line)
+                    state[:] = self._passages or state  # so that the next state differs from it by few blocks
             self._loose = loose
         return record, end
 
@@ -108,7 +112,7 @@ class Abridger:
                 if runs and line.startswith(self._comma + block.text, end):
                     runs[-1].append(block)
                     end += len(self._comma) + len(block.text)
-                elif (start := line.find(block.text, end)) >= 0:
+                elif (start := line.find(block.opening, end)) >= 0 and line.startswith(block.text, start):
                     runs.append([block])
                     end = start + len(block.text)
             kept += [passage] if runs == [passage.blocks] else [Passage(run, self._comma) for run in runs]

@@ -1,7 +1,6 @@
 """Turns the records of the native format into events. Other formats are translated to it first."""
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import chain
 from operator import itemgetter
 
 from oaru_cli.core.atoms import Atom, fold
@@ -24,6 +23,8 @@ _STEP = _STATE | _CHANGE | _TRANSITION
 _KEYS = _HEADER | _EPISODE | _STEP
 _ALLOWED_KEYS = _KEYS | {"time", "meta"}  # these two are the user's own, and are ignored
 
+_Reader = Callable[[StateTracker, Record, Place], Change | Transition]
+
 
 class Decoder:
     def __init__(self, vocabulary: Vocabulary, arities: dict[str, int]) -> None:
@@ -31,6 +32,7 @@ class Decoder:
         self.vocabulary = vocabulary
         self._table = AtomTable(vocabulary, arities)
         self.idle_labels = IdleLabels()
+        self._readers: dict[tuple[object, ...], _Reader] = {}  # by the keys of a record
         self._labels: dict[str, Label] = {}
         # Asked as each episode begins, for the types that the trace itself does not give.
         self.outside_objects: Callable[[], Mapping[str, str]] = dict
@@ -84,19 +86,20 @@ class Decoder:
     def _decode(self, record: object, place: Place) -> list[Event]:
         if not isinstance(record, dict):
             raise OaruError(f'expected a record such as {{"state": [...]}}, but found {excerpt(repr(record))}')
-        if not _STEP.issuperset(record) or None in record.values():
+        if (read := self._readers.get(tuple(record))) is None or None in record.values():
             record = _tidied(record)
             if not _STEP.issuperset(record) and not (record := self._read_headings(record)):
                 return []
+            read = self._readers[tuple(record)] = _reader_for(record)
         is_first = self._states is None
         events = self._begin() if is_first else []
         assert self._states is not None
         try:
-            event = _event(self._states, record, place)
+            event = read(self._states, record, place)
         except EquationError:
             # Only a trace that has values among its atoms pays for looking for them.
             self._table.has_equations = True
-            event = _event(self._states, record, place)
+            event = read(self._states, record, place)
         if "action" in record:
             written = record["action"]
             event.label = (type(written) is str and self._labels.get(written)) or self._label(written)
@@ -135,7 +138,9 @@ class Decoder:
         if not self._is_continuation:
             objects = {**self.outside_objects(), **self._episode.objects}
             types = {kind: declared_name(kind, self.vocabulary.types) for kind in set(objects.values())}
-            self._episode = Episode(self._episode.name, {name: types[kind] for name, kind in objects.items()})
+            if any(kind != declared for kind, declared in types.items()):
+                objects = {name: types[kind] for name, kind in objects.items()}
+            self._episode = Episode(self._episode.name, objects)
         for kind in dict.fromkeys(self._episode.objects.values()):
             self.vocabulary.declare_type(kind)
         self._states = StateTracker(self._table, self.vocabulary, self._episode.objects)
@@ -165,8 +170,8 @@ class Decoder:
 
     def _warn_of_strangers(self, first: Change) -> None:
         objects = self._episode.objects
-        names = chain.from_iterable(map(itemgetter(slice(1, None)), first.on if objects else ()))
-        if strangers := set(names).difference(objects, self.vocabulary.constants):
+        names = set[str]().union(*map(itemgetter(slice(1, None)), first.on if objects else ()))
+        if strangers := names.difference(objects, self.vocabulary.constants):
             warn(
                 f"no type is given for {listing(sorted(strangers))}; "
                 "do the episode's objects, or its problem, belong with this trace?",
@@ -185,14 +190,14 @@ def _tidied(record: Record) -> Record:
     return {key: value for key, value in tidy.items() if key in _KEYS and (value is not None or key == "episode")}
 
 
-def _event(states: StateTracker, record: Record, place: Place) -> Change | Transition:
+def _reader_for(record: Record) -> _Reader:
     keys = record.keys()
-    if "state" in record and _STATE.issuperset(record):
-        return states.full_state(record, place)
+    if "state" in keys and keys <= _STATE:
+        return StateTracker.full_state
     if ("add" in keys or "del" in keys or "values" in keys) and keys <= _CHANGE:
-        return states.changed_state(record, place)
+        return StateTracker.changed_state
     if "before" in keys and "after" in keys and keys <= _TRANSITION:
-        return _transition(states, record, place)
+        return _transition
     found = f"the keys {listing(keys)}" if keys else "no keys"
     raise OaruError(f"expected 'state', or 'add' and 'del', or 'before' and 'after', but found {found}")
 

@@ -53,7 +53,7 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool, abridged: bo
             else:
                 yield _not_json(error, file.place), file.place
         else:
-            yield record, file.place
+            yield record, Place(file.name, file.line)
 
 
 class _Spread:

@@ -66,7 +66,7 @@ class StateTracker:
             items = set(written)
         on, off, is_plain = self._compare(written, items)
         unknown = self.atoms(record, "unknown") if "unknown" in record else _NOTHING
-        if "false" in record:
+        if is_open := "false" in record:
             true, false = (self._true - off) | on, self.atoms(record, "false")
             _check_apart(true, false, "true and false")
             _check_apart(false, unknown, "false and unknown")
@@ -77,7 +77,7 @@ class StateTracker:
             _check_apart(on | ((unknown & self._true) - off), unknown, "true and unknown")
         change = self._advance(on, off, unknown, values, place)
         self._written = items if is_plain else None
-        self._open_world = self.universe.atoms(self._table.arities) if "false" in record else None
+        self._open_world = self.universe.atoms(self._table.arities) if is_open else None
         return change
 
     def changed_state(self, record: Record, place: Place) -> Change:
@@ -129,17 +129,20 @@ class StateTracker:
         """The atoms that come and go, and whether each atom is known to be written once."""
         lookup, true, last = self._table.__getitem__, self._true, self._written
         if last is not None:
-            new, old = items - last, last - items
+            self._written = None
+            last ^= items  # one pass over the state, where two differences would make two
+            new = last & items
+            old = last - new
             growth = len(new) - len(old)
-            if Passage in map(type, (*new, *old)):
-                come, gone = in_full(new), in_full(old)
+            if Passage in map(type, last):
+                come, gone = in_full(new, old), in_full(old, new)
                 new, old, growth = set(come).difference(gone), set(gone).difference(come), len(come) - len(gone)
-            on, off = set(map(lookup, new)), set(map(lookup, old))
+            on, off = {*map(lookup, new)}, {*map(lookup, old)}
             if len(on) - len(off) == growth and true.isdisjoint(on):
                 return on, off, True
         atoms = in_full(written) if Passage in map(type, written) else written
         state = set(map(lookup, atoms))
-        return state - true, true - state, len(state) == len(atoms)
+        return state - true if true else state, true - state, len(state) == len(atoms)
 
     def _advance(
         self,
