@@ -39,6 +39,11 @@ BENCH = """(define (domain bench) (:predicates (loose ?p) (held ?p) (free) (cut 
   (:action paint :parameters (?p) :precondition (and (held ?p) (cut ?p)) :effect (and (done ?p) (free) (not (held ?p))))
   (:action sell :parameters (?a ?b ?c) :precondition (and (kit ?a ?b ?c) (done ?a) (done ?b) (done ?c))
     :effect (sold)))"""
+POUR = """(define (domain pour) (:predicates (jug ?n) (cup ?n) (next ?n ?m) (poured))
+  (:action refill :parameters (?a ?b) :precondition (and (poured) (jug ?a) (next ?a ?b))
+    :effect (and (jug ?b) (not (jug ?a)) (not (poured))))
+  (:action pour :parameters (?a ?b ?c ?d) :precondition (and (jug ?b) (next ?a ?b) (cup ?c) (next ?c ?d))
+    :effect (and (poured) (jug ?a) (not (jug ?b)) (cup ?d) (not (cup ?c)))))"""
 SLEEP_WITH_A_CHILD = """
 child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(60)"])
 print(os.getpid(), child.pid, file=open("pids", "w"), flush=True)
@@ -171,6 +176,29 @@ def test_it_plans_its_way_to_a_command_that_takes_long_preparation(tmp_path):
     world = PddlSimulator(write(tmp_path, "d.pddl", BENCH), write(tmp_path, "p.pddl", problem))
     explore(world, 400, trace=tmp_path / "t.jsonl")
     assert worked(tmp_path / "t.jsonl")["sell"] >= 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_arguments_that_were_one_object_at_first_are_set_apart(seed, tmp_path):
+    levels = " ".join(f"(next n{n} n{n + 1})" for n in range(30))
+    problem = f"""(define (problem p) (:domain pour) (:objects {" ".join(f"n{n}" for n in range(31))})
+        (:init (jug n1) (cup n0) {levels}) (:goal (and)))"""
+    world = PddlSimulator(write(tmp_path, "d.pddl", POUR), write(tmp_path, "p.pddl", problem))
+    explore(world, 36, seed, trace=tmp_path / "t.jsonl")
+    pours = {command for old, command, new in steps_in(tmp_path / "t.jsonl") if old != new and "pour" in command}
+    assert len(pours) > 1
+
+
+def test_a_signature_types_objects_that_come_without(tmp_path):
+    class Untyped(PddlSimulator):
+        def reset(self, seed):
+            start = super().reset(seed)
+            return start | {"objects": list(start["objects"]), "domain": None}
+
+    recognizer = Recognizer(labels=True)
+    recognizer.use_signature(HARBOUR / "domain.pddl")
+    explore(Untyped(HARBOUR / "domain.pddl", HARBOUR), 60, recognizer=recognizer, trace=tmp_path / "t.jsonl")
+    assert len(worked(tmp_path / "t.jsonl")) > 1
 
 
 def test_only_commands_on_offer_are_sent(tmp_path):

@@ -46,7 +46,7 @@ class PddlSimulator:
         try:
             moves = self._moves_named(command)
         except OaruError as error:
-            warn(f"{excerpt(command)} changed nothing: {error.message}")
+            warn(f"'{excerpt(command)}' changed nothing: {error.message}")
             moves = []
         if move := next(filter(self._is_allowed, moves), None):
             world.take(move)

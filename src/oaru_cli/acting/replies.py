@@ -11,6 +11,7 @@ from oaru_cli.acting.spellings import spellings_in
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, is_variable, terms_of, type_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, suggest, warn
 from oaru_cli.core.events import Change, Episode, Event
+from oaru_cli.core.usage import typed_by_use
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.header import TRACE_FORMAT, objects_from_json, vocabulary_from_json, vocabulary_to_json
 from oaru_cli.traces.spelling import parse_atom
@@ -61,7 +62,8 @@ class ReplyReader:
         episode, first = events
         assert isinstance(episode, Episode) and isinstance(first, Change)
         names = objects_from_json(written, "objects") or terms_of([*first.on, *first.values])
-        objects = {**dict.fromkeys(names, ROOT_TYPE), **declared.constants, **episode.objects}
+        given = {**dict.fromkeys(names, ROOT_TYPE), **episode.objects}
+        objects = {**typed_by_use(given, first.on, first.values, declared), **declared.constants}
         self.spellings = spellings_in(reply)
         self._hidden = set()
         self._read_offer(reply)

@@ -61,11 +61,11 @@ class Guesser:
     def __init__(self, world: World, dice: Random) -> None:
         self._world, self._dice = world, dice
         self._choices: dict[Template, list[dict[str, None]]] = {}
-        self._touching: dict[str, dict[str, list[Atom]]] = {}
+        touching: dict[str, dict[str, list[Atom]]] = {}
         for atom in sorted(world.facts.atoms):
             for name in () if is_type_atom(atom) else ("", *atom[1:]):
-                self._touching.setdefault(name, {}).setdefault(atom[0], []).append(atom)
-        self._groups = {name: list(groups.values()) for name, groups in self._touching.items()}
+                touching.setdefault(name, {}).setdefault(atom[0], []).append(atom)
+        self._groups = {name: list(groups.values()) for name, groups in touching.items()}
 
     def climb(
         self,

@@ -9,7 +9,8 @@ from oaru_cli.acting.exploring.arguments import Guesser
 from oaru_cli.acting.exploring.knowledge import Knowledge
 from oaru_cli.acting.exploring.model import CommandModel, Forecast, Lesson
 from oaru_cli.acting.exploring.outcome import Outcome
-from oaru_cli.acting.exploring.world import Terms
+from oaru_cli.acting.exploring.ties import condition_apart
+from oaru_cli.acting.exploring.world import Terms, variables_for
 from oaru_cli.core.atoms import Atom
 
 _FEW_INSTANCES = 12
@@ -31,7 +32,7 @@ class Shortlist:
             t: list(product(*world.choices(t))) for t in known.models if world.instances(t) <= _FEW_INSTANCES
         }
         others = {template: model for template, model in known.models.items() if template not in self._listed}
-        self._conditions = {template: list(self._conditions_for(model)) for template, model in others.items()}
+        self._conditions = {template: list(self._conditions_for(template)) for template in others}
         unknown = [template for template, model in others.items() if not model.outcomes]
         self._guessed = known.dice.sample(unknown, min(len(unknown), _MOST_GUESSED)) if only is None else [only]
         self._guesser = Guesser(world, known.dice) if unknown else None
@@ -57,15 +58,18 @@ class Shortlist:
     def _rate_guess(self, model: CommandModel, args: Terms) -> float:
         return model.odds_of_success(model.features_of(self._world, args))
 
-    def _conditions_for(self, model: CommandModel) -> Iterator[tuple[int, int]]:
+    def _conditions_for(self, template: Template) -> Iterator[tuple[int, int]]:
         """The features to hold and not to hold: where each outcome may come about, and where it just fails to."""
-        for outcome in model.outcomes:
-            general = outcome.general_condition(self._known.dice)
+        known = self._known
+        for outcome in known.models[template].outcomes:
+            general = outcome.general_condition(known.dice)
             yield _sides(outcome, general, 0)
+            if apart := condition_apart(outcome, variables_for(template.args), known):
+                yield apart, 0
             misses = [Forecast(Lesson.NEAR_MISS, (outcome, clause), 1.0) for clause in outcome.clauses]
-            worths = [self._known.curiosity.worth(miss, True) for miss in misses]
+            worths = [known.curiosity.worth(miss, True) for miss in misses]
             if sum(worths) > _WORTH_A_PROBE:
-                clause = self._known.dice.choices(outcome.clauses, worths)[0]
+                clause = known.dice.choices(outcome.clauses, worths)[0]
                 yield _sides(outcome, general | clause, clause)
 
     def _slight_departures(self, model: CommandModel) -> list[tuple[int, int]]:

@@ -5,7 +5,7 @@ from itertools import combinations, product
 from math import prod
 
 from oaru_cli.acting.commands import Template
-from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable, type_atom
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
 from oaru_cli.core.facts import Facts
 
 # The objects that a command is about: its arguments, then its references. "" is a reference that names nothing.
@@ -46,7 +46,7 @@ class World:
     def instances(self, template: Template) -> int:
         return prod(map(len, self.choices(template)))
 
-    def _objects(self, kind: str = ROOT_TYPE) -> list[str]:
+    def _objects(self, kind: str) -> list[str]:
         predicate = type_atom(kind, "")[0]
         return [atom[1] for atom in self.facts.lookup((predicate, (0,)), predicate)]
 
