@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from fractions import Fraction
 from random import Random
 
@@ -88,6 +89,22 @@ SAVINGS = {
     "headings": LOG.replace("door_open", "Door Open?").replace("go,1,0,hall", "go,✓,Nein.,Hall."),
     "ticks": saved([HEADER, *([*row[:4], "x" * int(row[4]), *row[5:]] for row in ROWS)]),
     "a log level": with_column("level", ["INFO", "INFO", "WARN", "INFO", "ERROR"]),
+    "milliseconds after a bare comma": re.sub(r"(:0[0-9]),", r"\1,250,", LOG),
+    "summer time ends": LOG.replace("10:00:00,go,1", "10:59:00+02:00,go,1")
+    .replace(":05,", ":05+01:00,")
+    .replace(":09,", ":09+01:00,"),
+    "psql": saved([HEADER, ["-----+---+----"], *ROWS, ["(5 rows)"]], delimiter="|"),
+    "a footer": LOG + "Average,,,0.4,0.6,,620.1,\nExported by Logger 2.1,,,,,,,\n",
+    "a legend": LOG.replace("door_open", "door_open (1=yes)"),
+    "single quotes": LOG.replace("hall", "'hall'").replace("go,1,0", "'go','1','0'"),
+    "a start flag": without_episodes("episode_start", [1, 0, 0, 1, 0]),
+    "an empty column": saved([[*row[:4], "", *row[4:]] for row in (HEADER, *ROWS)]),
+    "joined in another order": saved(
+        [*(row[2:] for row in (HEADER, *ROWS[:3])), *(row[:1:-1] for row in (HEADER, *ROWS[3:]))]
+    ),
+    "a reset before each episode": saved(
+        [HEADER[2:], *([act, *row[3:]] for row, act in zip(ROWS, ["reset", "go", "open", "reset", "go"], strict=True))]
+    ),
     "short rows": LOG.replace(",\n", "\n"),
     "other names": LOG.replace("episode", "Run ID").replace("action", "Command"),
     "merged episode cells": LOG.replace("\n1,2024-01-02 10:00:0", "\n,2024-01-02 10:00:0").replace("\n,", "\n1.0,", 1),
@@ -112,6 +129,8 @@ def test_every_way_to_save_a_table_gives_the_same_steps(steps, name):
         "door_open lamp_on\n0   0\n1   0\n1   1\n",
         "(door_open),(lamp_on),actions\n0,0,\n1,0,\n1,1,\n",
         '"door_open" "lamp_on"\n"1" FALSE FALSE\n"2" TRUE FALSE\n"3" TRUE TRUE\n',
+        "   door_open  lamp_on\n0  False  False\n1  True  False\n2  True  True\n",
+        "date,time,door_open,lamp_on\n31/01/2024,23:00,0,0\n01/02/2024,08:00,1,0\n02/02/2024,07:00,1,1\n",
         "door open,lamp on\n0,0\n1,0\n1,1\n",
         "before,after\n[],(door_open)\n(door_open),(door_open) (lamp_on)\n",
         "date,time,door_open,lamp_on\n1/2/24,11:59 PM,0,0\n2/2/24,12:01 AM,1,0\n2/2/24,1:00 AM,1,1\n",
@@ -130,6 +149,9 @@ def test_a_table_needs_no_actions(steps, text):
         ("Has Key,Robot Room\n0,a\n1,b\n", "(has_key) (robot_room b)", "(robot_room a)"),
         ("r.room=hall,r.room=lab\n1,0\n0,1\n", "(room r lab)", "(room r hall)"),
         (",a,a\n,lit,hot\n0,1,0\n1,0,1\n", "(hot a)", "(lit a)"),
+        (",a,a\n,lit,hot\nstep,,\n0,1,0\n1,0,1\n", "(hot a)", "(lit a)"),
+        (",a,b\n,room,mode\n0,hall,up\n1,lab,up\n", "(room a lab)", "(room a hall)"),
+        ("step,lit\nfill,0\nheat,0\n", "(step heat)", "(step fill)"),
         ("a,,b,\nlit,hot,lit,hot\n1,0,0,0\n0,0,0,1\n", "(hot b)", "(lit a)"),
         ("bag,lit\n['key'],0\n\"['cup', 'pen']\",0\n", "(bag cup) (bag pen)", "(bag key)"),
         ('at,lit\n"(0, 1)",0\n"(0, 2)",0\n', '(at "(0, 2)")', '(at "(0, 1)")'),
@@ -233,6 +255,32 @@ def test_interleaved_episodes_are_pointed_out():
     assert "sort the rows by episode" in oaru("recognize", stdin="episode,a\n1,0\n2,0\n1,1\n2,1\n").stderr
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("colour,a\nred,0\n#ff0000,1\nred,1\n", ":3: this line begins with '#'"),
+        ("a,b\n0,0\n1,0\n1,1\n\n0,0\n0,1\n", ":5: this empty row was passed over"),
+        ("r.holds,a\n,0\nkey,0\n,1\n", "the many blanks in r.holds were read as unknown"),
+        ("a,b,\n0,0,1\n1,0,0\n", ":1: column 3 has no name"),
+        ("weight;a\n1.250;0\n980;1\n", "give --column 'weight=decimal-comma'"),
+        ("time,robot,a\n1,r,0\n1,s,1\n2,r,1\n2,s,1\n3,r,0\n3,s,0\n", "a row for each 'robot'"),
+    ],
+    ids=range(6),
+)
+def test_a_table_that_may_mean_something_else_gets_a_warning(text, warning):
+    assert warning in oaru("recognize", stdin=text).stderr
+
+
+@pytest.mark.parametrize("text", [LOG, LOG.replace("\n", "\n\n"), SAVINGS["ticks"], SAVINGS["an empty column"]])
+def test_a_plain_table_gets_no_warning(text):
+    assert "warning" not in oaru("recognize", stdin=text).stderr
+
+
+def test_words_that_also_mean_something_else_stay_labels(steps):
+    assert [step[0] for step in steps("action,a\nadd,0\nsum,1\nadd,0\n,1\n")] == ["add", "sum", "add"]
+    assert [step[0] for step in steps("command,a\non,0\noff,1\n,0\n")] == ["on", "off"]
+
+
 def test_the_user_settles_an_ambiguous_comma(steps):
     text = "lit;fuel\n0;1,250\n1;1,125\n"
     assert "<stdin>:2: the comma in '1,250' may mark thousands or decimals" in refusal("learn", stdin=text)
@@ -259,9 +307,12 @@ def test_the_user_settles_an_ambiguous_comma(steps):
         ("event,command,a\npush,go,0\npull,stop,1\n", "could each hold the action"),
         ("time,note\n1,fine\n2,good\n", "no column holds part of a state"),
         ("Dear reader.\nThis is a letter.\n", "or as a table with a header"),
+        ("room,a\nhall,0\n#REF!,1\n", ":3: expected a name for (room), but found '#ref!'"),
+        ("a,b\n0,0,1\n1,0,1\n", ":2: expected 2 cells, as in the header, but found 3"),
+        ("action,a\ngo,0,1\ngo,1,1\n", ":2: expected 2 cells, as in the header, but found 3"),
         ("PK\x03\x04....", "save the sheet as CSV"),
     ],
-    ids=range(17),
+    ids=range(20),
 )
 def test_an_ambiguous_or_faulty_table_is_refused_with_its_cause(text, message):
     assert message in refusal("learn", stdin=text)

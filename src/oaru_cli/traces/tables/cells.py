@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from oaru_cli.core.atoms import fold
 
-MISSING = frozenset({"", "?", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "null", "unknown"})
+MISSING = frozenset({"", "?", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "null", "\\n", "unknown"})
 NOTHING = MISSING | {"none"}  # among categories, "none" is one more
 # Spreadsheets write TRUE and FALSE in the language of their menus.
 _TRUE = ("true", "yes", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "✓", "✔", "☑", "✅")
@@ -40,8 +40,9 @@ _FACTS = re.compile(rf"(?:{_FACT}|[\s,;|'\"\[\]{{}}])+")
 
 @lru_cache(maxsize=2**16)
 def tidy(cell: str) -> str:
-    """Full-width letters and digits become plain ones."""
-    return fold(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
+    """Full-width letters and digits become plain ones, and single quotes around the cell go."""
+    cell = fold(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
+    return fold(cell[1:-1]) if cell[:1] == cell[-1:] == "'" and cell.count("'") == 2 else cell
 
 
 def truth(cell: str) -> bool | None:
@@ -88,6 +89,10 @@ def code(cell: str) -> str:
     if re.fullmatch(r"[0-9]+[.,]0+|[0-9][.,][0-9]+e\+[01][0-9]", cell):
         return f"{float(cell.replace(COMMA, POINT)):.16g}"
     return cell.rstrip(".") or cell
+
+
+def is_failed_formula(cell: str) -> bool:
+    return cell[:1] == "#" and re.fullmatch(r"#[a-z/0]+[!?]|#{3,}", cell) is not None
 
 
 def is_list(cell: str) -> bool:

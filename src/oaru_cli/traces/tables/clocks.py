@@ -1,6 +1,8 @@
 """Puts the times and counts of a table's rows in order."""
 
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from oaru_cli.traces.tables.cells import magnitude
@@ -11,6 +13,7 @@ _DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})\2([0-9]{2,4})")
 _DAY_AND_MONTH = re.compile(rf"([0-9]{{1,2}})[ -]{_MONTH}[ -]([0-9]{{2,4}})")
 _MONTH_AND_DAY = re.compile(rf"^{_MONTH} ([0-9]{{1,2}}),? ([0-9]{{2,4}})")
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
+_ZONED = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ t]([0-9]{2}:[0-9]{2})(:[0-9.,]+)? ?([-+])([0-9]{2}):?([0-9]{2})?")
 
 Position = tuple[float, ...]
 
@@ -22,22 +25,32 @@ def is_moment(cell: str) -> bool:
 def direction(old: str, new: str) -> int | None:
     """1 if the new cell is the later or greater, -1 if the old is, and 0 for neither. None if that is unclear."""
     pairs = zip(_positions(old), _positions(new), strict=False)
-    found = {(after > before) - (after < before) for before, after in pairs if len(before) == len(after)}
+    found = {(after > before) - (after < before) for before, after in pairs if len(before) == len(after) > 0}
     return found.pop() if len(found) == 1 else None
 
 
 @lru_cache(maxsize=2**12)
 def _positions(cell: str) -> tuple[Position, ...]:
-    """Where the cell stands if dates have the day first, and if they have the month first."""
+    """Where the cell stands if dates have the day first, and if they have the month first; empty if it cannot."""
     if (number := magnitude(cell)) is not None:
         return ((number,),)
-    time: Position = ()
+    cell, time = _in_utc(cell), Position()
     if found := _TIME_OF_DAY.search(cell):
         hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
         time = (hour, int(found[2]), float((found[3] or "0").replace(",", ".")))
     if dates := _dates(cell):
-        return tuple((*date, *(time or (0, 0, 0))) for date in dates)
+        return tuple((*date, *(time or (0, 0, 0))) if date[1] <= len(_MONTHS) else () for date in dates)
     return (time,) if time else ()
+
+
+def _in_utc(cell: str) -> str:
+    """A clock that gives its zone does not go back when summer time ends."""
+    if found := _ZONED.fullmatch(cell):
+        ahead = timedelta(hours=int(found[4] + found[5]), minutes=int(found[4] + (found[6] or "0")))
+        with suppress(ValueError, OverflowError):
+            moment = datetime.fromisoformat(f"{found[1]} {found[2]}") - ahead
+            return moment.isoformat(" ", "minutes") + (found[3] or "")
+    return cell
 
 
 def _dates(cell: str) -> list[Position]:

@@ -16,8 +16,10 @@ from oaru_cli.files.text import TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import COMMENT_MARKS, may_start_table
 from oaru_cli.traces.tables.cells import MISSING, tidy
+from oaru_cli.traces.tables.headers import wrong_width
 from oaru_cli.traces.tables.layout import Known, Layout, following_columns, lay_out
 from oaru_cli.traces.tables.names import usual_role
+from oaru_cli.traces.tables.objections import check_layout, point_out_doubts
 from oaru_cli.traces.tables.records import Cells, RowReader, describe
 from oaru_cli.traces.tables.roles import Role, is_named, parse_roles, stated_role
 from oaru_cli.traces.tables.rows import Row, Table, open_table
@@ -48,17 +50,21 @@ class Tables:
             first = self._first_rows(table) if is_live else list(islice(table.rows, _BATCH))
             if not first:
                 raise OaruError("the table has a header but no rows", table.place)
+            if all(len(cells) > len(table.header) for _, cells in first):
+                raise wrong_width(len(table.header), len(first[0][1]), Place(file.name, first[0][0]))
             rest = table.rows if is_live else self._spooled(table, spool, file.name not in self._surveyed)
             if file.name not in self._surveyed:
                 self._survey(table, first)
             self._survey_others(file.name)
             layout = lay_out(table, self._surveys, self._stated, Known(*self._decoder.known_arities()))
+            check_layout(layout, table)
             reader = RowReader(layout)
             reader.align_action([cells for _, cells in first], is_whole=not is_live)
             if is_live:
                 inform(describe(layout), Place(file.name))
             yield from self._row_events(chain(first, rest), layout, reader, Place(file.name), name, on_bad_record)
             inform(describe(layout), Place(file.name))
+            point_out_doubts(layout, table)
 
     def check_roles_used(self) -> None:
         if self._stated and not self._surveys:

@@ -13,7 +13,7 @@ from oaru_cli.traces.tables.rows import Table
 from oaru_cli.traces.tables.survey import Survey
 
 _UNMISTAKABLE = ("action", "actions", "episode", "planid")
-_READING_NAMES = frozenset({"name", "variable", "key", "sensor", "signal", "tag", "predicate", "atom", "fact"})
+_ORDERS = ("action", "command", "cmd")
 _LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", "error", "critical", "fatal"})
 _STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK, _ROWS_OF_AN_ID = 2, 8, 20
 
@@ -65,8 +65,7 @@ def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Ro
     layout = Layout([], following=following_columns(table.header, stated))
     for position, name in enumerate(table.header):
         survey = surveys[name]
-        spelling = names.without_unit(name) if survey.kinds["number"] else name
-        spelling = spelling.rstrip("?")
+        spelling = names.without_legend(names.without_unit(name) if survey.kinds["number"] else name)
         column = Column(position, name, names.atom_named(spelling, arities), survey)
         is_declared = not arities.keys().isdisjoint(column.atom[:1])
         if not is_declared and names.is_phrase(spelling, name in table.capitalised, survey.is_truth, surveys):
@@ -82,29 +81,36 @@ def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Ro
     _drop_clocks(layout, known)
     _take_types(layout, table, known)
     _settle_numbers(layout)
-    _check(layout, table)
     return layout
 
 
 def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
     role, survey = names.usual_role(column.name), column.survey
-    if key_of(column.name) in _UNMISTAKABLE or not key_of(column.name):
+    key = key_of(column.name)
+    if column.position in table.unnamed:
+        return Role.IGNORE
+    is_switching = role in ACTIONS and key.startswith(_ORDERS) and survey.values == {"on", "off"}
+    if not key or key in _UNMISTAKABLE or is_switching:
         return role
     if not column.atom:
         return Role.IGNORE
     if column.atom[0] in known.predicates or column.atom[0] in known.functions:
         return None
+    if names.flags_start(column.name):
+        return role if survey.is_truth else Role.TIME
     if role is Role.END:
         # `done` ends an episode beside a reward. Anywhere else it is a fact like any other.
         is_flag = survey.is_truth and (column.name != "done" or "reward" in table.header)
         return role if is_flag else None
     if column.name in ("level", "severity") and survey.values and survey.values <= _LOG_LEVELS:
         return Role.IGNORE
+    if key == "step" and survey.mostly("word") and not any(map(str.isdigit, "".join(survey.values))):
+        return None  # of a recipe, such as `fill` and `heat`
     if not survey.is_truth or column.name == "reward":
         return role
     # Truth values make an atom of a column such as `run` or `step`, unless they only count from 0 to 1.
     is_counting = not survey.falls and all(value[0].isdigit() for value in survey.values)
-    is_id = role is Role.EPISODE and key_of(column.name).endswith("id")
+    is_id = role is Role.EPISODE and key.endswith("id")
     return role if is_id or (is_counting and role in (Role.EPISODE, Role.TIME)) else None
 
 
@@ -196,43 +202,3 @@ def _settle_numbers(layout: Layout) -> None:
             column.mark = COMMA if column.role is Role.DECIMAL_COMMA else POINT
         else:
             column.mark = min(marks) if len(marks) == 1 else None
-
-
-def _check_next_columns(layout: Layout, table: Table) -> None:
-    for column in layout.having(Role.NEXT):
-        if column.position not in layout.following.values():
-            raise OaruError(f"'{column.name}' follows no column; name the two like 'room' and 'next_room'", table.place)
-    for at, later in names.next_columns(table.header).items():
-        column = layout.columns[later]
-        if column.role in OF_THE_STATE and not column.is_stated:
-            warn(
-                f"'{column.name}' was read as part of the same state as '{table.header[at]}', as some columns have no "
-                f"next value; if it belongs to the next state, give --column '{column.name}=next'",
-                table.place,
-            )
-            break
-
-
-def _check(layout: Layout, table: Table) -> None:
-    state = layout.having(*OF_THE_STATE)
-    if not state:
-        found = listing(column.name or "(no name)" for column in layout.columns)
-        raise OaruError(f"no column holds part of a state, among {found}; name one with --column", table.place)
-    if "value" in table.header and any(c.name in _READING_NAMES and not c.is_stated for c in state):
-        raise OaruError("the table has a row for each reading; pivot it, to a row for each state", table.place)
-    first = state[0]
-    if first.role is Role.FACTS and first.name in ("atom", "fact", "fluent") and state[1:] and not first.is_stated:
-        raise OaruError("the table has a row for each atom; transpose it, to a row for each state", table.place)
-    _check_next_columns(layout, table)
-    seen: dict[Atom, Column] = {}
-    for column in state:
-        if (other := seen.setdefault(column.atom, column)) is not column:
-            both = f"are named '{column.name}'" if other.name == column.name else f"mean {format_atom(column.atom)}"
-            raise OaruError(f"two columns {both}; keep one", table.place)
-    for column in layout.having(Role.TIME):
-        if column.survey.falls >= max(2, 3 * column.survey.rises) and column.name:
-            raise OaruError(
-                f"the rows run backwards in '{column.name}'; sort them oldest first, "
-                f"or give --column '{column.name}=number' if it is no time",
-                table.place,
-            )

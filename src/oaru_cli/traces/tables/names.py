@@ -9,14 +9,15 @@ from oaru_cli.traces.tables.cells import UNIT
 from oaru_cli.traces.tables.roles import Role
 
 _ID = r"(?:id|no|nr|num|number|index|idx|name)"
+_START = r"episodestarts?|newepisode|isfirst"
 _USUAL = {
     Role.LAST_ACTION: r"(?:last|prev|previous)(?:action|command|event)",
     Role.ACTION: rf"(?:next)?(?:actions?|act|operator|operation|op|command|cmd|event|activity)(?:{_ID}|taken|type)?"
     "|conceptname",
     Role.ARGUMENT: r"(?:action)?(?:arg|argument|param|parameter)(?:s|[0-9]+)?",
     Role.EPISODE: rf"(?:episode|ep|plan|run|trial|trace|case|session|rollout|trajectory|traj|game|experiment){_ID}?"
-    "|caseconceptname",
-    Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)",
+    f"|caseconceptname|{_START}",
+    Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)|episode(?:end|done)|islast",
     Role.TIME: rf"(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)(?:{_ID}|count|s|ms|utc)?|",
     Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|text|uuid"
     "|loglevel|levelname|logger",
@@ -27,6 +28,9 @@ _PERHAPS_TIME = re.compile(
     rf"|{_ID}|.*(?:time|timestamp|step)(?:s|ms|ns)?"
 )
 _WITH_UNIT = re.compile(rf"(.*\S) +[(\[](?:{UNIT})[)\]]")
+_WITH_LEGEND = re.compile(
+    r"(.*\S) +[(\[](?:bool(?:ean)?|0/1|1/0|y/n|yes/no|t/f|true/false|on/off|[01] ?=[^()\[\]]+)[)\]]"
+)
 
 _NEXT = re.compile(r"(?:next|new|after)[ _.-](.+)|(.+?)(?:[ _.-](?:next|new|after)|')")
 _PRESENT = ("{}", "{}_before", "{} before", "before_{}", "before.{}", "old_{}", "{}_old", "prev_{}", "current_{}")
@@ -47,8 +51,18 @@ def without_unit(name: str) -> str:
     return found[1] if (found := _WITH_UNIT.fullmatch(name)) else name
 
 
+def without_legend(name: str) -> str:
+    """`Lit? (yes/no)` is `lit`."""
+    return (found[1] if (found := _WITH_LEGEND.fullmatch(name)) else name).rstrip("?")
+
+
 def usual_role(name: str) -> Role | None:
     return next((role for role, pattern in _USUAL.items() if re.fullmatch(pattern, key_of(name))), None)
+
+
+def flags_start(name: str) -> bool:
+    """Whether a column of episodes is true in each one's first row, rather than naming them."""
+    return re.fullmatch(_START, key_of(name)) is not None
 
 
 def may_name_time(name: str) -> bool:
@@ -74,7 +88,7 @@ def is_phrase(name: str, is_capitalised: bool, is_truth: bool, others: Iterable[
     head, *rest = name.split()
     if _PROPERTIES.fullmatch(rest[-1]) and (is_capitalised or len(rest) == 1):
         return True
-    atoms = filter(None, (words_of(other) for other in others if without_unit(other).rstrip("?") != name))
+    atoms = filter(None, (words_of(other) for other in others if without_legend(without_unit(other)) != name))
     return is_capitalised and not any(is_truth if atom[0] == head else {*atom[1:]} & {*rest} for atom in atoms)
 
 

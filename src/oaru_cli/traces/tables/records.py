@@ -9,14 +9,16 @@ from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, warn
 from oaru_cli.traces.tables import cells, clocks
 from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
+from oaru_cli.traces.tables.headers import wrong_width
 from oaru_cli.traces.tables.layout import Column, Layout
-from oaru_cli.traces.tables.names import words_of
+from oaru_cli.traces.tables.names import flags_start, words_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role
 from oaru_cli.traces.values import Numeral
 
 Cells = Sequence[str]
 
-_NO_ACTION = NOTHING | {"reset", "start", "init", "initial"}
+_RESET = "reset"
+_NO_ACTION = NOTHING | {_RESET, "start", "init", "initial"}
 _PLAIN_TRUTH = {"0": False, "1": True}
 _STEPS_TO_ALIGN_BY = 8
 _SAID = {
@@ -41,7 +43,10 @@ class RowReader:
         self._layout = layout
         self._atoms, self._numbers = layout.having(Role.ATOM), layout.having(*NUMERIC)
         self._categories, self._lists = layout.having(Role.CATEGORY), layout.having(Role.FACTS)
-        self._episodes, self._ends = layout.having(Role.EPISODE), layout.having(Role.END)
+        self._episodes = [column for column in layout.having(Role.EPISODE) if not flags_start(column.name)]
+        self._starts = [column for column in layout.having(Role.EPISODE) if flags_start(column.name)]
+        self._ends = layout.having(Role.END)
+        self._reset: Column | None = None  # an action column in which `reset` begins each episode
         self._clocks = layout.having(Role.TIME)
         self._ticked = {column.position for column in self._atoms if column.survey.is_ticked}
         self._least_cells = 1 + max(c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE))
@@ -52,7 +57,7 @@ class RowReader:
         """A row may end before its action or its note, but not before its state does."""
         width = len(self._layout.columns)
         if not self._least_cells <= len(row) <= width:
-            raise OaruError(f"expected {width} cells, as in the header, but found {len(row)}")
+            raise wrong_width(width, len(row))
         return [*row, *[""] * (width - len(row))]
 
     def after(self, row: Cells) -> Cells:
@@ -78,6 +83,8 @@ class RowReader:
                 unknown += [
                     (*column.atom, name) for value in column.survey.values for name in cells.categories_in(value)
                 ]
+            elif cells.is_failed_formula(cell):
+                raise _misfit(column, cell, "a name", "ignore")
             else:
                 column.survey.values.add(cell)
                 true += [(*column.atom, name) for name in cells.categories_in(cell)]
@@ -95,6 +102,10 @@ class RowReader:
     def is_restart(self, last: Cells, row: Cells, place: Place | None = None) -> bool:
         """Of two rows that name the same episode. With a `place`, a doubtful case is pointed out."""
         if any(cells.truth(last[column.position]) for column in self._ends):
+            return True
+        if any(cells.truth(row[column.position]) for column in self._starts):
+            return True
+        if self._reset and row[self._reset.position] == _RESET:
             return True
         moves = [(c, row[c.position], clocks.direction(last[c.position], row[c.position])) for c in self._clocks]
         is_new_day = any(direction == 1 and clocks.is_moment(cell) for _, cell, direction in moves)
@@ -129,13 +140,17 @@ class RowReader:
 
     def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
         """Some logs name the action taken from each row, as macq does, and others the one that led to it."""
-        action = self._action
-        if action is None or action.is_stated or action.role is Role.LAST_ACTION:
+        action, layout = self._action, self._layout
+        sound = [self.whole(row) for row in rows if self._least_cells <= len(row) <= len(layout.columns)]
+        if action is None or not sound or layout.following:
             return
-        if self._layout.objects or self._layout.following:
-            return
-        sound = (row for row in rows if self._least_cells <= len(row) <= len(self._layout.columns))
-        runs = list(self._runs(list(map(self.whole, sound))))
+        if not (action.is_stated or action.role is Role.LAST_ACTION or layout.objects):
+            action.role = Role.LAST_ACTION if self._is_of_last_step(action, sound, is_whole) else action.role
+        if action.role is Role.LAST_ACTION and sound[0][action.position] == _RESET and not self._episodes:
+            self._reset = action
+
+    def _is_of_last_step(self, action: Column, rows: Sequence[Cells], is_whole: bool) -> bool:
+        runs = list(self._runs(rows))
         steps = [(pair, change) for run in runs for pair in pairwise(run) if (change := self._difference(*pair))]
         # The right alignment needs fewer kinds of change for each name.
         taken, led = (
@@ -143,8 +158,7 @@ class RowReader:
         )
         starts, ends = (all(run[at][action.position] in _NO_ACTION for run in runs) for at in (0, -1))
         fits_better = is_whole and len(steps) >= _STEPS_TO_ALIGN_BY and 3 * led <= 2 * taken
-        if not ends and (fits_better or (starts and led <= taken)):
-            action.role = Role.LAST_ACTION
+        return not ends and (fits_better or (starts and led <= taken))
 
     def _runs(self, rows: Sequence[Cells]) -> Iterator[list[Cells]]:
         for _, group in groupby(rows, self.episode):

@@ -14,7 +14,8 @@ _WORDS_OF_PROSE = 4
 
 @dataclass
 class Survey:
-    blanks: int = 0
+    blanks: int = 0  # with the other ways to say that there is no value
+    empty: int = 0
     kinds: Counter[str] = field(default_factory=Counter)  # of the cells that are not blank
     values: set[str] = field(default_factory=set)
     marks: set[str] = field(default_factory=set)  # the decimal marks that some number leaves no doubt about
@@ -47,6 +48,7 @@ class Survey:
 
     def add(self, column: Sequence[str]) -> None:
         counts = Counter(column)
+        self.empty += counts[""]
         for cell, count in counts.items():
             if cell not in cells.MISSING and len(self.values) < _MOST_VALUES:
                 self.values.add(cell)
