@@ -126,3 +126,21 @@ def test_a_gzip_bomb_is_refused_before_any_of_it_is_parsed(monkeypatch):
 def test_gzip_may_be_joined_padded_and_tightly_packed():
     first, second = (gzip.compress(line.encode()) for line in TRACE.splitlines(keepends=True))
     assert learn(first + gzip.compress(b" " * 2**21) + second + bytes(50)) == learn(TRACE)
+
+
+@on_linux
+def test_an_output_that_names_a_stream_adds_to_the_file_behind_it(folder):
+    log = write(folder, "log.txt", "earlier\n")
+    assert shell("oaru learn t.jsonl --config paper -o /dev/stdout >> log.txt").returncode == 0
+    assert log.read_text() == "earlier\n" + learn(TRACE, "--config", "paper")
+
+
+def test_a_library_after_blank_lines_is_still_one(folder):
+    oaru("learn", "t.jsonl", "--library", "a.oaru")
+    write(folder, "b.oaru", "\n" * 9 + (folder / "a.oaru").read_text())
+    assert "this is a library" in refusal("learn", "t.jsonl", "-o", "b.oaru")
+
+
+def test_a_library_is_not_saved_under_the_name_of_standard_input(folder):
+    assert "needs a file" in refusal("learn", "t.jsonl", "--library", "-")
+    assert not (folder / "-").exists()

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from oaru_cli.core.atoms import format_atoms
+from oaru_cli.core.errors import Place
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files import text
 from oaru_cli.traces.decoder import Decoder
@@ -212,3 +213,16 @@ def test_deleting_an_atom_that_was_false_is_reported_once():
     log = [*states(["(at a)"]), {"add": ["(at b)"], "del": ["(at aa)"]}, {"del": ["(at aa)"]}]
     stderr = oaru("learn", stdin=lines(log)).stderr
     assert stderr.count("was not true") == 1 and "<stdin>:2: (at aa)" in stderr
+
+
+def test_a_label_is_read_by_the_names_of_its_own_episode():
+    step = [{"state": []}, {"state": ["(lit)"], "action": "(light big lamp)"}]
+    decoder, place = Decoder(Vocabulary(), {}), Place("t")
+    records = [*step, {"episode": "2", "objects": ["big lamp"]}, *step]
+    labels = [event.label for r in records for event in decoder.decode(r, place) if getattr(event, "label", None)]
+    assert [label.args for label in labels] == [("big", "lamp"), ("big lamp",)]
+
+
+def test_comments_with_semicolons_in_them_are_no_table():
+    trace = lines(states(["(at a)"], ["(at b)"]))
+    assert learn(";;; run 1 ;;;\n;;; day 2 ;;;\n;a;b\n" + trace) == learn(trace)

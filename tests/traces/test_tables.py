@@ -97,6 +97,10 @@ SAVINGS = {
     "a footer": LOG + "Average,,,0.4,0.6,,620.1,\nExported by Logger 2.1,,,,,,,\n",
     "a legend": LOG.replace("door_open", "door_open (1=yes)"),
     "single quotes": LOG.replace("hall", "'hall'").replace("go,1,0", "'go','1','0'"),
+    "an empty first column": saved([[""] * 9, *(["", *row] for row in (HEADER, *ROWS))], delimiter=";"),
+    "names in brackets": LOG.replace("episode,time,action", "[Episode],[Time],[Action]"),
+    "a title in brackets": "[Data]\n" + LOG,
+    "a missing episode": LOG.replace("1,2024-01-02 10:00:05", "NaN,2024-01-02 10:00:05"),
     "a start flag": without_episodes("episode_start", [1, 0, 0, 1, 0]),
     "an empty column": saved([[*row[:4], "", *row[4:]] for row in (HEADER, *ROWS)]),
     "joined in another order": saved(
@@ -264,8 +268,9 @@ def test_interleaved_episodes_are_pointed_out():
         ("a,b,\n0,0,1\n1,0,0\n", ":1: column 3 has no name"),
         ("weight;a\n1.250;0\n980;1\n", "give --column 'weight=decimal-comma'"),
         ("time,robot,a\n1,r,0\n1,s,1\n2,r,1\n2,s,1\n3,r,0\n3,s,0\n", "a row for each 'robot'"),
+        ("room,door,mode\na,p,x\nroom,door,speed\nb,q,fast\n", ":3: this row looks like a header"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_table_that_may_mean_something_else_gets_a_warning(text, warning):
     assert warning in oaru("recognize", stdin=text).stderr

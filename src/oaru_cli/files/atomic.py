@@ -10,12 +10,14 @@ from oaru_cli.core.errors import OaruError, Place, cause_of
 from oaru_cli.files.protection import holds_library, refuse_library, refuse_read_only
 from oaru_cli.files.text import MAX_DOCUMENT
 
+_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+
 
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A device or a pipe, such as /dev/null, must be written to and never replaced.
-            with open(path, "w", encoding="utf-8") as device:
+        if os.path.exists(path) and (not os.path.isfile(path) or os.path.abspath(path).startswith(_STREAMS)):
+            # A device, a pipe or a stream must be written to and never replaced, even where it leads to a file.
+            with open(path, "a", encoding="utf-8") as device:
                 device.writelines(pieces)
         else:
             refuse_read_only(path)

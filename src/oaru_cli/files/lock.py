@@ -10,10 +10,13 @@ from filelock import FileLock, Timeout
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.atomic import remove_leftovers, unwritable
 from oaru_cli.files.protection import refuse_read_only
+from oaru_cli.files.text import STDIN
 
 
 @contextmanager
 def sole_writer(path: str | os.PathLike[str]) -> Iterator[None]:
+    if path == STDIN:
+        raise OaruError("a library that is saved needs a file; name one in place of '-'")
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         raise OaruError("cannot be written: its folder does not exist", Place(str(path)))

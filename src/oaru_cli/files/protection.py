@@ -29,6 +29,7 @@ def holds_library(path: str | os.PathLike[str]) -> bool:
     try:
         with warnings.catch_warnings(), open_text(os.path.abspath(path)) as file:
             warnings.simplefilter("ignore", OaruWarning)
+            file.first_text()  # passes over blank lines
             return _LIBRARY_START.match("".join(file.piece(200) for _ in range(5))) is not None
     except OaruError:
         return False

@@ -8,7 +8,7 @@ import stat
 import sys
 import zlib
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO, TYPE_CHECKING
@@ -72,13 +72,19 @@ class TextFile:
         while not self._at_line_start and self.piece():
             pass
 
-    def first_text(self, comment_marks: tuple[str, ...] = ()) -> str:
-        """The start of the content, which is left to be read again. Comments before it are passed over."""
+    def first_text(
+        self, comment_marks: tuple[str, ...] = (), are_rows: Callable[[str, str], bool] | None = None
+    ) -> str:
+        """The start of the content, which is left to be read again. Comments before it are passed over.
+
+        `are_rows` tells when two lines only begin as comments do. The second is then the start.
+        """
         pieces: list[str] = []
         line_before = self.line
         # An opening parenthesis tells nothing until the word after it has come.
         while not "".join(pieces).strip("( \t\n") and len(pieces) < 100 and (text := self.piece(2**16)):
-            if not pieces and (text.isspace() or text.lstrip().startswith(comment_marks)):
+            is_row = are_rows and self.comments and are_rows(self.comments[-1][1], text)
+            if not pieces and not is_row and (text.isspace() or text.lstrip().startswith(comment_marks)):
                 if not text.isspace():
                     self.comments.append(
                         (self.line, (text if self._at_line_start else text + self.piece()).rstrip("\n"))
@@ -141,7 +147,8 @@ def open_text(path: str) -> Iterator[TextFile]:
                 stream = _Peekable(unpacked(stream.read))
             encoding = _encoding(stream.head(), Place(name))
             is_stream = _is_stream(raw)
-            is_plain = path != STDIN and not is_packed and not is_stream and raw.seekable() and not raw.seek(0)
+            if is_plain := path != STDIN and not is_packed and not is_stream and raw.seekable():
+                raw.seek(0)  # a plain file is read with no layer of ours between
         except (OSError, EOFError, zlib.error) as error:
             raise _unreadable(error, Place(name)) from None
         errors = "surrogateescape" if encoding == "utf-8" else "strict"

@@ -129,6 +129,8 @@ class Decoder:
         is_typed = isinstance(record.get("objects"), Mapping)
         self._episode = Episode(None if name is None else str(name), objects if is_typed else {})
         self._table.expect_names([*objects, *self.vocabulary.constants, *self.vocabulary.predicates])
+        if self._table.spaced_names:
+            self._labels.clear()
         self._headings = headings
         return rest
 

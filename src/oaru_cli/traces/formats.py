@@ -2,17 +2,25 @@
 
 import re
 
+from oaru_cli.files.text import TextFile
+
 COMMENT_MARKS = ("#", "//", ";", "```")
 
 _TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
 _PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
 _ATOM_AS_HEADING = re.compile(r"\([^():]+\)")
+_BRACKETED_HEADING = re.compile(r"\[[^\W\d][^\[\]{}]*\](?:$|[,;\t|])")
+_BLANK_THEN_CELLS = re.compile(r";+[^;\s][^;]*(?:;+[^;\s][^;]*)+;*\s*")
 _TABLE_NAME = re.compile(r"\.[ct]sv(\.gz)?$", re.IGNORECASE)
 _TELLTALE = re.compile(r'(?:^|[,;\t|])[\s"]*(?:actions?|plan[_ ]?id|episode)[\s"]*(?:[,;\t|]|$)', re.IGNORECASE)
 
 
+def trace_start(file: TextFile) -> str:
+    return file.first_text(COMMENT_MARKS, _are_rows)
+
+
 def starts_json(start: str) -> bool:
-    return start.startswith(("{", "["))
+    return start.startswith(("{", "[")) and not _BRACKETED_HEADING.match(start)
 
 
 def starts_pddl(start: str) -> bool:
@@ -38,3 +46,8 @@ def may_start_table(start: str) -> bool:
     if start.startswith("("):
         return bool(_ATOM_AS_HEADING.match(start)) and not (starts_trajectory(start) or starts_pddl(start))
     return bool(start) and not starts_json(start)
+
+
+def _are_rows(above: str, line: str) -> bool:
+    """Between semicolons, a row whose first cell is blank begins as a comment does."""
+    return above.count(";") == line.count(";") and all(map(_BLANK_THEN_CELLS.fullmatch, (above, line)))

@@ -1,7 +1,7 @@
 """Reads traces of any known format from files, folders and standard input."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING
 
 from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
 from oaru_cli.core.events import Event
-from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.files.paths import expand_folders, natural_key
+from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import (
-    COMMENT_MARKS,
     is_surely_table,
     may_start_table,
     names_table_columns,
     starts_pddl,
     starts_trajectory,
+    trace_start,
 )
 from oaru_cli.traces.json_records import json_records
 
@@ -53,7 +52,7 @@ def find_traces(paths: Sequence[str]) -> list[str]:
 
 
 def holds_pddl(file: TextFile) -> bool:
-    return starts_pddl(file.first_text(COMMENT_MARKS))
+    return starts_pddl(trace_start(file))
 
 
 def read_traces(
@@ -68,7 +67,11 @@ def read_traces(
     `opened` is the first trace, if the caller has looked into it already.
     """
     traces = find_traces(paths)
-    pairing = _ProblemPairing(traces, problems, decoder) if problems else None
+    pairing = None
+    if problems:
+        from oaru_cli.traces.pairing import ProblemPairing
+
+        pairing = ProblemPairing(traces, problems, decoder)
 
     @cache
     def tables() -> "Tables":
@@ -94,7 +97,7 @@ def read_traces(
 def _file_events(
     file: TextFile, decoder: Decoder, tables: Callable[[], "Tables"], on_bad_record: Callable[[OaruError], None] | None
 ) -> Iterator[Event]:
-    start = file.first_text(COMMENT_MARKS)
+    start = trace_start(file)
     if not start:
         raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
     decoder.end_episode()
@@ -124,51 +127,11 @@ def _file_events(
             yield from events
 
 
-class _ProblemPairing:
-    """One problem serves all traces. More are paired with as many files, or with one file's episodes."""
-
-    def __init__(self, traces: Sequence[str], paths: Sequence[str], decoder: Decoder) -> None:
-        from oaru_cli.pddl.reader import find_problems
-        from oaru_cli.pddl.signature import read_problem_objects
-
-        ordered = sorted(find_problems(paths), key=natural_key)
-        self._problems = [read_problem_objects(path, decoder.vocabulary) for path in ordered]
-        self._traces = sorted(traces, key=natural_key)
-        self._by_episode = len(traces) == 1 and len(ordered) > 1
-        self._used = 0
-        if not self._by_episode and len(ordered) not in (1, len(traces)):
-            raise self._mismatch(counted(len(traces), "trace"))
-        if decoder.vocabulary.name is None:
-            decoder.declare(Vocabulary(self._problems[0].domain))
-
-    def objects_for(self, trace: str) -> Callable[[], Mapping[str, str]]:
-        if self._by_episode:
-            return self._next_objects
-        problem = self._problems[self._traces.index(trace) if len(self._problems) > 1 else 0]
-        return lambda: problem.objects
-
-    def check_all_used(self) -> None:
-        if self._by_episode and self._used < len(self._problems):
-            raise self._mismatch(f"one trace of {counted(self._used, 'episode')}")
-
-    def _next_objects(self) -> Mapping[str, str]:
-        if self._used == len(self._problems):
-            raise self._mismatch("one trace of more episodes than that")
-        self._used += 1
-        return self._problems[self._used - 1].objects
-
-    def _mismatch(self, traces: str) -> OaruError:
-        return OaruError(
-            f"--problems gives {counted(len(self._problems), 'problem')} for {traces}; "
-            "give one problem for each, or one for all"
-        )
-
-
 def _is_trace(path: Path) -> bool | None:
     """None for a file of no known kind."""
     try:
         with open_text(str(path)) as file:
-            start = file.first_text(COMMENT_MARKS)
+            start = trace_start(file)
     except OaruError:
         start = ""
     if holds_library(path):

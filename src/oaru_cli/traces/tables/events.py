@@ -14,13 +14,14 @@ from oaru_cli.core.errors import OaruError, OaruWarning, Place, inform, suggest,
 from oaru_cli.core.events import Event
 from oaru_cli.files.text import TextFile, open_text
 from oaru_cli.traces.decoder import Decoder
-from oaru_cli.traces.formats import COMMENT_MARKS, may_start_table
+from oaru_cli.traces.formats import may_start_table, trace_start
 from oaru_cli.traces.tables.cells import MISSING, tidy
+from oaru_cli.traces.tables.description import describe
 from oaru_cli.traces.tables.headers import wrong_width
 from oaru_cli.traces.tables.layout import Known, Layout, following_columns, lay_out
 from oaru_cli.traces.tables.names import usual_role
 from oaru_cli.traces.tables.objections import check_layout, point_out_doubts
-from oaru_cli.traces.tables.records import Cells, RowReader, describe
+from oaru_cli.traces.tables.records import Cells, RowReader
 from oaru_cli.traces.tables.roles import Role, is_named, parse_roles, stated_role
 from oaru_cli.traces.tables.rows import Row, Table, open_table
 from oaru_cli.traces.tables.survey import Survey
@@ -114,7 +115,7 @@ class Tables:
                 # What is wrong with a file is said when its own turn comes.
                 with suppress(OaruError), warnings.catch_warnings(), open_text(path) as file:
                     warnings.simplefilter("ignore", OaruWarning)
-                    if may_start_table(file.first_text(COMMENT_MARKS)):
+                    if may_start_table(trace_start(file)):
                         table = open_table(file, is_live=False)
                         self._surveyed.add(path)
                         for batch in _batches(table.rows):

@@ -44,7 +44,7 @@ _PROPERTIES = re.compile(
 
 def key_of(name: str) -> str:
     """`Plan ID`, `plan_id` and `planId` are one name, and so are `Time (s)` and `time`."""
-    return re.sub(r"[\s_.:#-]", "", without_unit(name))
+    return re.sub(r"[\s_.:#\[\]-]", "", without_unit(name))
 
 
 def without_unit(name: str) -> str:

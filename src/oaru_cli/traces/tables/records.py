@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, warn
+from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.traces.tables import cells, clocks
 from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
 from oaru_cli.traces.tables.headers import wrong_width
@@ -21,21 +21,6 @@ _RESET = "reset"
 _NO_ACTION = NOTHING | {_RESET, "start", "init", "initial"}
 _PLAIN_TRUTH = {"0": False, "1": True}
 _STEPS_TO_ALIGN_BY = 8
-_SAID = {
-    Role.ATOM: "true or false",
-    Role.CATEGORY: "categories",
-    Role.NUMBER: "numbers",
-    Role.DECIMAL_COMMA: "numbers with a decimal comma",
-    Role.FACTS: "lists of facts",
-    Role.NEXT: "the state after the row's step",
-    Role.ACTION: "action taken from the row",
-    Role.LAST_ACTION: "action that led to the row",
-    Role.ARGUMENT: "its arguments",
-    Role.EPISODE: "episode",
-    Role.END: "end of an episode",
-    Role.TIME: "time or count, not learned from",
-    Role.IGNORE: "ignored",
-}
 
 
 class RowReader:
@@ -97,7 +82,8 @@ class RowReader:
 
     def episode(self, row: Cells) -> str:
         """Empty if the row names none, as under a merged cell."""
-        return " ".join(filter(None, (cells.code(row[column.position]) for column in self._episodes)))
+        names = (row[column.position] for column in self._episodes)
+        return " ".join(cells.code(name) for name in names if name not in cells.MISSING)
 
     def is_restart(self, last: Cells, row: Cells, place: Place | None = None) -> bool:
         """Of two rows that name the same episode. With a `place`, a doubtful case is pointed out."""
@@ -176,21 +162,6 @@ class RowReader:
             for column in self._layout.columns
             if old[column.position] != new[column.position] and column.role in OF_THE_STATE
         )
-
-
-def describe(layout: Layout) -> str:
-    parts = []
-    for role, words in _SAID.items():
-        if columns := layout.having(role):
-            shown = [_shown(column) for column in columns]
-            parts.append(f"{words}: {listing(shown, 3 if role is Role.ATOM else 8)}")
-    return f"{counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
-
-
-def _shown(column: Column) -> str:
-    if column.role is Role.CATEGORY:
-        return f"{column.name} as {format_atom((*column.atom, '...'))}"
-    return format_atom(column.atom) if column.role in (Role.ATOM, *NUMERIC) else column.name or "(no name)"
 
 
 def _number(column: Column, cell: str) -> Numeral | None:

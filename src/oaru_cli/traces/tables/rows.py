@@ -84,6 +84,8 @@ def _rows(lines: Iterator[Line], header: Header, source: str, gaps: Gaps) -> Ite
             order = [] if cells == header.cells else list(map(cells.index, header.cells))
             yield number, []
         else:
+            if cells[0] == header.cells[0] and 2 * len(names.intersection(cells) - {""}) > max(width, 2):
+                warn("this row looks like a header of other columns; if it is one, split the file here", place)
             gaps.rows, gaps.count = gaps.rows + 1, gaps.count + is_gap
             gaps.first = gaps.first or is_gap * (number - 1)
             expected = number + text.count("\n") + 1

@@ -1,0 +1,37 @@
+"""Says in one line how a table's columns were understood."""
+
+from oaru_cli.core.atoms import format_atom
+from oaru_cli.core.errors import counted, listing
+from oaru_cli.traces.tables.layout import Column, Layout
+from oaru_cli.traces.tables.roles import NUMERIC, Role
+
+_SAID = {
+    Role.ATOM: "true or false",
+    Role.CATEGORY: "categories",
+    Role.NUMBER: "numbers",
+    Role.DECIMAL_COMMA: "numbers with a decimal comma",
+    Role.FACTS: "lists of facts",
+    Role.NEXT: "the state after the row's step",
+    Role.ACTION: "action taken from the row",
+    Role.LAST_ACTION: "action that led to the row",
+    Role.ARGUMENT: "its arguments",
+    Role.EPISODE: "episode",
+    Role.END: "end of an episode",
+    Role.TIME: "time or count, not learned from",
+    Role.IGNORE: "ignored",
+}
+
+
+def describe(layout: Layout) -> str:
+    parts = []
+    for role, words in _SAID.items():
+        if columns := layout.having(role):
+            shown = [_shown(column) for column in columns]
+            parts.append(f"{words}: {listing(shown, 3 if role is Role.ATOM else 8)}")
+    return f"{counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
+
+
+def _shown(column: Column) -> str:
+    if column.role is Role.CATEGORY:
+        return f"{column.name} as {format_atom((*column.atom, '...'))}"
+    return format_atom(column.atom) if column.role in (Role.ATOM, *NUMERIC) else column.name or "(no name)"
