@@ -25,11 +25,11 @@ from oaru_cli.trust.traits import Trait, TraitFinder, as_formula, is_plain
 KIND = "never-made"
 
 _STATES, _MADE_SURVEYED, _MOVES_LISTED, _MOVES_A_STATE, _BINDINGS, _VERIFIED = 100, 30, 200, 3, 4, 12
-_LEAST_BITS = 8
+_LEAST_BITS = 10
 # What an agent avoids is often mere habit. Learning makes conditions of the plainest, but no other domain does.
 _LEAST_BITS_FOR_A_POSSIBLE_HABIT = 12
 _BITS_FOR_A_FURTHER_OBJECT, _BITS_FOR_A_NEGATION = 8, 8
-_SHARE_OF_THE_PRICE_IF_UNUSED = 0.25
+_SHARE_OF_THE_PRICE_IF_LIKELY = 0.25
 
 
 class _Traits(NamedTuple):
@@ -154,9 +154,9 @@ def _suspects(
         share = min(weight / whole, 1 - 1 / (len(subject.allowed) + 1))
         bits = -len(subject.made) * log2(1 - share)
         price = _BITS_FOR_A_FURTHER_OBJECT * (len(trait) - is_plain(trait)) + _BITS_FOR_A_NEGATION * (not is_needed)
-        # A fact that the log states and the domain never uses is the first place to look.
-        is_unused = any(atom[0] not in inquiry.predicates_used for atom, _ in trait)
-        bits -= price * (_SHARE_OF_THE_PRICE_IF_UNUSED if is_unused else 1)
+        # The first places to look: what learning found too dear to write, and a fact that the domain never uses.
+        is_likely = inquiry.learned or any(atom[0] not in inquiry.predicates_used for atom, _ in trait)
+        bits -= price * (_SHARE_OF_THE_PRICE_IF_LIKELY if is_likely else 1)
         if bits >= (_LEAST_BITS if inquiry.learned or is_needed else _LEAST_BITS_FOR_A_POSSIBLE_HABIT):
             suspects.append((round(bits, 6), share, trait, is_needed))
     return sorted(suspects, reverse=True)

@@ -9,7 +9,7 @@ from oaru_cli.trust.inquiry import Inquiry
 
 KIND = THIN_EVIDENCE
 
-_LEAST_SHARE = 0.02
+_LEAST_SHARE = 0.07
 _ADVICE = "Log it more often, with other objects and in other states."
 
 
