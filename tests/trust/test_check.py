@@ -198,11 +198,12 @@ def test_fixed_properties_that_no_action_heeds_are_doubted():
     assert "heeds dark, wet" in doubts(stdin=lines(log))["unread-facts", None]["text"]
 
 
-def test_many_actions_with_the_same_changes_are_doubted():
+@pytest.mark.parametrize(("sizes", "is_doubted"), [(2, False), (3, True), (7, True)])
+def test_many_actions_with_the_same_changes_are_doubted(sizes, is_doubted):
     log = []
-    for size in range(1, 8):
+    for size in range(1, sizes + 1):
         log += [{"episode": str(size)}, {"state": []}, {"add": [f"(lit l{number})" for number in range(size)]}]
-    assert any(kind == "near-copies" for kind, _ in doubts("--config", "paper", stdin=lines(log)))
+    assert any(kind == "near-copies" for kind, _ in doubts("--config", "paper", stdin=lines(log))) == is_doubted
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -31,7 +31,7 @@ def learned_domain(
     if memory.settings.keeps_evidence:
         from oaru_cli.learning.review import conclude
 
-        rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness)
+        vocabulary, rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness)
         actions = _refined(rules, memory.library.entries)
     else:
         actions = [as_learned_action(entry, vocabulary) for entry in memory.library.entries]

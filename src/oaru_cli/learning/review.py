@@ -19,6 +19,7 @@ from oaru_cli.learning.retyping import with_current_types
 from oaru_cli.refine.evidence.examples import Example, Examples, evenly, steps_of, take_snapshot
 from oaru_cli.refine.evidence.store import Archive, Evidence, Journal
 from oaru_cli.refine.rule import Rule
+from oaru_cli.refine.stages import with_stages
 from oaru_cli.repair.mending import Mending, TooDirtyError, mend
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ Witness = Callable[["Refinement"], None]
 
 
 class Conclusion(NamedTuple):
+    vocabulary: Vocabulary  # with the constants that were found
     rules: list[Rule]
     repairs: Repairs
 
@@ -58,6 +60,7 @@ def conclude(
     steps = _with_journal(archive.examples, journal, vocabulary, mending.skipped)
     steps = _with_journal(steps, Journal(mending.inferred), vocabulary, set()) if mending.inferred else steps
     error_rate = _error_rate(archive, mending, settings)
+    vocabulary = with_stages(vocabulary, steps, (rule.operator for rule in archive.standing))
     refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
     for message in refinement.warnings:
         warn(message)
@@ -69,7 +72,8 @@ def conclude(
     fresh, standing = list(refinement.rules.values()), with_current_types(standing, Examples(steps), vocabulary)
     rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
     repairs, attested = Repairs(archive.repairs) + with_exceptions(mending, refinement), _attested(refinement, archive)
-    return Conclusion(rules, replace(repairs, believed=[it for it in repairs.believed if it.step not in attested]))
+    believed = [finding for finding in repairs.believed if finding.step not in attested]
+    return Conclusion(vocabulary, rules, replace(repairs, believed=believed))
 
 
 def review(
@@ -99,6 +103,7 @@ def review(
         from oaru_cli.refine.refiner import refine
 
         examples = Examples(archive.examples, list(negatives))
+        vocabulary = with_stages(vocabulary, archive.examples, (rule.operator for rule in archive.standing))
         refinement = refine(examples, vocabulary, settings, error_rate, cancelled=cancelled)
         archive = _thinned(refinement, archive, settings, last)
         repairs = with_exceptions(mending, refinement, {example.step for example in archive.examples})

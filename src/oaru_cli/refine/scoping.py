@@ -116,8 +116,10 @@ class _Fitter:
             is_constant = (
                 len(set(objects)) == 1 < len(objects) and first.atom[place] in self.corpus.vocabulary.constants
             )
-            fresh = f"?w{sum(term.startswith('?w') for term in terms)}"
-            terms.append(known[0] if known else first.atom[place] if is_constant and first.positive else fresh)
+            quantified = sum(term.startswith("?w") for term in terms)
+            # One object most likely loses whichever value it had, but many are picked by the value that they lose.
+            is_kept = is_constant and (first.positive or quantified > 0)
+            terms.append(known[0] if known else first.atom[place] if is_kept else f"?w{quantified}")
         return Literal((first.atom[0], *terms), first.positive)
 
     def _add_effect(self, pattern: Literal, changes: list[Change], needs_all: bool) -> list[Change] | None:

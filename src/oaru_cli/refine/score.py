@@ -22,6 +22,7 @@ EFFECT_BITS = 1.0
 CONSTANT_BITS = 1.0
 INVISIBLE_BITS = 4.0  # for an effect that, in some steps, changed nothing
 SETTING_BITS = 36.0  # for a parameter that only picks which of a few constants to add
+STAGES_BITS = 4.0  # for taking the values of a predicate as constants
 SCOPE_BITS = 24.0  # for a `forall` or a `when` around some effects
 # A label with arguments is the user's word that this is one action, and that these are its objects.
 LABEL_BITS = 10.0
