@@ -83,7 +83,7 @@ def test_listed_objects_stay_objects_and_are_doubted():
     objects = dict.fromkeys(JOBS, "job") | dict.fromkeys(STAGES, "stage")
     log = lines(records(runs(in_order), objects=objects))
     assert not learned(stdin=log).vocabulary.constants
-    (doubt,) = json.loads(oaru("check", "--json", stdin=log, status=1).stdout)["doubts"]
+    doubt = json.loads(oaru("check", "--json", stdin=log, status=1).stdout)["doubts"][0]
     assert (doubt["kind"], doubt["action"]) == ("skipped-stage", "change-status")
 
 

@@ -192,9 +192,26 @@ def test_a_search_that_was_cut_short_is_doubted(tmp_path):
     assert ("unfinished-search", None) in doubts(TRACE, "--config", write(tmp_path, "c.yaml", "refine_budget: 10"))
 
 
-def test_fixed_properties_that_no_action_heeds_are_doubted():
+@pytest.mark.parametrize(("rooms", "is_doubted"), [(30, True), (70, False)])
+def test_a_short_log_is_doubted_as_a_whole(rooms, is_doubted):
+    log = lines({"state": [f"(at r{number})"]} for number in range(rooms))
+    assert doubts(stdin=log, status=int(is_doubted)).keys() == ({("thin-evidence", None)} if is_doubted else set())
+
+
+def test_a_condition_that_was_too_dear_to_learn_is_doubted():
+    random, bays = Random(0), {f"car{number}": f"bay{number}" for number in range(4)}
+    log = [{"objects": dict.fromkeys(bays, "car") | {f"bay{number}": "bay" for number in range(6)}}]
+    for _ in range(15):
+        log.append({"state": [f"(in {car} {bay})" for car, bay in bays.items()]})
+        bays[random.choice(list(bays))] = random.choice([f"bay{n}" for n in range(6) if f"bay{n}" not in bays.values()])
+    text = doubts("--strips", stdin=lines(log))["never-made", "change-in"]["text"]
+    assert "(not (exists (?x) (in ?x ?bay2))) always held" in text
+
+
+@pytest.mark.parametrize("wet", ["(wet b)", "(wet b c)"])
+def test_fixed_facts_that_no_action_heeds_are_doubted(wet):
     log = [{"objects": dict.fromkeys("abc", "room")}]
-    log += [{"state": [f"(at {room})", "(dark a)", "(wet b)"]} for room in "abcacbabcacb"]
+    log += [{"state": [f"(at {room})", "(dark a)", wet]} for room in "abcacbabcacb"]
     assert "heeds dark, wet" in doubts(stdin=lines(log))["unread-facts", None]["text"]
 
 

@@ -42,10 +42,11 @@ class Stages(NamedTuple):
         for it in visits.values():
             counts.setdefault(it.occasion, Counter())[it.old, it.new] += it.example.count if with_repeats else 1
         choice = math.log2(len(self.words) * (len(self.words) - 1))
-        return STAGES_BITS <= sum(
+        saving = sum(
             made.total() * (choice - math.log2(len(made))) - len(made) * choice - (len(made) - 1) * RULE_BITS
             for made in counts.values()
         )
+        return saving >= STAGES_BITS
 
 
 def find_stages(steps: Sequence[Example]) -> Iterator[Stages]:

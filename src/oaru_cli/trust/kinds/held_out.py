@@ -14,7 +14,7 @@ from oaru_cli.trust.inquiry import Inquiry, explain, numbers
 KIND = "held-out"
 
 _FOLDS = 4
-_LEAST_STEPS, _LEAST_SHARE = 4, 0.15
+_LEAST_STEPS, _LEAST_SHARE = 4, 0.2
 
 
 def doubts(inquiry: Inquiry) -> Iterator[Doubt]:

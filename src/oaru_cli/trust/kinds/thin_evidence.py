@@ -10,6 +10,7 @@ from oaru_cli.trust.inquiry import Inquiry
 KIND = THIN_EVIDENCE
 
 _LEAST_SHARE = 0.07
+_SHORT_LOG = 60
 _ADVICE = "Log it more often, with other objects and in other states."
 
 
@@ -20,8 +21,16 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     if not inquiry.learned.actions:
         yield Doubt(KIND, None, "The domain has no action. Log steps that change the state.")
     actions = inquiry.learned.actions
+    observed, seldom = sum(it.support for it in actions), sum(it.support for it in actions if it.is_thin)
     # As in Good and Turing's estimate, what was seldom seen shows how much was never seen.
-    are_common = sum(it.support for it in actions if it.is_thin) >= _LEAST_SHARE * sum(it.support for it in actions)
+    are_common = seldom >= _LEAST_SHARE * observed
+    # A short log that mostly repeats itself has seen its world.
+    if not are_common and inquiry.is_own_log and observed < min(_SHORT_LOG, 2 * len(inquiry.changes)):
+        text = (
+            f"The domain rests on only {counted(observed, 'step')}, too few to show a condition about further objects, "
+            "so any action may lack one. Log more episodes, with some random moves among them."
+        )
+        yield Doubt(KIND, None, text)
     for action in actions:
         name, steps = action.operator.name, first_steps([action.example.step] * inquiry.is_own_log)
         if action.is_thin and (are_common or action.support == 1):

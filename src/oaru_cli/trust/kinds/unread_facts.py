@@ -1,6 +1,6 @@
 """Facts that the log goes to the trouble of stating, and that no action heeds.
 
-Only a fixed property of some of an action's objects counts. A fact that actions change may be there for a goal.
+A fact that actions change may be there for a goal, and a property of all objects of a kind may stand for a type.
 """
 
 from collections.abc import Iterator
@@ -26,6 +26,8 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
         for atom in backdrop.state.true:
             if len(atom) == 2:
                 holders.setdefault(atom[0], set()).add(atom[1])
+            elif len(atom) > 2 and atom[0] not in used:
+                unread.add(atom[0])
         kinds = [names for predicate, names in holders.items() if is_type_atom((predicate,))]
         for predicate, names in holders.items():
             if predicate not in used and not is_type_atom((predicate,)) and kinds and names not in kinds:
