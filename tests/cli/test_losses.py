@@ -54,6 +54,16 @@ def test_no_output_replaces_a_library_or_a_read_only_file(folder, command):
     assert (folder / "a.html").read_bytes() == library and (folder / "kept.html").read_text() == "<p>"
 
 
+def test_repairs_replace_only_a_list_of_repairs(folder):
+    write(folder, "u.jsonl", TRACE)
+    assert "u.jsonl: --repairs would write over" in refusal("learn", "--repairs", "u.jsonl", "t.jsonl")
+    assert (folder / "u.jsonl").read_text() == TRACE
+    dirty = oaru("trace", HARBOUR / "domain.pddl", HARBOUR, "--glitch", 0.05).stdout
+    for trace, has_repairs in ((dirty, True), (TRACE, False), (dirty, True)):
+        oaru("learn", "--repairs", "r.jsonl", stdin=trace)
+        assert bool((folder / "r.jsonl").read_text()) == has_repairs
+
+
 def test_a_read_only_library_is_read_but_never_written(folder):
     oaru("learn", "t.jsonl", "--library", "a")
     (folder / "a").chmod(0o444)
