@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import pytest
 
@@ -178,15 +179,19 @@ def test_it_plans_its_way_to_a_command_that_takes_long_preparation(tmp_path):
     assert worked(tmp_path / "t.jsonl")["sell"] >= 3
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_arguments_that_were_one_object_at_first_are_set_apart(seed, tmp_path):
+def test_arguments_that_were_one_object_at_first_are_soon_set_apart(tmp_path):
     levels = " ".join(f"(next n{n} n{n + 1})" for n in range(30))
     problem = f"""(define (problem p) (:domain pour) (:objects {" ".join(f"n{n}" for n in range(31))})
         (:init (jug n1) (cup n0) {levels}) (:goal (and)))"""
     world = PddlSimulator(write(tmp_path, "d.pddl", POUR), write(tmp_path, "p.pddl", problem))
-    explore(world, 36, seed, trace=tmp_path / "t.jsonl")
-    pours = {command for old, command, new in steps_in(tmp_path / "t.jsonl") if old != new and "pour" in command}
-    assert len(pours) > 1
+
+    def wait(seed):
+        explore(world, 70, seed, trace=tmp_path / "t.jsonl")
+        steps = enumerate(steps_in(tmp_path / "t.jsonl"))
+        pours = [(number, command) for number, (old, command, new) in steps if old != new and "pour" in command]
+        return min((number - pours[0][0] for number, command in pours if command != pours[0][1]), default=70)
+
+    assert median(map(wait, range(5))) < 18
 
 
 def test_a_signature_types_objects_that_come_without(tmp_path):

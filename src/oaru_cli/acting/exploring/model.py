@@ -108,7 +108,7 @@ class CommandModel:
         """Ranks the guesses at a first success. An argument that is given twice makes many features true cheaply."""
         if seen in self._results:
             return self.forecast(seen).promise / 1000
-        size = seen.bit_count() - (seen & self.features.differences).bit_count() / 2
+        size = self.features.coherence(seen) + (seen & self.features.differences).bit_count() / 2
         return math.sqrt(self.forecast(seen).promise) * math.pow(_ODDS_OF_A_FEATURE, min(size, 500))
 
     def has_tried(self, seen: int) -> bool:
@@ -120,7 +120,7 @@ class CommandModel:
         self._forecasts: dict[int, Forecast] = {}
         self._failures: list[int] = []  # those before the first success
         self._failures_with: dict[int, int] = {}  # for each feature, the failures in which it held, as bits
-        self._most_features = 0
+        self._most_coherence = 0.0
 
     def _take_in(self, world: World, trial: Trial) -> None:
         terms = self.terms(world, trial.args)
@@ -131,7 +131,7 @@ class CommandModel:
         self._forecasts.pop(seen, None)
         is_news = not self.outcomes
         if is_news and is_new:
-            self._most_features = max(self._most_features, (seen & ~self.features.differences).bit_count())
+            self._most_coherence = max(self._most_coherence, self.features.coherence(seen))
             for bit in bits_in(seen):
                 self._failures_with[bit] = self._failures_with.get(bit, 0) | 1 << len(self._failures)
             self._failures.append(seen)
@@ -181,7 +181,7 @@ class CommandModel:
     def _by_failures(self, seen: int) -> Forecast:
         """A precondition is a few features, and no failure had them all. So a try is the more promising the more
         features it has, and the sooner its rarest ones set it apart from the failures."""
-        promise = 0.85 ** max(self._most_features - (seen & ~self.features.differences).bit_count(), -3)
+        promise = 0.85 ** max(self._most_coherence - self.features.coherence(seen), -3)
         if results := self._results.get(seen):
             # What it needs may not show in the features, which is the likelier the fewer ways there are to try it.
             return Forecast(

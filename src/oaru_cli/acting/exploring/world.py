@@ -5,7 +5,7 @@ from itertools import combinations, product
 from math import prod
 
 from oaru_cli.acting.commands import Template
-from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom, variables_in
 from oaru_cli.core.facts import Facts
 
 # The objects that a command is about: its arguments, then its references. "" is a reference that names nothing.
@@ -14,6 +14,7 @@ Terms = tuple[str, ...]
 _NO_OBJECT = ""
 _MOST_VIEWS = 20_000
 _MOST_LIFTINGS = 256
+_WEIGHT_OF_A_PROPERTY = 0.4
 
 
 class World:
@@ -61,6 +62,7 @@ class Features:
 
     def __init__(self) -> None:
         self.differences = 0
+        self._links = 0  # the features that are about several terms
         self._constants: frozenset[str] = frozenset()
         self._bits: dict[Atom, int] = {}
         self._atoms: dict[int, Atom] = {}
@@ -93,7 +95,13 @@ class Features:
             bit = self._bits[feature] = 1 << len(self._bits)
             self._atoms[bit] = feature
             self.differences |= bit if feature[0] == EQUALS else 0
+            self._links |= bit if feature[0] != EQUALS and len(variables_in(feature)) > 1 else 0
         return bit
+
+    def coherence(self, seen: int) -> float:
+        """How well some terms belong together. Any object has facts of its own, so those count for less."""
+        links = (seen & self._links).bit_count()
+        return links + (seen & ~self._links & ~self.differences).bit_count() * _WEIGHT_OF_A_PROPERTY
 
     def listed(self, features: int) -> list[tuple[Atom, int]]:
         return sorted((self._atoms[bit], bit) for bit in bits_in(features))
