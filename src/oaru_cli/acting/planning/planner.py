@@ -1,20 +1,28 @@
-"""The public way to plan. It imports its stages late, so that importing the package stays quick."""
+"""The public way to plan."""
 
 import os
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
+from oaru_cli.acting.planning.pddl_problem import task_from_pddl
+from oaru_cli.acting.planning.risks import warn_of_risks
+from oaru_cli.acting.planning.situation import task_from_situation
 from oaru_cli.acting.planning.steps import PlannedStep, planned_steps
+from oaru_cli.acting.planning.task import Task, fitted
 from oaru_cli.core.errors import NoPlanError, OaruError, Place
 from oaru_cli.core.learned import FEW_OBSERVATIONS
 from oaru_cli.files.text import open_text
 from oaru_cli.learning.recognizer import PathLike, Recognizer
+from oaru_cli.pddl.planner import find_plan
+from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.traces.formats import COMMENT_MARKS
+from oaru_cli.traces.json_records import json_records
 from oaru_cli.trust.doubt import Doubt
-
-if TYPE_CHECKING:
-    from oaru_cli.acting.planning.task import Task
-    from oaru_cli.pddl.simulator import Move
+from oaru_cli.trust.examination import Effort, find_doubts
+from oaru_cli.trust.kinds.thin_evidence import seldom_seen
+from oaru_cli.trust.sources import open_source
 
 
 class Planner:
@@ -22,38 +30,24 @@ class Planner:
 
     def __init__(self, domain: Recognizer | PathLike, config: PathLike | None = None, **settings: float) -> None:
         """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
-        from oaru_cli.trust.sources import open_source
-
         self._source = open_source(domain, config, settings)
 
     def plan(self, problem: PathLike | Mapping[str, Any]) -> list[PlannedStep]:
         """`problem` is a situation, or a file that holds one or a PDDL problem. Raises NoPlanError with the reason."""
-        from oaru_cli.acting.planning.task import fitted
-
         task = fitted(self._read(problem), self._source.inquiry.domain.vocabulary)
         moves = self._solve(task)
         if moves:
-            from oaru_cli.acting.planning.risks import warn_of_risks
-
             warn_of_risks(moves, task, self._doubts)
         return list(planned_steps(moves, task))
 
     @cached_property
     def _doubts(self) -> list[Doubt]:
-        from oaru_cli.trust.examination import Effort, find_doubts
-        from oaru_cli.trust.kinds.thin_evidence import seldom_seen
-
         inquiry = self._source.inquiry
         # A rare action need not cast doubt on its domain, but it does on a plan that takes it.
         rare = [seldom_seen(name, n, []) for name, n in inquiry.domain.supports.items() if n < FEW_OBSERVATIONS]
         return (find_doubts(inquiry, Effort.SIMULATING) if inquiry.learned else []) + rare
 
-    def _read(self, problem: PathLike | Mapping[str, Any]) -> "Task":
-        from oaru_cli.acting.planning.pddl_problem import task_from_pddl
-        from oaru_cli.acting.planning.situation import task_from_situation
-        from oaru_cli.traces.formats import COMMENT_MARKS
-        from oaru_cli.traces.json_records import json_records
-
+    def _read(self, problem: PathLike | Mapping[str, Any]) -> Task:
         domain = self._source.inquiry.domain
         if not isinstance(problem, str | os.PathLike):
             return task_from_situation(problem, Place("<situation>"), domain)
@@ -71,11 +65,7 @@ class Planner:
             )
         return task_from_situation(*records[0], domain)
 
-    def _solve(self, task: "Task") -> "list[Move]":
-        from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
-        from oaru_cli.pddl.planner import find_plan
-        from oaru_cli.pddl.simulator import Simulator
-
+    def _solve(self, task: Task) -> list[Move]:
         domain, problem, settings = task.domain, task.problem, self._source.settings
         if Simulator.at_start(domain, problem).holds(problem.goal, {}):
             return []

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oaru_cli.acting.commands import as_offered
+from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
 from oaru_cli.core.names import legal_form, legal_names
 from oaru_cli.core.notation import values_to_json
-
-if TYPE_CHECKING:
-    from oaru_cli.acting.planning.task import Task
-    from oaru_cli.pddl.simulator import Move
+from oaru_cli.pddl.simulator import Move, Simulator
 
 
 @dataclass(frozen=True)
@@ -35,9 +33,7 @@ class PlannedStep:
         return format_atom((self.action, *args))
 
 
-def planned_steps(moves: Sequence["Move"], task: "Task") -> Iterator[PlannedStep]:
-    from oaru_cli.pddl.simulator import Simulator
-
+def planned_steps(moves: Sequence[Move], task: Task) -> Iterator[PlannedStep]:
     def objects(names: Iterable[str]) -> list[str]:
         return [task.spellings.get(name, name) for name in names]
 
@@ -45,7 +41,7 @@ def planned_steps(moves: Sequence["Move"], task: "Task") -> Iterator[PlannedStep
         """A predicate does not take the capitals of an object with its name."""
         return (fold(task.spellings.get(atom[0], atom[0])), *objects(atom[1:]))
 
-    def command_of(move: "Move") -> str | None:
+    def command_of(move: Move) -> str | None:
         if (label := move.action.command) is None:
             return None
         command = substitute((label.name, *(label.args or ())), move.binding)
