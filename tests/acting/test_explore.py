@@ -316,6 +316,8 @@ def test_objects_come_back_as_the_simulator_spells_them(tmp_path):
 def test_the_simulators_own_files_are_not_written_over(tmp_path):
     domain = write(tmp_path, "d.pddl", "mine")
     assert "in use twice" in refusal("explore", "--simulator", f"oaru simulate {domain} p.pddl", "-o", domain)
+    problem = write(tmp_path, "p.pddl", "(define (problem p) (:init))")
+    assert "in use twice" in refusal("explore", "--simulator", f"oaru simulate {domain} {tmp_path}", "-o", problem)
 
 
 def test_idle_commands_and_the_simulators_remarks_are_pointed_out():

@@ -69,6 +69,14 @@ def test_commands_are_spelled_as_a_simulator_offers_them(offered, up, down, lift
         assert [step.command for step in planner.plan(situation)] == [command]
 
 
+def test_a_library_keeps_the_capitals_of_its_commands(tmp_path):
+    log = [{"state": ["(at a)"]}, {"state": ["(at b)"], "action": "(MoveTo b)"}]
+    log.append({"add": ["(lit)"], "action": "LIGHT_ON"})
+    oaru("learn", "--labels", "--library", tmp_path / "l", stdin=lines(log))
+    steps = Planner(tmp_path / "l").plan({"state": ["(at X)"], "goal": ["(lit)", "(at Y)"]})
+    assert {step.command for step in steps} == {"(MoveTo Y)", "LIGHT_ON"}
+
+
 def test_a_plan_file_has_no_quoted_names(lift):
     assert plan("--domain", lift["--domain"], TOWER).stdout.splitlines()[-1] in {
         "(go-up Cellar main-hall)",

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -74,7 +75,7 @@ def explore_command(
     if math.isnan(timeout):
         raise OaruError("--timeout needs a number of seconds")
     words = words_of(simulator)
-    options.check_outputs([library, trace, output], [signature, config, *filter(os.path.isfile, words)], report)
+    options.check_outputs([library, trace, output], [signature, config, *_files_named(words)], report)
     start, failure = perf_counter(), None
     # A library that goes on brings its own setting.
     flags = options.flag_settings(labels=not (library and os.path.exists(library)), exact=exact)
@@ -111,6 +112,16 @@ def explore_command(
     summarise_learning(session.memory, domain, perf_counter() - start, doubts)
     if failure:
         raise failure
+
+
+def _files_named(words: Sequence[str]) -> Iterator[str]:
+    """A folder stands for the problems in it, as it does for `oaru simulate`."""
+    from oaru_cli.pddl.reader import find_problems
+
+    yield from filter(os.path.isfile, words)
+    for folder in filter(os.path.isdir, words):
+        with suppress(OaruError):
+            yield from find_problems([folder])
 
 
 def _commands_that_work(tally: "Tally") -> str:

@@ -73,7 +73,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(word, choices, n=1, cutoff=0.5)
     if nearest:
         return f"did you mean '{nearest[0]}'?"
-    return f"expected one of: {listing(choices, 15)}" if choices else "none is declared"
+    return f"expected one of: {listing(choices, 20)}" if choices else "no other is declared"
 
 
 def listing(items: Iterable[str], most: int = 5) -> str:

@@ -33,6 +33,8 @@ class Learner:
         """`is_live` is for a caller who waits for each step's answer, so that no step may stall."""
         self.memory = memory
         self.decoder = Decoder(memory.declared, memory.usage.arities)
+        if memory.settings.labels:
+            self.decoder.command_spellings = memory.command_spellings
         # False during the brief moments in which `memory` is half updated, and must not be saved.
         self.is_consistent = True
         self._timeline = Timeline(memory.declared)

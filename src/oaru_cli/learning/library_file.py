@@ -32,7 +32,7 @@ def save_memory(memory: Memory, path: str | os.PathLike[str]) -> None:
         "tally": {key: n for key, n in asdict(memory.library.tally).items() if n or key != "unexplained"},
         "actions": [entry_to_json(entry) for entry in memory.library.entries],
         "evidence": evidence_to_json(memory.evidence),
-    }
+    } | ({"commands": memory.command_spellings} if memory.command_spellings else {})
     sections = {"format": json.dumps(LIBRARY_FORMAT)} | {key: _canonical(value) for key, value in body.items()}
     sections["checksum"] = json.dumps(_checksum(sections[key] for key in sorted(body)))
     write_atomically(path, ["{\n", ",\n".join(f'"{key}": {text}' for key, text in sections.items()), "\n}\n"])
@@ -67,6 +67,7 @@ def parse_memory(text: str, source: str) -> Memory:
             _usage_from_json(data["usage"]),
             Library([entry_from_json(entry) for entry in data["actions"]], Tally(**data["tally"])),
             evidence_from_json(data["evidence"]),
+            {name: str(spelling) for name, spelling in data.get("commands", {}).items()},
         )
     except OaruError as error:
         raise OaruError(error.message, Place(source)) from None

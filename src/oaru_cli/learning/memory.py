@@ -16,6 +16,7 @@ class Memory:
     usage: Usage = field(default_factory=Usage)
     library: Library = field(default_factory=Library)
     evidence: Evidence = field(default_factory=Evidence)
+    command_spellings: dict[str, str] = field(default_factory=dict)
 
     def vocabulary(self) -> Vocabulary:
         """The declarations, completed by what can be inferred."""

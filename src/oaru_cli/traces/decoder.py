@@ -1,5 +1,6 @@
 """Turns the records of the native format into events. Other formats are translated to it first."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from operator import itemgetter
 
@@ -34,6 +35,7 @@ class Decoder:
         self.idle_labels = IdleLabels()
         self._readers: dict[tuple[object, ...], _Reader] = {}  # by the keys of a record
         self._labels: dict[str, Label] = {}
+        self.command_spellings: dict[str, str] = {}  # the first, of each name that has had capitals
         # Asked as each episode begins, for the types that the trace itself does not give.
         self.outside_objects: Callable[[], Mapping[str, str]] = dict
         # For tables: the role that the user gives to a column, and whether a pipe's rows must be answered as they come.
@@ -166,6 +168,8 @@ class Decoder:
             ) from None
         is_bare = isinstance(written, str) and "(" not in written and not args
         label = Label(name, None if is_bare else tuple(args))
+        if (found := re.search(re.escape(name), str(written), re.IGNORECASE)) and found[0] != name:
+            self.command_spellings.setdefault(name, found[0])
         if isinstance(written, str) and len(self._labels) < 10_000 and not self._table.spaced_names:
             self._labels[written] = label
         return label

@@ -38,7 +38,8 @@ class Planner:
         moves = self._solve(task)
         if moves:
             warn_of_risks(moves, task, self._doubts)
-        return list(planned_steps(moves, task))
+        memory = self._source.memory
+        return list(planned_steps(moves, task, memory.command_spellings if memory else {}))
 
     @cached_property
     def _doubts(self) -> list[Doubt]:

@@ -33,7 +33,7 @@ class PlannedStep:
         return format_atom((self.action, *args))
 
 
-def planned_steps(moves: Sequence[Move], task: Task) -> Iterator[PlannedStep]:
+def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[str, str]) -> Iterator[PlannedStep]:
     def objects(names: Iterable[str]) -> list[str]:
         return [task.spellings.get(name, name) for name in names]
 
@@ -45,7 +45,8 @@ def planned_steps(moves: Sequence[Move], task: Task) -> Iterator[PlannedStep]:
         if (label := move.action.command) is None:
             return None
         command = substitute((label.name, *(label.args or ())), move.binding)
-        plain = label.name if label.args is None else format_atom((label.name, *objects(command[1:])))
+        name = command_spellings.get(label.name, label.name)
+        plain = name if label.args is None else format_atom((name, *objects(command[1:])))
         return as_offered(command, task.offered, task.spellings) or plain
 
     def listed(atoms: frozenset[Atom]) -> list[str]:
