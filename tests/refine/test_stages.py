@@ -112,3 +112,27 @@ def test_a_stage_that_many_leave_at_once_gives_a_universal_effect():
         ("done", True, 1),
         ("running", False, 1),
     }
+
+
+def test_a_stage_that_takes_one_at_a_time_gives_a_condition_on_all_others():
+    random, log = Random(0), []
+    for episode in range(12):
+        statuses = dict.fromkeys([*JOBS, "j4", "j5"], "queued")
+        log.append({"episode": str(episode)})
+        for _ in range(20):
+            log.append({"state": [f"(status {job} {status})" for job, status in statuses.items()]})
+            job = random.choice(
+                [job for job in statuses if statuses[job] != "queued" or "running" not in statuses.values()]
+            )
+            statuses[job] = STAGES[(STAGES.index(statuses[job]) + 1) % 3]
+    assert "(not (exists (?other-j - j-type) (status ?other-j running)))" in oaru("learn", stdin=lines(log)).stdout
+
+
+def test_none_is_no_object(tmp_path):
+    random, owners, rows = Random(0), ["none"] * 3, ["t1.owner,t2.owner,t3.owner"]
+    for _ in range(80):
+        rows.append(",".join(owners))
+        ticket = random.randrange(3)
+        owners[ticket] = random.choice(["u1", "u2", "u3", "u4"]) if owners[ticket] == "none" else "none"
+    domain = learned(write(tmp_path, "owners.csv", "\n".join(rows)))
+    assert [[name == "none" for name in passage] for passage in passages(domain)] == [[False, True], [True, False]]

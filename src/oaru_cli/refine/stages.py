@@ -16,6 +16,8 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.refine.evidence.examples import Example, Examples
 from oaru_cli.refine.score import RULE_BITS, STAGES_BITS
 
+_NO_VALUE = "none"  # as logs say that a ticket has no owner
+
 
 class Passage(NamedTuple):
     """An atom's last argument gives way to another."""
@@ -73,6 +75,9 @@ def with_stages(vocabulary: Vocabulary, steps: Sequence[Example], standing: Iter
     vocabulary = vocabulary.copy()
     listed = {name for backdrop in Examples(list(steps)).backdrops() for name in backdrop.objects}
     named = set(terms_of(atom for operator in standing for atom in operator.atoms)) - vocabulary.constants.keys()
+    for passage in (passage for example in steps for passage in _passages(example)):
+        if _NO_VALUE in (passage.old, passage.new) and _NO_VALUE not in listed:
+            vocabulary.constants.setdefault(_NO_VALUE, vocabulary.widen(vocabulary.predicates[passage.subject[0]][-1]))
     for stages in find_stages(steps):
         if not named.isdisjoint(stages.words) or (listed.isdisjoint(stages.words) and stages.pay(with_repeats=False)):
             kind = vocabulary.widen(vocabulary.predicates[stages.predicate][-1])

@@ -195,7 +195,8 @@ class Scope:
                     continue
                 options = [[term for term in anchors if self.roles[term] & roles[place]] for place in places]
                 for terms in product(*options):
-                    if len(set(terms)) == len(terms):
+                    is_stage = predicate in corpus.changing and places == (relation.arity - 1,)
+                    if len(set(terms)) == len(terms) and (is_stage or all(map(is_variable, terms))):
                         far = max(map(anchors.index, terms), default=_ADRIFT_RANK)
                         rank = far + math.log2(fanout)
                         yield (rank,), predicate, dict(zip(places, terms, strict=True))

@@ -50,6 +50,8 @@ class Survey:
         anchors += [
             t for t in nearby if len(scope.behind[t]) == 1 and scope.behind[t][0].atom[0] in self.corpus.changing
         ]
+        # "No job is running" starts from a stage.
+        anchors += [term for term in self.own.roles if not is_variable(term)]
         return [
             own.with_determined(own.fresh, _DETERMINED_BY_CHOSEN)
             for own in scope.narrowed(nearby).chosen(anchors, _MOST_CHOSEN)
