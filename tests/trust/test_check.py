@@ -208,6 +208,51 @@ def test_a_condition_that_was_too_dear_to_learn_is_doubted():
     assert "(not (exists (?x) (in ?x ?bay2))) always held" in text
 
 
+def random_log(start, moves, steps=300):
+    """`moves` gives the records that may follow one."""
+    random, log = Random(0), [start]
+    for _ in range(steps):
+        log.append(random.choice(moves(log[-1])))
+    return lines(log)
+
+
+def test_a_threshold_that_the_domain_lacks_is_named(tmp_path):
+    domain = """(define (domain d) (:functions (charge))
+      (:action fly :precondition (>= (charge) 5) :effect (decrease (charge) 5))
+      (:action plug :effect (increase (charge) 5)) (:action drain :effect (assign (charge) 5)))"""
+
+    def moves(record):
+        charge = record["values"]["(charge)"]
+        values = [charge + 5] * 4 * (charge < 50) + [5] + [charge - 5] * 4 * (charge >= 30)
+        return [{"state": [], "values": {"(charge)": value}} for value in values]
+
+    log = random_log({"state": [], "values": {"(charge)": 5}}, moves, 1500)
+    found = doubts("--domain", write(tmp_path, "d.pddl", domain), stdin=log)
+    assert "never with (charge) below 30" in found["never-made", "fly"]["text"]
+
+
+@pytest.mark.parametrize("capacity", [2, 6])
+def test_a_capacity_that_the_domain_lacks_is_named(capacity):
+    def moves(record):
+        states = (sorted({*record["state"]} ^ {f"(aboard p{number})"}) for number in range(6))
+        return [{"state": state} for state in states if len(state) <= capacity]
+
+    log = random_log({"state": []}, moves)
+    found = doubts(stdin=log, status=int(capacity < 6))
+    assert ["the count of (aboard *) above 1" in doubt["text"] for doubt in found.values()] == [True] * (capacity < 6)
+
+
+def test_the_repeats_of_a_small_world_show_that_all_had_one_value(tmp_path):
+    signature = write(tmp_path, "s.pddl", "(define (domain d) (:constants red green amber))")
+    log = [
+        {"state": [f"(shows l{n} {colour if n == turn % 6 else 'red'})" for n in range(6)]}
+        for turn in range(60)
+        for colour in ("red", "green", "amber")
+    ]
+    text = doubts("--signature", signature, "--strips", stdin=lines(log))["never-made", "change-shows-green"]["text"]
+    assert "60 times" in text and "(shows ?x-2 red)" in text
+
+
 @pytest.mark.parametrize("wet", ["(wet b)", "(wet b c)"])
 def test_fixed_facts_that_no_action_heeds_are_doubted(wet):
     log = [{"objects": dict.fromkeys("abc", "room")}]

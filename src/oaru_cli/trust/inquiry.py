@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from math import log
 from random import Random
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
@@ -162,6 +163,11 @@ def is_fully_observed(example: Example) -> bool:
 def total(examples: Iterable[Example]) -> int:
     """The steps that they stand for."""
     return sum(example.count for example in examples)
+
+
+def free_choices(examples: Iterable[Example]) -> float:
+    """What the steps are worth as evidence. Repeats count for less, as the agent may follow one routine."""
+    return sum(1 + log(example.count) for example in examples)
 
 
 def numbers(examples: Sequence[Example]) -> list[int]:

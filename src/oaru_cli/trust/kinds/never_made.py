@@ -19,13 +19,13 @@ from oaru_cli.core.operator import Operator
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
 from oaru_cli.refine.evidence.examples import Example, evenly
 from oaru_cli.trust.doubt import Doubt, first_steps
-from oaru_cli.trust.inquiry import Inquiry, is_fully_observed, some_moves
+from oaru_cli.trust.inquiry import Inquiry, free_choices, is_fully_observed, some_moves, total
 from oaru_cli.trust.traits import Trait, TraitFinder, as_formula, is_plain
 
 KIND = "never-made"
 
 _STATES, _MADE_SURVEYED, _MOVES_LISTED, _MOVES_A_STATE, _BINDINGS, _VERIFIED = 100, 30, 200, 3, 4, 12
-_LEAST_BITS = 10
+LEAST_BITS = 10
 # What an agent avoids is often mere habit. Learning makes conditions of the plainest, but no other domain does.
 _LEAST_BITS_FOR_A_POSSIBLE_HABIT = 12
 _BITS_FOR_A_FURTHER_OBJECT, _BITS_FOR_A_NEGATION = 8, 8
@@ -103,7 +103,7 @@ def _note_allowed(
     """Each state weighs the same, and its moves share that weight, as they would for an agent that acts at random."""
     found = [_by_change(some_moves(world, it.operator, _MOVES_LISTED, random), world) for it in subjects]
     choices = sum(len(changes) for subject, changes in zip(subjects, found, strict=True) if not subject.effect)
-    finder = TraitFinder(world.state, changing)
+    finder = TraitFinder(world.state, changing, world.domain.vocabulary.constants)
     for subject, changes in zip(subjects, found, strict=True):
         drawn = random.sample(list(changes.values()), min(len(changes), _MOVES_A_STATE))
         for moves in drawn:
@@ -140,7 +140,7 @@ def _suspects(
 ) -> list[tuple[float, float, Trait, bool]]:
     """The traits that every surveyed move had, or that none had, with the most surprising first."""
     made = [
-        _traits(moves, TraitFinder(inquiry.world(example).state, changing))
+        _traits(moves, TraitFinder(inquiry.world(example).state, changing, inquiry.domain.vocabulary.constants))
         for example, moves in evenly(subject.made, _MADE_SURVEYED)
     ]
     always, ever = set.intersection(*(it.some for it in made)), set[Trait]().union(*(it.every for it in made))
@@ -150,14 +150,15 @@ def _suspects(
             for trait in traits:
                 lacking[trait, is_needed] += allowed.weight
     whole, suspects = sum(allowed.weight for allowed in subject.allowed), []
+    choices = free_choices(example for example, _ in subject.made)
     for (trait, is_needed), weight in lacking.items():
         share = min(weight / whole, 1 - 1 / (len(subject.allowed) + 1))
-        bits = -len(subject.made) * log2(1 - share)
+        bits = -choices * log2(1 - share)
         price = _BITS_FOR_A_FURTHER_OBJECT * (len(trait) - is_plain(trait)) + _BITS_FOR_A_NEGATION * (not is_needed)
         # The first places to look: what learning found too dear to write, and a fact that the domain never uses.
         is_likely = inquiry.learned or any(atom[0] not in inquiry.predicates_used for atom, _ in trait)
         bits -= price * (_SHARE_OF_THE_PRICE_IF_LIKELY if is_likely else 1)
-        if bits >= (_LEAST_BITS if inquiry.learned or is_needed else _LEAST_BITS_FOR_A_POSSIBLE_HABIT):
+        if bits >= (LEAST_BITS if inquiry.learned or is_needed else _LEAST_BITS_FOR_A_POSSIBLE_HABIT):
             suspects.append((round(bits, 6), share, trait, is_needed))
     return sorted(suspects, reverse=True)
 
@@ -171,7 +172,7 @@ def _allows_anyway(condition: Formula, allowed: _Allowed, inquiry: Inquiry) -> b
 
 
 def _described(subject: _Subject, condition: Formula, share: float, untried: list[_Allowed]) -> Doubt:
-    name, first, times = subject.action.name, untried[0], counted(len(subject.made), "time")
+    name, first, times = subject.action.name, untried[0], counted(total(it for it, _ in subject.made), "time")
     call = format_atom((name, *first.move.args[: len(subject.action.parameters)]))
     what = f"{name} was taken {times}"
     if subject.effect:
