@@ -85,9 +85,10 @@ def _limits(action: Operator, made: Sequence[_Reading], allowed: Sequence[_Readi
             beyond = [it.example.step for it in allowed if sign * (it.amounts.get(key, edge) - edge) > 0]
             share = len(beyond) / (len(allowed) + 1)
             if (bits := choices * (-log2(1 - share) - DRIFT_BITS_PER_STEP * (not is_count))) >= LEAST_BITS:
+                amount = f"the count of {format_atom(key)}" if is_count else format_atom(key)
                 text = (
-                    f"{action.name} was taken {counted(total(steps), 'time')}, and never with {'the count of ' * is_count}"
-                    f"{format_atom(key)} {side} {format_number(edge)}. The domain does not demand that, and "
+                    f"{action.name} was taken {counted(total(steps), 'time')}, and never with {amount} "
+                    f"{side} {format_number(edge)}. The domain does not demand that, and "
                     f"{share:.0%} of the moves that it allows break it. Try such a move, and log it: if it fails, that "
                     "is a missing limit."
                 )
