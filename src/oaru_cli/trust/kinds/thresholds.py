@@ -38,7 +38,10 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     steps = [example for example in inquiry.changes if is_fully_observed(example)]
     made: dict[int, list[_Reading]] = {}
     for example in steps:
-        for move in inquiry.explanations[example.step] or ():
+        moves = inquiry.explanations[example.step] or []
+        if len({id(move.action) for move in moves}) > 1:
+            continue  # it does not show which of them was taken
+        for move in moves:
             reading = _Reading(example, _amounts(move, inquiry.world(example), levels))
             made.setdefault(id(move.action), []).append(reading)
     actions = [action for action in domain.actions if id(action) in made]
