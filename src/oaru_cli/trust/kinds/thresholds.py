@@ -39,11 +39,11 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     made: dict[int, list[_Reading]] = {}
     for example in steps:
         moves = inquiry.explanations[example.step] or []
-        if len({id(move.action) for move in moves}) > 1:
-            continue  # it does not show which of them was taken
+        if len({id(move.action) for move in moves}) != 1:
+            continue  # it does not show which action was taken
+        world = inquiry.world(example)
         for move in moves:
-            reading = _Reading(example, _amounts(move, inquiry.world(example), levels))
-            made.setdefault(id(move.action), []).append(reading)
+            made.setdefault(id(move.action), []).append(_Reading(example, _amounts(move, world, levels)))
     actions = [action for action in domain.actions if id(action) in made]
     allowed: dict[int, list[_Reading]] = {id(action): [] for action in actions}
     for example in evenly(steps, _STATES):
