@@ -15,7 +15,7 @@ from types import ModuleType
 
 from oaru_cli.core.atoms import format_atom
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.pddl.planner import NoPlanError
+from oaru_cli.pddl.planners.planner import NoPlanError
 from oaru_cli.pddl.reader import read_domain, read_problem
 from oaru_cli.traces.making import Run, run_planner, run_walk
 

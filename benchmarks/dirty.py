@@ -16,17 +16,17 @@ import click
 
 from benchmarks.common import OARU, cost_of, load_suite, report, write_trace
 from oaru_cli import OaruWarning
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.repairs import GAP
+from oaru_cli.denoise.mending import TooDirtyError
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.plans import count_verdicts, try_plans
 from oaru_cli.evaluate.suite import Benchmark
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.learning.learner import Learner
-from oaru_cli.learning.memory import Memory
+from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.writer import write_domain
-from oaru_cli.repair.mending import TooDirtyError
+from oaru_cli.session.learner import Learner
+from oaru_cli.session.memory import Memory
 from oaru_cli.traces.making import TraceStyle, run_walk, trace_records
 from oaru_cli.traces.spoiling import Damage, Noise
 

@@ -16,18 +16,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.common import OARU, SUITES, report, write_trace
-from oaru_cli.core.formula import all_of
+from oaru_cli.data.examples import Examples
+from oaru_cli.doubts.examination import against_traces, find_doubts
+from oaru_cli.doubts.inquiry import Inquiry
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.plans import FALSE, MISSING, count_verdicts, try_plans
 from oaru_cli.evaluate.suite import Benchmark, load_benchmark, suite_folders
 from oaru_cli.files.profiles import load_settings
+from oaru_cli.logic.formula import all_of
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.reader import read_domain
-from oaru_cli.refine.evidence.examples import Examples
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.making import TraceStyle, trace_records
-from oaru_cli.trust.examination import against_traces, find_doubts
-from oaru_cli.trust.inquiry import Inquiry
 
 DEFAULT_SUITES = [f"{SUITES / 'amlgym'}", f"{SUITES / 'amlgym'}:2", f"{SUITES / 'competition'}"]
 SOUND, UNSOUND = "solve all", "give a false plan"

@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.common import OARU, SUITES, cost_of, load_suite, report, write_trace
-from oaru_cli.core.formula import Junction, conjuncts
 from oaru_cli.evaluate.bench_planning import judge, planning_totals
 from oaru_cli.evaluate.suite import load_benchmark, suite_folders
 from oaru_cli.files.profiles import load_settings
+from oaru_cli.logic.formula import Junction, conjuncts
 from oaru_cli.pddl.model import Domain
 from oaru_cli.traces.making import TraceStyle, trace_records
 

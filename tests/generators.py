@@ -6,11 +6,11 @@ from random import Random
 
 from oaru_cli import Action
 from oaru_cli.core.atoms import substitute
-from oaru_cli.core.formula import TRUE, Comparison, Effect, Junction, Literal, Quantified, Update, all_of, none_such
-from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.numbers import Arithmetic, Fluent, compare, value_of
-from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.formula import TRUE, Comparison, Effect, Junction, Literal, Quantified, Update, all_of, none_such
+from oaru_cli.logic.learned import LearnedAction, LearnedDomain
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.writer import write_domain
 from oaru_cli.traces.making import TraceStyle, run_walk, trace_records

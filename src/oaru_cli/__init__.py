@@ -7,8 +7,8 @@ from oaru_cli.core.action import Action
 from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.engine.unify import Unification
-from oaru_cli.learning.recognition import Recognition
-from oaru_cli.learning.recognizer import Recognizer, unify
+from oaru_cli.session.recognition import Recognition
+from oaru_cli.session.recognizer import Recognizer, unify
 
 if TYPE_CHECKING:
     from oaru_cli.acting.exploration import explore
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from oaru_cli.acting.planning.planner import Planner
     from oaru_cli.acting.planning.steps import PlannedStep
     from oaru_cli.acting.protocol import Simulator, serve
-    from oaru_cli.trust.checking import check
-    from oaru_cli.trust.doubt import Doubt
+    from oaru_cli.doubts.checking import check
+    from oaru_cli.doubts.doubt import Doubt
 else:
     # Every command would pay for these imports.
     _LAZY = {
@@ -27,8 +27,8 @@ else:
         "PlannedStep": "acting.planning.steps",
         "Simulator": "acting.protocol",
         "serve": "acting.protocol",
-        "check": "trust.checking",
-        "Doubt": "trust.doubt",
+        "check": "doubts.checking",
+        "Doubt": "doubts.doubt",
     }
 
     def __getattr__(name):

@@ -173,7 +173,7 @@ def signalled(place, call, when, number, *args):
 @pytest.mark.parametrize("when", ["before", "after"])
 def test_a_signal_leaves_no_step_saved_but_not_printed(tmp_path, when):
     run = ["recognize", "--library", tmp_path / "library"]
-    result = signalled("oaru_cli.cli.recognize.write_json", 4, when, signal.SIGTERM, *run)
+    result = signalled("oaru_cli.cli.commands.recognize.write_json", 4, when, signal.SIGTERM, *run)
     assert (result.returncode, result.stdout.count(b"\n"), saved(tmp_path / "library")) == (143, 4, 4)
 
 

@@ -3,11 +3,11 @@ from random import Random
 
 import pytest
 
-from oaru_cli.core.formula import Comparison, Update
 from oaru_cli.core.numbers import Arithmetic, Fluent
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.situation import Situation
-from oaru_cli.core.step import Delta
+from oaru_cli.logic.formula import Comparison, Update
+from oaru_cli.logic.operator import Operator
+from oaru_cli.states.situation import Situation
+from oaru_cli.states.step import Delta
 from tests.generators import (
     RICH,
     RICH_OBJECTS,

@@ -4,9 +4,9 @@ from random import Random
 import pytest
 
 from oaru_cli.core.atoms import substitute, terms_of
-from oaru_cli.core.facts import Facts
-from oaru_cli.core.query import Query
-from oaru_cli.core.situation import Situation, is_relevant
+from oaru_cli.logic.query import Query
+from oaru_cli.states.facts import Facts
+from oaru_cli.states.situation import Situation, is_relevant
 from tests.generators import random_atom
 
 OBJECTS = list("abcd")
@@ -38,7 +38,7 @@ def test_a_query_finds_what_trying_every_binding_finds(injective):
 
 @pytest.mark.parametrize("spare_entries", [0, 10_000])
 def test_the_indexed_relevance_filter_keeps_what_its_definition_keeps(monkeypatch, spare_entries):
-    monkeypatch.setattr("oaru_cli.core.situation._SPARE_ENTRIES", spare_entries)
+    monkeypatch.setattr("oaru_cli.states.situation._SPARE_ENTRIES", spare_entries)
     random, situation = Random(0), Situation()
     for _ in range(2000):
         arity = random.randint(0, 5)

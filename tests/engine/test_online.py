@@ -7,7 +7,7 @@ from oaru_cli.core.errors import Place
 from oaru_cli.engine import nearest
 from oaru_cli.engine.precedents import Precedents
 from oaru_cli.engine.tga import trivial_action
-from oaru_cli.learning.recognizer import learner_of
+from oaru_cli.session.recognizer import learner_of
 from tests.generators import random_trace, transitions
 from tests.helpers import EXAMPLE_NAMES, learn, lines, oaru, recognize, records_of, states, trace_of, write
 

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from oaru_cli.evaluate.assignment import best_assignment
-from oaru_cli.pddl import fast_downward
+from oaru_cli.pddl.planners import fast_downward
 from tests.helpers import EXAMPLES, HARBOUR, evaluate, learn, lines, oaru, records_of, refusal, trace_of, write
 
 TRUTH = HARBOUR / "domain.pddl"

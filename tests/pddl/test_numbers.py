@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from oaru_cli.pddl import enhsp
 from oaru_cli.pddl.model import Domain
+from oaru_cli.pddl.planners import enhsp
 from oaru_cli.pddl.simulator import Simulator
 from tests.generators import (
     RICH,

@@ -12,8 +12,8 @@ import pytest
 
 from oaru_cli.core.errors import NoPlanError
 from oaru_cli.files.profiles import load_settings
-from oaru_cli.pddl import fast_downward
-from oaru_cli.pddl.planner import find_plan
+from oaru_cli.pddl.planners import fast_downward
+from oaru_cli.pddl.planners.planner import find_plan
 from oaru_cli.pddl.reader import read_domain, read_problem
 from tests.helpers import DELIVERY, HARBOUR, OARU, needs_enhsp, oaru, records_of, write
 

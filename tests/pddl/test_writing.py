@@ -8,14 +8,14 @@ import pytest
 from tarski.io import FstripsReader
 
 from oaru_cli import Recognizer
-from oaru_cli.core.events import Label
-from oaru_cli.core.formula import Effect, Literal, all_of, none_such
-from oaru_cli.core.learned import LearnedAction
-from oaru_cli.core.operator import Operator
-from oaru_cli.learning.export import learned_domain
-from oaru_cli.learning.recognizer import learner_of
-from oaru_cli.pddl import fast_downward
+from oaru_cli.logic.formula import Effect, Literal, all_of, none_such
+from oaru_cli.logic.learned import LearnedAction
+from oaru_cli.logic.operator import Operator
+from oaru_cli.pddl.planners import fast_downward
 from oaru_cli.pddl.reader import parse_domain
+from oaru_cli.session.export import learned_domain
+from oaru_cli.session.recognizer import learner_of
+from oaru_cli.states.events import Label
 from tests.generators import (
     RICH,
     domain_text,

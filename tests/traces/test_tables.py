@@ -8,8 +8,8 @@ import pytest
 
 from oaru_cli import Recognizer
 from oaru_cli.core.atoms import format_atoms
-from oaru_cli.core.timeline import Timeline
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.states.timeline import Timeline
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
 from tests.helpers import learn, oaru, recognize, records_of, refusal, write

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from oaru_cli import OaruError, Recognizer
-from oaru_cli.core.timeline import Timeline
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.learning.recognizer import learner_of
+from oaru_cli.session.recognizer import learner_of
+from oaru_cli.states.timeline import Timeline
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
 from tests.helpers import learn, refusal, write

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from oaru_cli.acting.protocol import Reply
 from oaru_cli.core.errors import OaruError, cause_of, counted, excerpt, warn
 from oaru_cli.files.text import MAX_LINE
-from oaru_cli.pddl.child import watched_group
+from oaru_cli.pddl.planners.child import watched_group
 
 _SECONDS_TO_END = 2.0
 _SECONDS_BETWEEN_LOOKS = 0.25

@@ -14,9 +14,9 @@ from oaru_cli.acting.protocol import DEFAULT_STEPS, DEFAULT_TIMEOUT, Simulator, 
 from oaru_cli.acting.replies import ReplyReader, Result, Start
 from oaru_cli.acting.trace_file import TraceFile
 from oaru_cli.core.errors import OaruError, Place, excerpt
-from oaru_cli.learning.learner import Learner
-from oaru_cli.learning.recognition import Recognition
-from oaru_cli.learning.recognizer import PathLike, Recognizer, learner_of
+from oaru_cli.session.learner import Learner
+from oaru_cli.session.recognition import Recognition
+from oaru_cli.session.recognizer import PathLike, Recognizer, learner_of
 
 _SOURCE = "<simulator>"
 _EPISODE_STEPS, _EPISODES = 100, 10  # an episode may take the larger of so many steps, and its share of so many

@@ -5,8 +5,8 @@ from typing import Any
 
 from oaru_cli.core.atoms import format_atom, format_atoms
 from oaru_cli.core.errors import OaruError, counted, excerpt, suggest, warn
-from oaru_cli.core.formula import conjuncts
-from oaru_cli.core.notation import format_part, values_to_json
+from oaru_cli.logic.formula import conjuncts
+from oaru_cli.logic.notation import format_part, values_to_json
 from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
 from oaru_cli.pddl.simulator import Move, Simulator
 from oaru_cli.traces.header import vocabulary_to_json

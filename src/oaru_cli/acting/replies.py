@@ -10,8 +10,8 @@ from oaru_cli.acting.protocol import Reply
 from oaru_cli.acting.spellings import spellings_in
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, is_variable, terms_of, type_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, suggest, warn
-from oaru_cli.core.events import Change, Episode, Event
-from oaru_cli.core.usage import typed_by_use
+from oaru_cli.states.events import Change, Episode, Event
+from oaru_cli.states.usage import typed_by_use
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.header import TRACE_FORMAT, objects_from_json, vocabulary_from_json, vocabulary_to_json
 from oaru_cli.traces.spelling import parse_atom

@@ -7,20 +7,20 @@ from typing import Any, TypeVar
 
 import click
 
-from oaru_cli.cli.bench import bench_command
-from oaru_cli.cli.check import check_command
+from oaru_cli.cli.commands.bench import bench_command
+from oaru_cli.cli.commands.check import check_command
+from oaru_cli.cli.commands.evaluate import eval_command
+from oaru_cli.cli.commands.explain import explain_command
+from oaru_cli.cli.commands.explore import explore_command
+from oaru_cli.cli.commands.learn import learn_command
+from oaru_cli.cli.commands.plan import plan_command
+from oaru_cli.cli.commands.recognize import recognize_command
+from oaru_cli.cli.commands.simulate import simulate_command
+from oaru_cli.cli.commands.trace import trace_command
 from oaru_cli.cli.console import say
-from oaru_cli.cli.evaluate import eval_command
-from oaru_cli.cli.explain import explain_command
-from oaru_cli.cli.explore import explore_command
-from oaru_cli.cli.learn import learn_command
 from oaru_cli.cli.notices import grouped_warnings, shown_notes
-from oaru_cli.cli.plan import plan_command
-from oaru_cli.cli.recognize import recognize_command
 from oaru_cli.cli.signals import Stopped, stopping_tidily
-from oaru_cli.cli.simulate import simulate_command
 from oaru_cli.cli.streams import discard, safe_streams
-from oaru_cli.cli.trace import trace_command
 from oaru_cli.core.errors import OaruError, cause_of
 
 Result = TypeVar("Result")

@@ -12,16 +12,16 @@ from time import monotonic
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
 from oaru_cli.cli.streams import wait_for_room
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.repairs import Finding
 from oaru_cli.core.settings import LEARNING_KEYS
+from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.files.profiles import load_settings, stated_settings
-from oaru_cli.learning.library_file import load_memory, save_memory
-from oaru_cli.learning.memory import Memory
-from oaru_cli.learning.recognition import Recognition
-from oaru_cli.learning.recognizer import learner_of, recognizer_for
+from oaru_cli.logic.learned import LearnedDomain
+from oaru_cli.session.memory import Memory
+from oaru_cli.session.recognition import Recognition
+from oaru_cli.session.recognizer import learner_of, recognizer_for
+from oaru_cli.session.saving.library_file import load_memory, save_memory
 from oaru_cli.traces.reader import EmptyInputError
-from oaru_cli.trust.doubt import Doubt
 
 # How long a signal waits for a line to be written, as its reader may never take it.
 _GRACE_SECONDS = 2.0
@@ -83,7 +83,7 @@ class Session:
         """Without refinement no steps are kept, so no doubts can be looked for."""
         if self._learner.keeper is None:
             return self._learner.domain(progress), None
-        from oaru_cli.trust.examination import Effort, find_doubts, of_memory
+        from oaru_cli.doubts.examination import Effort, find_doubts, of_memory
 
         self._learner.keeper.pause()
         inquiry = of_memory(self.memory, progress)

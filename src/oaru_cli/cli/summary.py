@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from oaru_cli.cli.console import say
 from oaru_cli.core.errors import OaruError, counted, listing
-from oaru_cli.core.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
 from oaru_cli.core.repairs import Repairs
-from oaru_cli.learning.memory import Memory
-from oaru_cli.trust.doubt import THIN_EVIDENCE, Doubt
+from oaru_cli.doubts.doubt import THIN_EVIDENCE, Doubt
+from oaru_cli.logic.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
+from oaru_cli.session.memory import Memory
 
 _MOST_DOUBTS = 3
 

@@ -1,1 +1,1 @@
-"""Atoms, states, actions and matching: the values that every other package shares."""
+"""Names, atoms, numbers, settings and errors: the values that every other package shares."""

@@ -6,10 +6,10 @@ the two is nearer. It is found in the live state, without building the TGA.
 
 from oaru_cli.core.action import ADD, DEL, PRE, Action, Part
 from oaru_cli.core.atoms import Binding, terms_of
-from oaru_cli.core.facts import FewFacts, Source
-from oaru_cli.core.query import Query
-from oaru_cli.core.situation import is_relevant
-from oaru_cli.core.step import Delta, Step
+from oaru_cli.logic.query import Query
+from oaru_cli.states.facts import FewFacts, Source
+from oaru_cli.states.situation import is_relevant
+from oaru_cli.states.step import Delta, Step
 
 _SOURCE_OF = {PRE: 0, ADD: 1, DEL: 2}
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.engine.matches import Match, Matches, Pair, is_lift
+from oaru_cli.logic.query import OutOfBudgetError
 
 
 class _Pairs:

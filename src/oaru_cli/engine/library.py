@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from oaru_cli.core.action import Action, Part
-from oaru_cli.core.learned import Sighting
 from oaru_cli.engine.broad_phase import certain_effects, possible_effects
 from oaru_cli.engine.embedding import Embedder
+from oaru_cli.logic.learned import Sighting
 
 
 class Merge(NamedTuple):

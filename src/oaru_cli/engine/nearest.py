@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from oaru_cli.core.action import Action
 from oaru_cli.core.atoms import Binding
-from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.core.settings import Settings
-from oaru_cli.core.step import Delta, Step
 from oaru_cli.engine.broad_phase import Counts, count_effects, has_room
 from oaru_cli.engine.embedding import embedding_sources
 from oaru_cli.engine.library import Entry, Library
 from oaru_cli.engine.tga import changed_objects, trivial_action, trivial_size
 from oaru_cli.engine.unify import Unification, unify
+from oaru_cli.logic.query import OutOfBudgetError
+from oaru_cli.states.step import Delta, Step
 
 Unifier = Callable[[Action, Action, Settings, float], Unification | None]
 

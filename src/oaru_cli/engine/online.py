@@ -8,10 +8,7 @@ from dataclasses import dataclass, replace
 
 from oaru_cli.core.action import ADD, DEL, Action
 from oaru_cli.core.atoms import Binding, substitute, terms_of
-from oaru_cli.core.events import Label
-from oaru_cli.core.learned import Sighting
 from oaru_cli.core.settings import Settings
-from oaru_cli.core.step import Step
 from oaru_cli.engine.embedding import confirmed_parts
 from oaru_cli.engine.library import Entry, Library, Merge, Schema
 from oaru_cli.engine.naming import name_from_effects
@@ -19,6 +16,9 @@ from oaru_cli.engine.nearest import Nearest, NearestSearch, Unifier
 from oaru_cli.engine.precedents import Precedents
 from oaru_cli.engine.tga import trivial_action
 from oaru_cli.engine.unify import Unification
+from oaru_cli.logic.learned import Sighting
+from oaru_cli.states.events import Label
+from oaru_cli.states.step import Step
 
 NEW, GENERALIZED, KNOWN, NO_CHANGE = "new", "generalized", "known", "no-change"
 UNEXPLAINED = "unexplained"

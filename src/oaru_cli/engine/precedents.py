@@ -7,9 +7,9 @@ While all three are the same, so is the decision.
 from collections.abc import Hashable
 from typing import Generic, TypeVar
 
-from oaru_cli.core.situation import Surroundings
-from oaru_cli.core.step import Step
 from oaru_cli.engine.tga import changed_objects
+from oaru_cli.states.situation import Surroundings
+from oaru_cli.states.step import Step
 
 Outcome = TypeVar("Outcome")
 

@@ -3,8 +3,8 @@
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNFPlus
 
-from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.engine.encoding import Formula
+from oaru_cli.logic.query import OutOfBudgetError
 
 # MiniCard takes at-most constraints as they are, and is the quickest of PySAT's solvers to start.
 _BACK_END = "minicard"

@@ -1,7 +1,7 @@
 """The trivial grounded action (TGA): the action that explains one step and nothing else."""
 
 from oaru_cli.core.action import ADD, DEL, PRE, Action
-from oaru_cli.core.step import Delta, Step
+from oaru_cli.states.step import Delta, Step
 
 
 def changed_objects(delta: Delta) -> set[str]:

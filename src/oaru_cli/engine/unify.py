@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from oaru_cli.core.action import Action, Part
 from oaru_cli.core.atoms import Binding, is_variable, substitute
 from oaru_cli.core.names import fresh_name
-from oaru_cli.core.query import OutOfBudgetError
 from oaru_cli.core.settings import Settings
 from oaru_cli.engine.broad_phase import may_unify
 from oaru_cli.engine.encoding import decode, encode
@@ -20,6 +19,7 @@ from oaru_cli.engine.greedy import greedy_pairs
 from oaru_cli.engine.matches import Matches, is_lift, list_matches
 from oaru_cli.engine.pairing import narrow_pairs
 from oaru_cli.engine.twins import pair_twins
+from oaru_cli.logic.query import OutOfBudgetError
 
 
 @dataclass(frozen=True)

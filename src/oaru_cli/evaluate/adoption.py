@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import OaruError, Place, listing, warn
-from oaru_cli.core.formula import Formula, Junction, Part, Quantified, Variables, atoms_in, fluents_of
-from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
+from oaru_cli.logic.formula import Formula, Junction, Part, Quantified, Variables, atoms_in, fluents_of
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
 
 

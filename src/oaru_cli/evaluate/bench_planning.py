@@ -7,20 +7,20 @@ from time import perf_counter
 from typing import Any
 
 from oaru_cli.core.errors import warn
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.settings import Settings
+from oaru_cli.denoise.mending import TooDirtyError
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.next_states import NextStateScore, sample_states, score_next_states
 from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, try_plans
 from oaru_cli.evaluate.schemas import count_numeric_parts
 from oaru_cli.evaluate.suite import Benchmark
-from oaru_cli.learning.export import learned_domain
-from oaru_cli.learning.learner import Learner
-from oaru_cli.learning.memory import Memory
+from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.writer import write_domain
-from oaru_cli.repair.mending import TooDirtyError
+from oaru_cli.session.export import learned_domain
+from oaru_cli.session.learner import Learner
+from oaru_cli.session.memory import Memory
 from oaru_cli.traces.making import TraceStyle
 
 

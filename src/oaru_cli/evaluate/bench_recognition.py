@@ -8,14 +8,14 @@ from itertools import count, islice
 from statistics import fmean
 from typing import Any
 
-from oaru_cli.core.events import Event
 from oaru_cli.core.settings import Settings
 from oaru_cli.engine.nearest import Unifier
 from oaru_cli.evaluate.online import OnlineScore, score_online
 from oaru_cli.evaluate.suite import Benchmark
 from oaru_cli.files.profiles import shipped_file
-from oaru_cli.learning.learner import Learner
-from oaru_cli.learning.memory import Memory
+from oaru_cli.session.learner import Learner
+from oaru_cli.session.memory import Memory
+from oaru_cli.states.events import Event
 from oaru_cli.traces.making import TraceStyle
 
 FULL, PARTIAL = "full", "partial"

@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import islice, permutations
 
 from oaru_cli.core.atoms import EQUALS, format_atom, format_literal
-from oaru_cli.core.formula import (
+from oaru_cli.core.numbers import Arithmetic, Expression, Fluent
+from oaru_cli.logic.formula import (
     Comparison,
     Effect,
     Junction,
@@ -19,7 +20,6 @@ from oaru_cli.core.formula import (
     rename_effect,
     rename_update,
 )
-from oaru_cli.core.numbers import Arithmetic, Expression, Fluent
 
 # The coefficient of each product of factors.
 Polynomial = dict[tuple[str, ...], Fraction]

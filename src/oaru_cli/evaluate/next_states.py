@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
 from oaru_cli.core.errors import warn
-from oaru_cli.core.events import NO_VALUES
-from oaru_cli.core.formula import TRUE, Formula
-from oaru_cli.core.notation import values_to_json
 from oaru_cli.core.numbers import Values
-from oaru_cli.core.query import OutOfBudgetError
+from oaru_cli.logic.formula import TRUE, Formula
+from oaru_cli.logic.notation import values_to_json
+from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.replay import walk
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.states.events import NO_VALUES
 
 _STEPS_BETWEEN_SAMPLES = 3
 _LISTING_BUDGET = 300_000

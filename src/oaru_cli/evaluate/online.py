@@ -7,15 +7,15 @@ from typing import Any
 
 from oaru_cli.core.action import PRE, Part
 from oaru_cli.core.errors import warn
-from oaru_cli.core.events import Event
-from oaru_cli.core.step import Step
 from oaru_cli.engine.online import GENERALIZED, NEW
 from oaru_cli.evaluate.series import Curve, Latency, Spread
-from oaru_cli.learning.learner import Learner
-from oaru_cli.learning.recognition import Recognition
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.simulator import Move
+from oaru_cli.session.learner import Learner
+from oaru_cli.session.recognition import Recognition
+from oaru_cli.states.events import Event
+from oaru_cli.states.step import Step
 
 
 @dataclass

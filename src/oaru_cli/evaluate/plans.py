@@ -14,14 +14,14 @@ from threading import Event
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
-from oaru_cli.core.events import State
-from oaru_cli.core.notation import values_to_json
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.settings import Settings
+from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.planner import NoPlanError, find_plan
+from oaru_cli.pddl.planners.planner import NoPlanError, find_plan
 from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.states.events import State
 from oaru_cli.traces.header import TRACE_FORMAT
 
 VALID, FALSE, MISSING = "valid", "false", "missing"

@@ -10,15 +10,15 @@ from typing import Any
 
 from oaru_cli.core.action import ADD, DEL, PRE, Action
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable
-from oaru_cli.core.formula import Comparison as NumericComparison
-from oaru_cli.core.formula import Effect, Literal, Update, atoms_in, condition_of, fluents_of, leaves
 from oaru_cli.core.names import fresh_name
-from oaru_cli.core.notation import format_part
-from oaru_cli.core.operator import Operator
 from oaru_cli.core.settings import Settings
 from oaru_cli.engine.unify import unify
 from oaru_cli.evaluate.assignment import best_assignment
 from oaru_cli.evaluate.canonical import canonical
+from oaru_cli.logic.formula import Comparison as NumericComparison
+from oaru_cli.logic.formula import Effect, Literal, Update, atoms_in, condition_of, fluents_of, leaves
+from oaru_cli.logic.notation import format_part
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
 
 # In a large domain, each action is aligned exactly with only its likeliest partners.

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.events import Change, Episode, Event
-from oaru_cli.core.operator import Operator
 from oaru_cli.evaluate.next_states import Probe
 from oaru_cli.files.paths import natural_key
 from oaru_cli.files.text import read_text
-from oaru_cli.learning.learner import Learner
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import plan_beside, plan_names
 from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
 from oaru_cli.pddl.simulator import Difference, Move
+from oaru_cli.session.learner import Learner
+from oaru_cli.states.events import Change, Episode, Event
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.making import Run, TraceStyle, run_plan, trace_records
 from oaru_cli.traces.reader import read_traces

@@ -7,10 +7,10 @@ from functools import reduce
 
 from oaru_cli.core.atoms import Atom, substitute
 from oaru_cli.core.errors import excerpt, suggest
-from oaru_cli.core.formula import ASSIGN, DECREASE, INCREASE, Comparison, Update
 from oaru_cli.core.numbers import COMPARISONS, Arithmetic, Expression, Fluent, Number, simplest
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node
+from oaru_cli.logic.formula import ASSIGN, DECREASE, INCREASE, Comparison, Update
 from oaru_cli.pddl.sections import check_arguments
 
 _SCALINGS = {"scale-up": "*", "scale-down": "/"}

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 
-from oaru_cli.core.events import Label
+from oaru_cli.states.events import Label
 
 _PLAIN = r"[A-Za-z0-9_?.:/+-]+"
 _NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{_PLAIN}')

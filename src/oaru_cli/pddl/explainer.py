@@ -5,15 +5,15 @@ from functools import cached_property
 
 from oaru_cli.core.action import Action
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, is_type_atom, substitute
-from oaru_cli.core.events import Label
-from oaru_cli.core.formula import Literal
 from oaru_cli.core.names import legal_form
 from oaru_cli.core.numbers import Number
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.step import Delta, Scene, Step
 from oaru_cli.core.vocabulary import either
+from oaru_cli.logic.formula import Literal
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.states.events import Label
+from oaru_cli.states.step import Delta, Scene, Step
 
 
 class Explainer:

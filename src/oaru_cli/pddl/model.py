@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.formula import ASSIGN, TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
-from oaru_cli.core.learned import LearnedDomain
 from oaru_cli.core.numbers import Values
-from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.formula import ASSIGN, TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
+from oaru_cli.logic.learned import LearnedDomain
+from oaru_cli.logic.operator import Operator
 
 
 @dataclass(frozen=True)

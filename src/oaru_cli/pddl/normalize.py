@@ -10,10 +10,10 @@ from collections.abc import Collection, Mapping
 
 from oaru_cli.core.atoms import EQUALS, Atom
 from oaru_cli.core.errors import counted, suggest
-from oaru_cli.core.formula import Comparison, Update
 from oaru_cli.core.numbers import TOTAL_COST
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node
+from oaru_cli.logic.formula import Comparison, Update
 from oaru_cli.pddl.arithmetic import ArithmeticReader
 from oaru_cli.pddl.sections import check_arguments, typed_variables, unsupported
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from oaru_cli.core.atoms import EQUALS, Atom, fold, format_atom
 from oaru_cli.core.errors import OaruError, Place, suggest, warn
-from oaru_cli.core.formula import TRUE, Formula, fluents_read
 from oaru_cli.core.numbers import TOTAL_COST, Number
-from oaru_cli.core.operator import Operator
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.sexpr import Node
 from oaru_cli.files.text import open_text, read_text
+from oaru_cli.logic.formula import TRUE, Formula, fluents_read
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.arithmetic import ArithmeticReader
 from oaru_cli.pddl.comments import read_commands, read_supports
 from oaru_cli.pddl.model import Axiom, Domain, Problem

@@ -7,10 +7,10 @@ from random import Random
 
 from oaru_cli.core.atoms import format_atom, substitute, variables_in
 from oaru_cli.core.errors import OaruError, counted, suggest
-from oaru_cli.core.formula import Part, fluents_of
-from oaru_cli.core.notation import format_number, format_part
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.query import OutOfBudgetError
+from oaru_cli.logic.formula import Part, fluents_of
+from oaru_cli.logic.notation import format_number, format_part
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.plans import PlanStep
 from oaru_cli.pddl.sampling import MoveSampler
 from oaru_cli.pddl.simulator import Difference, Move, Simulator

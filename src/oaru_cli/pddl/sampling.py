@@ -11,10 +11,10 @@ from random import Random
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.core.facts import Shape
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.query import Level, Query
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import Level, Query
 from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.states.facts import Shape
 
 _MOST_DRAWS = 1000
 _STEPS_BETWEEN_MEASURES = 500

@@ -5,16 +5,16 @@ from random import Random
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, substitute, type_atom
-from oaru_cli.core.conditions import Condition, Reading
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.events import NO_VALUES
-from oaru_cli.core.facts import Facts
-from oaru_cli.core.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
 from oaru_cli.core.numbers import Expression, Fluent, Number, Values, simplest, value_of
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.query import Query
 from oaru_cli.core.vocabulary import alternatives
+from oaru_cli.logic.conditions import Condition, Reading
+from oaru_cli.logic.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import Query
 from oaru_cli.pddl.model import Axiom, Domain, Problem
+from oaru_cli.states.events import NO_VALUES
+from oaru_cli.states.facts import Facts
 
 
 class Move(NamedTuple):

@@ -9,8 +9,8 @@ from tarski.io import FstripsReader
 from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, disjuncts, negate
-from oaru_cli.core.operator import Operator
+from oaru_cli.logic.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, disjuncts, negate
+from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.normalize import Normalizer
 
 

@@ -7,13 +7,13 @@ from itertools import zip_longest
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
 from oaru_cli.core.errors import listing, warn
-from oaru_cli.core.formula import Formula, Literal, Variables
-from oaru_cli.core.learned import LearnedAction, LearnedDomain
 from oaru_cli.core.names import fresh_name, is_legal, legal_form, legal_names
-from oaru_cli.core.notation import REQUIREMENTS, Notation, Tree, flat
 from oaru_cli.core.numbers import TOTAL_COST
-from oaru_cli.core.tidying import parameter_names
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.formula import Formula, Literal, Variables
+from oaru_cli.logic.learned import LearnedAction, LearnedDomain
+from oaru_cli.logic.notation import REQUIREMENTS, Notation, Tree, flat
+from oaru_cli.logic.tidying import parameter_names
 from oaru_cli.pddl.comments import command_comment
 
 UNNAMED = "learned"

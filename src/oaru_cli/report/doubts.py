@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from oaru_cli.core.errors import counted
-from oaru_cli.trust.doubt import Doubt
+from oaru_cli.doubts.doubt import Doubt
 
 
 def verdict(doubts: Sequence[Doubt], is_fully_checked: bool) -> str:

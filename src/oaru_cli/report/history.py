@@ -16,11 +16,11 @@ from oaru_cli.core.atoms import (
     type_named_by,
 )
 from oaru_cli.core.errors import OaruError, suggest
-from oaru_cli.core.formula import Effect, Literal, Update
-from oaru_cli.core.learned import LearnedAction, LearnedDomain, Sighting
-from oaru_cli.core.notation import format_label, format_part
 from oaru_cli.engine.library import Entry, Library, Merge
-from oaru_cli.learning.export import as_learned_action, parameters_of
+from oaru_cli.logic.formula import Effect, Literal, Update
+from oaru_cli.logic.learned import LearnedAction, LearnedDomain, Sighting
+from oaru_cli.logic.notation import format_label, format_part
+from oaru_cli.session.export import as_learned_action, parameters_of
 
 Story = dict[str, Any]
 

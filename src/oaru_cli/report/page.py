@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from oaru_cli.core.learned import LearnedDomain
+from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.engine.library import Library
 from oaru_cli.evaluate.bench import BenchRun
 from oaru_cli.evaluate.evaluation import Evaluation
 from oaru_cli.evaluate.series import Curve
+from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.report.history import describe_progress, library_story
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.repairs import repairs_section, repairs_verdict
@@ -21,7 +22,6 @@ from oaru_cli.report.sections import (
     tiles,
 )
 from oaru_cli.report.sheets import bench_sheets, score_sheet
-from oaru_cli.trust.doubt import Doubt
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _HEAD = Markup(

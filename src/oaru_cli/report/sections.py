@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from oaru_cli.core.errors import counted
+from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.evaluate.schemas import Comparison, Line
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.report.charts import line_chart, updates_chart
@@ -11,7 +12,6 @@ from oaru_cli.report.doubts import heading, verdict
 from oaru_cli.report.history import Story, conditions_of, describe_changes, describe_sighting, effects_of, merge_details
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.sheets import Sheet
-from oaru_cli.trust.doubt import Doubt
 
 Item = TypeVar("Item")
 

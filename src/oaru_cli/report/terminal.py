@@ -9,10 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from oaru_cli.core.errors import counted
+from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.report.doubts import heading, verdict
 from oaru_cli.report.plain import one_line, plain
 from oaru_cli.report.sheets import Sheet
-from oaru_cli.trust.doubt import Doubt
 
 _MOST_DOUBTS = 30
 

@@ -5,8 +5,8 @@ from collections.abc import Container, Hashable, Iterable, Mapping
 from oaru_cli.core.atoms import Atom, format_atom, is_type_atom, type_atom
 from oaru_cli.core.errors import OaruError, Place, counted, excerpt, suggest, warn
 from oaru_cli.core.names import legal_form
-from oaru_cli.core.usage import FUNCTION_MARK
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.states.usage import FUNCTION_MARK
 from oaru_cli.traces.spelling import parse_atom
 from oaru_cli.traces.values import TOTAL_COST, EquationError, is_equation
 

@@ -6,8 +6,8 @@ from operator import itemgetter
 
 from oaru_cli.core.atoms import Atom, fold
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
-from oaru_cli.core.events import Change, Episode, Event, Label, Transition
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.states.events import Change, Episode, Event, Label, Transition
 from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
 from oaru_cli.traces.idle_labels import IdleLabels

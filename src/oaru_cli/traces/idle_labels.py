@@ -1,7 +1,7 @@
 """Points out named actions that never change the state, as when a logger writes one state over and over."""
 
 from oaru_cli.core.errors import Place, counted, listing, warn
-from oaru_cli.core.events import Change, Label
+from oaru_cli.states.events import Change, Label
 
 _MOST_NAMES = 10_000
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom, type_named_by
 from oaru_cli.core.errors import counted, warn
-from oaru_cli.core.notation import values_to_json
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.settings import Settings
+from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import read_plan
 from oaru_cli.pddl.replay import replay, walk
@@ -54,7 +54,7 @@ def run_plan(domain: Domain, problem: Problem, plan: str, expect_goal: bool = Tr
 
 
 def run_planner(domain: Domain, problem: Problem, settings: Settings) -> Run:
-    from oaru_cli.pddl.planner import find_plan
+    from oaru_cli.pddl.planners.planner import find_plan
 
     simulator = Simulator.at_start(domain, problem)
     return Run(problem, [simulator.take(move) for move in find_plan(domain, problem, settings)])

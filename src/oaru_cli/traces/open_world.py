@@ -6,8 +6,8 @@ from itertools import product
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom
 from oaru_cli.core.errors import OaruError
-from oaru_cli.core.usage import FUNCTION_MARK, Slot
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
+from oaru_cli.states.usage import FUNCTION_MARK, Slot
 
 MAX_IMPLIED_UNKNOWN = 200_000
 _NEGLIGIBLE = 0.001

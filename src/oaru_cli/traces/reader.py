@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
-from oaru_cli.core.events import Event
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
+from oaru_cli.states.events import Event
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import (
     is_surely_table,

@@ -7,9 +7,9 @@ from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
-from oaru_cli.core.events import NO_VALUES, Change, State
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.states.events import NO_VALUES, Change, State
 from oaru_cli.traces.abridging import Passage, in_full
 from oaru_cli.traces.atom_table import AtomTable
 from oaru_cli.traces.open_world import Universe

@@ -5,10 +5,10 @@ from typing import Any
 
 from oaru_cli.core.atoms import EQUALS, Atom
 from oaru_cli.core.errors import OaruError, Place, warn
-from oaru_cli.core.events import Event
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node, parse_sexpr
 from oaru_cli.pddl.sections import typed_objects
+from oaru_cli.states.events import Event
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.values import Numeral
 

@@ -8,7 +8,7 @@ from random import Random
 from oaru_cli.acting.commands import Template
 from oaru_cli.acting.exploring.world import Features, Terms, World, variables_for
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, type_atom, variables_in
-from oaru_cli.core.query import OutOfBudgetError, Query
+from oaru_cli.logic.query import OutOfBudgetError, Query
 
 _LOOKS_FOR_A_MATCH = 40
 _MOST_QUERIES = 5000

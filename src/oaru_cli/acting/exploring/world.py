@@ -6,7 +6,7 @@ from math import prod
 
 from oaru_cli.acting.commands import Template
 from oaru_cli.core.atoms import EQUALS, Atom, is_variable, type_atom, variables_in
-from oaru_cli.core.facts import Facts
+from oaru_cli.states.facts import Facts
 
 # The objects that a command is about: its arguments, then its references. "" is a reference that names nothing.
 Terms = tuple[str, ...]

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, format_atom, substitute, type_atom
 from oaru_cli.core.errors import listing, suggest
-from oaru_cli.core.formula import Comparison, Literal, all_of, conjuncts, fluents_read, required_atoms
-from oaru_cli.core.notation import format_part
-from oaru_cli.core.operator import Operator
-from oaru_cli.core.query import OutOfBudgetError, Query
+from oaru_cli.logic.formula import Comparison, Literal, all_of, conjuncts, fluents_read, required_atoms
+from oaru_cli.logic.notation import format_part
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.simulator import Difference, Simulator
 

@@ -12,17 +12,17 @@ from oaru_cli.acting.planning.situation import task_from_situation
 from oaru_cli.acting.planning.steps import PlannedStep, planned_steps
 from oaru_cli.acting.planning.task import Task, fitted
 from oaru_cli.core.errors import NoPlanError, OaruError, Place
-from oaru_cli.core.learned import FEW_OBSERVATIONS
+from oaru_cli.doubts.doubt import Doubt
+from oaru_cli.doubts.examination import Effort, find_doubts
+from oaru_cli.doubts.kinds.thin_evidence import seldom_seen
+from oaru_cli.doubts.sources import open_source
 from oaru_cli.files.text import open_text
-from oaru_cli.learning.recognizer import PathLike, Recognizer
-from oaru_cli.pddl.planner import find_plan
+from oaru_cli.logic.learned import FEW_OBSERVATIONS
+from oaru_cli.pddl.planners.planner import find_plan
 from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.session.recognizer import PathLike, Recognizer
 from oaru_cli.traces.formats import COMMENT_MARKS
 from oaru_cli.traces.json_records import json_records
-from oaru_cli.trust.doubt import Doubt
-from oaru_cli.trust.examination import Effort, find_doubts
-from oaru_cli.trust.kinds.thin_evidence import seldom_seen
-from oaru_cli.trust.sources import open_source
 
 
 class Planner:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import substitute
 from oaru_cli.core.errors import listing, warn
-from oaru_cli.core.events import Label
-from oaru_cli.core.notation import format_label
+from oaru_cli.doubts.doubt import Doubt
+from oaru_cli.doubts.inquiry import outcomes_of
+from oaru_cli.doubts.kinds import chance
+from oaru_cli.logic.notation import format_label
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.simulator import Move, Simulator
-from oaru_cli.trust.doubt import Doubt
-from oaru_cli.trust.inquiry import outcomes_of
-from oaru_cli.trust.kinds import chance
+from oaru_cli.states.events import Label
 
 
 def warn_of_risks(moves: Sequence[Move], task: Task, doubts: Sequence[Doubt]) -> None:

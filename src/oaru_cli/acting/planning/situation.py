@@ -12,10 +12,10 @@ from oaru_cli.acting.planning.task import Task
 from oaru_cli.acting.spellings import spellings_in
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, terms_of
 from oaru_cli.core.errors import OaruError, Place, counted, excerpt, listing, suggest
-from oaru_cli.core.formula import Formula, Literal, all_of, conjuncts
 from oaru_cli.core.names import legal_form
 from oaru_cli.core.vocabulary import either
 from oaru_cli.files.sexpr import parse_sexpr
+from oaru_cli.logic.formula import Formula, Literal, all_of, conjuncts
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.reader import goal_from
 from oaru_cli.traces.header import objects_from_json

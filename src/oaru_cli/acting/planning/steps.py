@@ -8,7 +8,7 @@ from oaru_cli.acting.commands import as_offered
 from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
 from oaru_cli.core.names import legal_form, legal_names
-from oaru_cli.core.notation import values_to_json
+from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.simulator import Move, Simulator
 
 

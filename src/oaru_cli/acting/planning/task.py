@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from oaru_cli.acting.commands import Template
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import Place, listing, suggest, warn
-from oaru_cli.core.formula import Update, atoms_in, fluents_of, fluents_read, required_atoms
-from oaru_cli.core.usage import typed_by_use
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
+from oaru_cli.logic.formula import Update, atoms_in, fluents_of, fluents_read, required_atoms
 from oaru_cli.pddl.model import Domain, Problem
+from oaru_cli.states.usage import typed_by_use
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from oaru_cli.core.errors import OaruError, OaruWarning, Place, inform, suggest, warn
-from oaru_cli.core.events import Event
 from oaru_cli.files.text import TextFile, open_text
+from oaru_cli.states.events import Event
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.formats import may_start_table, trace_start
 from oaru_cli.traces.tables.cells import MISSING, tidy

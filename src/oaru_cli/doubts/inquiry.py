@@ -1,0 +1,178 @@
+"""What the kinds of doubt work from: a domain, the steps of a log, and the moves that join the two."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from math import log
+from random import Random
+
+from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
+from oaru_cli.core.vocabulary import either
+from oaru_cli.data.examples import Example, Examples
+from oaru_cli.logic.formula import atoms_in
+from oaru_cli.logic.learned import LearnedDomain
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import OutOfBudgetError
+from oaru_cli.pddl.explainer import Explainer
+from oaru_cli.pddl.model import Domain
+from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.states.situation import Situation
+from oaru_cli.states.step import Delta, Step
+from oaru_cli.states.usage import typed_by_use
+
+# Candidate atoms that one search for moves may try.
+BUDGET = 20_000
+_MOST_EXPLANATIONS, _MOST_OUTCOMES = 8, 20
+
+
+@dataclass
+class Inquiry:
+    domain: Domain
+    examples: Examples  # all the distinct steps of a short log, and a sample of a long one
+    learned: LearnedDomain | None = None
+    # How to learn the domain again from other steps, if it was learned from these.
+    relearn: Callable[[list[Example]], Domain] | None = None
+    is_own_log: bool = False
+    is_sample: bool = False
+    is_complete: bool = True  # false if refinement ran out of budget
+    observations: int = 0
+
+    def __post_init__(self) -> None:
+        self.explainer = Explainer(self.domain)
+        self._situation = Situation()
+        self._simulators: dict[object, Simulator] = {}
+
+    @cached_property
+    def predicates_used(self) -> set[str]:
+        parts = [part for action in self.domain.actions for part in action.parts]
+        parts += [axiom.body for axiom in self.domain.axioms]
+        return {EQUALS, *(atom[0] for part in parts for atom in atoms_in(part))}
+
+    @cached_property
+    def changes(self) -> list[Example]:
+        """The steps that certainly changed something."""
+        return [example for example in self.examples.steps if has_change(example)]
+
+    @cached_property
+    def attempts(self) -> list[Example]:
+        """The labelled steps that certainly changed nothing."""
+        steps = ((example, example.snapshot) for example in self.examples.steps)
+        idle = (example for example, it in steps if it.label and not (it.on or it.off or it.values_after))
+        return [example for example in idle if is_fully_observed(example)]
+
+    @cached_property
+    def explanations(self) -> dict[int, list[Move] | None]:
+        """By observation, some moves that make its change. None where the search was cut short."""
+        return {example.step: explain(self.explainer, self.step(example)) for example in self.changes}
+
+    def outcomes(self, example: Example) -> dict[Difference, Move]:
+        """What the domain says that the step's command changes. Nothing where it cannot be told which move is meant."""
+        label, found = example.snapshot.label, dict[Difference, Move]()
+        for action, given in self.explainer.meanings(label) if label else ():
+            if action.command or given or not action.parameters:
+                found |= outcomes_of(self.world(example), action, given)
+        return found
+
+    def step(self, example: Example) -> Step:
+        """It holds until the next one is asked for."""
+        before, change = example.snapshot.step()
+        situation = self._situation
+        situation.objects = example.snapshot.backdrop.objects
+        situation.become(before.true, before.unknown)
+        situation.values = dict(before.values)
+        delta = Delta(change.on, change.off, before.unknown, change.unknown, change.values)
+        return Step(situation, delta, change.label, change.place)
+
+    def world(self, example: Example) -> Simulator:
+        """In the example's first state, with unknown atoms taken as false. It holds until the next is asked for."""
+        key = self._world_keys[id(example)]
+        if key not in self._simulators:
+            self._simulators[key] = Simulator(self.domain, self._objects(key), _plain_atoms(example))
+        simulator = self._simulators[key]
+        simulator.jump_to(_plain_atoms(example), example.snapshot.before.values)
+        return simulator
+
+    @cached_property
+    def _world_keys(self) -> dict[int, object]:
+        """The examples of one episode share their objects."""
+        keys = {it: frozenset(it.objects.items()) for it in self.examples.backdrops()}
+        examples = self.examples.steps + self.examples.negatives
+        return {id(it): keys[it.snapshot.backdrop] or it.episode for it in examples}
+
+    @cached_property
+    def _worlds(self) -> dict[object, list[Example]]:
+        worlds: dict[object, list[Example]] = {}
+        for example in self.examples.steps + self.examples.negatives:
+            worlds.setdefault(self._world_keys[id(example)], []).append(example)
+        return worlds
+
+    def _objects(self, key: object) -> dict[str, str]:
+        snapshots = [example.snapshot for example in self._worlds[key]]
+        states = [backdrop.state for backdrop in {snapshot.backdrop: None for snapshot in snapshots}]
+        atoms = set[Atom]().union(*(state.true for state in states), *(it.toggled | it.on for it in snapshots))
+        fluents = {fluent for state in states for fluent in state.values}
+        objects = dict.fromkeys(sorted(terms_of([*atoms, *fluents])), ROOT_TYPE)
+        stated: dict[str, list[str]] = {}
+        for atom in filter(is_type_atom, atoms):
+            stated.setdefault(atom[1], []).append(type_named_by(atom))
+        objects |= {name: either(kinds) for name, kinds in stated.items()}
+        return typed_by_use(objects | dict(snapshots[0].backdrop.objects), atoms, fluents, self.domain.vocabulary)
+
+
+def explain(explainer: Explainer, step: Step, most: int = _MOST_EXPLANATIONS) -> list[Move] | None:
+    """A label that the domain does not know says nothing, as its actions may just have other names."""
+    label = step.label if step.label and explainer.knows(step.label) else None
+    found: list[Move] = []
+    try:
+        found.extend(islice(explainer.moves_for_step(step, label, BUDGET), most))
+    except OutOfBudgetError:
+        return found or None
+    return found
+
+
+def some_moves(
+    world: Simulator, action: Operator, most: int, random: Random | None = None, given: Binding | None = None
+) -> list[Move]:
+    moves: list[Move] = []
+    if all(map(world.may_have_type, (given or {}).values(), map(action.parameters.__getitem__, given or {}))):
+        with suppress(OutOfBudgetError):
+            moves.extend(islice(world.moves(action, BUDGET, random, given), most))
+    return moves
+
+
+def outcomes_of(world: Simulator, action: Operator, given: Binding) -> dict[Difference, Move]:
+    made = {world.difference(move): move for move in some_moves(world, action, _MOST_OUTCOMES, given=given)}
+    return {difference: move for difference, move in made.items() if any(difference)}
+
+
+def has_change(example: Example) -> bool:
+    snapshot = example.snapshot
+    if is_fully_observed(example):
+        return bool(snapshot.on or snapshot.off or snapshot.values_after)
+    before, change = snapshot.step()
+    return bool(change.on - before.unknown or change.off - change.unknown or change.values)
+
+
+def is_fully_observed(example: Example) -> bool:
+    snapshot = example.snapshot
+    return snapshot.backdrop.state.unknown == snapshot.toggled_unknown and not snapshot.toggled_unknown_after
+
+
+def total(examples: Iterable[Example]) -> int:
+    """The steps that they stand for."""
+    return sum(example.count for example in examples)
+
+
+def free_choices(examples: Iterable[Example]) -> float:
+    """What the steps are worth as evidence. Repeats count for less, as the agent may follow one routine."""
+    return sum(1 + log(example.count) for example in examples)
+
+
+def numbers(examples: Sequence[Example]) -> list[int]:
+    return [example.step for example in examples]
+
+
+def _plain_atoms(example: Example) -> frozenset[Atom]:
+    return frozenset(atom for atom in example.snapshot.before.true if not is_type_atom(atom))

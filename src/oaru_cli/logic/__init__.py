@@ -1,0 +1,1 @@
+"""Formulas and operators, and how to evaluate them in one state."""

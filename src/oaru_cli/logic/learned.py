@@ -1,0 +1,83 @@
+"""A learned domain: operators, with what they rest on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from oaru_cli.core.atoms import Atom, substitute
+from oaru_cli.core.errors import counted
+from oaru_cli.core.repairs import Repairs
+from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.formula import Effect, Literal, Part, Update
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.tidying import Tidier
+
+# With fewer observations than this, a precondition is about as likely a coincidence as a rule.
+FEW_OBSERVATIONS = 5
+
+
+class Sighting(NamedTuple):
+    """An observation, by its number and episode, with its certain changes."""
+
+    step: int
+    episode: str
+    added: tuple[Atom, ...]
+    deleted: tuple[Atom, ...]
+
+
+@dataclass(frozen=True)
+class LearnedAction:
+    operator: Operator
+    support: int
+    origins: tuple[str, ...]  # the library actions that it comes from
+    example: Sighting
+    maybe_add: tuple[Atom, ...] = ()
+    maybe_delete: tuple[Atom, ...] = ()
+    unconfirmed: tuple[Atom, ...] = ()  # preconditions that were unknown in every observation
+    # Why a part is there. For a precondition, only where there is more to say than that it always held.
+    reasons: Mapping[Part, str] = field(default_factory=dict)
+    exceptions: tuple[int, ...] = ()  # observations that break a precondition, and were put down to wrong facts
+
+    @property
+    def is_thin(self) -> bool:
+        return self.support < FEW_OBSERVATIONS
+
+    def remark(self) -> str:
+        seen = f"Seen {counted(self.support, 'time')}"
+        seen += f", not counting {len(self.exceptions):,} put down to faults in the log" if self.exceptions else ""
+        return f"{seen}: some preconditions may be coincidences." if self.is_thin else f"{seen}."
+
+    def reason(self, part: Part) -> str:
+        """Empty for an effect of which there is nothing to say."""
+        more = self.reasons.get(part, "")
+        if isinstance(part, Effect | Update):
+            return more
+        if isinstance(part, Literal) and part.positive and part.atom in self.unconfirmed:
+            return "uncertain: it was unknown every time, and never seen false"
+        held = "held in its one observation" if self.support == 1 else f"held in all {self.support:,} observations"
+        return f"{held}; {more}" if more else held
+
+    def tidied(self, vocabulary: Vocabulary) -> "LearnedAction":
+        """With each variable given the narrowest type that its atoms demand, and named after that."""
+        tidier = Tidier(self.operator, vocabulary)
+        names = tidier.names
+
+        def rename(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
+            return tuple(sorted(substitute(atom, names) for atom in atoms))
+
+        return replace(
+            self,
+            operator=tidier.operator(),
+            maybe_add=rename(self.maybe_add),
+            maybe_delete=rename(self.maybe_delete),
+            unconfirmed=rename(self.unconfirmed),
+            reasons={tidier.part(part): why for part, why in self.reasons.items()},
+        )
+
+
+@dataclass(frozen=True)
+class LearnedDomain:
+    vocabulary: Vocabulary
+    actions: tuple[LearnedAction, ...]
+    left_out: tuple[LearnedAction, ...] = ()  # seen fewer times than the minimum support
+    repairs: Repairs = field(default_factory=Repairs)

@@ -1,0 +1,163 @@
+"""Writes a domain and a problem that were read earlier as plain PDDL, for a planner's use."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from oaru_cli.core.atoms import EQUALS, Atom, is_variable
+from oaru_cli.core.errors import OaruError
+from oaru_cli.core.names import fresh_name, legal_form, legal_names
+from oaru_cli.core.vocabulary import alternatives
+from oaru_cli.logic.formula import (
+    TRUE,
+    Comparison,
+    Effect,
+    Formula,
+    Junction,
+    Literal,
+    Update,
+    Variables,
+    conjuncts,
+    fluents_of,
+)
+from oaru_cli.logic.notation import Notation, flat
+from oaru_cli.logic.operator import Operator
+from oaru_cli.pddl.model import Domain, Problem
+from oaru_cli.pddl.simulator import Move
+
+
+class TaskWriter(Notation):
+    """Action number N is called `aN`, as a domain may use one name twice. Other names get aliases as needed.
+
+    Each object carries its types as atoms, so that unions and second parents need no support. A function that no
+    condition depends on is left out, and an atom says where it has a value.
+    """
+
+    def __init__(self, domain: Domain, problem: Problem) -> None:
+        super().__init__()
+        self._domain, self._problem = domain, problem
+        self._kept = domain.functions_that_matter(problem.goal)
+        self._types = {**domain.vocabulary.constants, **problem.objects}
+        self._arities = {name: len(types) for name, types in domain.vocabulary.predicates.items()}
+        self._arities |= {atom[0]: len(atom) - 1 for atom in problem.init}
+        self._objects = self._aliases("o", self._types)
+        self._predicates = self._aliases("p", self._arities) | {EQUALS: EQUALS}
+        self._functions = self._aliases("f", sorted(self._kept))
+        self._users_objects = {alias: name for name, alias in self._objects.items()}
+        self._variables: dict[str, str] = {}
+        self._typings: dict[str, str] = {}  # the predicate for each type in use
+        self._definitions: dict[str, str] = {}  # the predicate for each function that is left out
+
+    def texts(self) -> tuple[str, str]:
+        domain, problem, vocabulary = self._domain, self._problem, self._domain.vocabulary
+        axioms = domain.axioms
+        if self._kept and axioms:
+            if any(map(domain.reads_derived, [problem.goal, *(p for action in domain.actions for p in action.parts)])):
+                raise OaruError("ENHSP cannot plan with derived predicates, nor Fast Downward with numbers")
+            axioms = ()
+        sections = [
+            flat([":derived", self.atom((rule.predicate, *rule.parameters)), self._guarded(rule.parameters, rule.body)])
+            for rule in axioms
+        ]
+        sections += [self._action(number, action) for number, action in enumerate(domain.actions)]
+        goal, init = self._formula(problem.goal), self._init()
+        arities = {self._predicates[name]: arity for name, arity in self._arities.items()}
+        arities |= dict.fromkeys(self._typings.values(), 1)
+        arities |= {alias: len(vocabulary.functions[name]) for name, alias in self._definitions.items()}
+        # ENHSP wants every name typed.
+        thing = " - thing" * bool(self._kept)
+        head = [
+            "(define (domain d)",
+            "(:requirements :adl :fluents) (:types thing)"
+            if self._kept
+            else "(:requirements :adl :derived-predicates)",
+            f"(:constants {' '.join(self._objects.values())}{thing})" * bool(self._objects),
+            f"(:predicates {self._declarations(arities)})" * bool(arities),
+        ]
+        if self._kept:
+            functions = {alias: len(vocabulary.functions[name]) for name, alias in self._functions.items()}
+            head.append(f"(:functions {self._declarations(functions)})")
+        return "\n".join([*head, *sections, ")"]), f"(define (problem p) (:domain d)\n(:init {init})\n(:goal {goal}))"
+
+    def move(self, name: str, args: Sequence[str]) -> Move:
+        """What a step of the planner's plan stands for."""
+        return Move(self._domain.actions[int(name[1:])], tuple(self._users_objects[arg] for arg in args))
+
+    def atom(self, atom: Atom) -> str:
+        return flat([self._predicates[atom[0]], *map(self._term, atom[1:])])
+
+    def fluent(self, fluent: Atom) -> str:
+        return flat([self._functions[fluent[0]], *map(self._term, fluent[1:])])
+
+    def variables(self, variables: Iterable[str]) -> str:
+        return flat([self._term(name) + " - thing" * bool(self._kept) for name in variables])
+
+    def _aliases(self, prefix: str, names: Iterable[str]) -> dict[str, str]:
+        """ENHSP reserves many ordinary words. Fast Downward breaks ties by name, so there a legal one stays."""
+        if self._kept:
+            return {name: f"{prefix}{number}" for number, name in enumerate(names)}
+        listed = list(names)
+        legal = legal_names(listed)
+        return {name: legal[name] for name in listed}
+
+    def _term(self, term: str) -> str:
+        if is_variable(term):
+            return self._variables.setdefault(term, f"?v{len(self._variables)}")
+        return self._objects[term]
+
+    def _declarations(self, arities: Mapping[str, int]) -> str:
+        return " ".join(
+            f"({name} {self.variables(f'?{n}' for n in range(arity))[1:]}" for name, arity in arities.items()
+        )
+
+    def _init(self) -> str:
+        is_a = self._domain.vocabulary.is_a
+        facts = [self.atom(atom) for atom in sorted(self._problem.init)]
+        for kind, predicate in self._typings.items():
+            facts += [f"({predicate} {self._objects[name]})" for name, own in self._types.items() if is_a(own, kind)]
+        for fluent, value in sorted(self._problem.values.items()):
+            if fluent[0] in self._kept:
+                facts.append(f"(= {self.fluent(fluent)} {self.expression(value)})")
+            if fluent[0] in self._definitions:
+                facts.append(self._has_value(fluent))
+        return " ".join(facts)
+
+    def _action(self, number: int, action: Operator) -> str:
+        effects: list[Effect | Update] = [*action.effects, *(u for u in action.updates if u.fluent[0] in self._kept)]
+        dropped = [update for update in action.updates if update.is_plain and update.fluent[0] not in self._kept]
+        used = [fluent for update in dropped for fluent in fluents_of(update)]
+        needs = [self._has_value(fluent) for fluent in used if fluent[0] not in self._domain.functions_assigned]
+        return (
+            f"(:action a{number} :parameters {self.variables(action.parameters)}\n"
+            f" :precondition {self._guarded(action.parameters, action.precondition, needs)}\n"
+            f" :effect (and {' '.join(map(self._effect, effects))}))"
+        )
+
+    def _has_value(self, fluent: Atom) -> str:
+        predicate = self._definitions.setdefault(fluent[0], f"has-value--{len(self._definitions)}")
+        return flat([predicate, *map(self._term, fluent[1:])])
+
+    def _guarded(self, variables: Variables, body: Formula, more: Sequence[str] = ()) -> str:
+        return flat(["and", *self._guards(variables), *more, *map(self._formula, conjuncts(body))])
+
+    def _formula(self, formula: Formula) -> str:
+        if isinstance(formula, Literal | Comparison):
+            return flat(self.formula(formula))
+        if isinstance(formula, Junction):
+            return flat(["and" if formula.is_and else "or", *map(self._formula, formula.parts)])
+        names = self.variables(formula.variables)
+        if formula.is_forall:
+            outside = [f"(not {guard})" for guard in self._guards(formula.variables)]
+            return flat(["forall", names, ["or", *outside, self._formula(formula.body)]])
+        return f"(exists {names} {self._guarded(formula.variables, formula.body)})"
+
+    def _effect(self, effect: Effect | Update) -> str:
+        text = flat(self._change(effect))
+        if effect.variables or effect.condition != TRUE:
+            text = f"(when {self._guarded(effect.variables, effect.condition)} {text})"
+        return f"(forall {self.variables(effect.variables)} {text})" if effect.variables else text
+
+    def _guards(self, variables: Variables) -> list[str]:
+        for kind in variables.values():
+            if kind not in self._typings:
+                wanted = legal_form(f"has-type--{'--'.join(alternatives(kind))}")
+                self._typings[kind] = fresh_name(wanted, {*self._predicates.values(), *self._typings.values()})
+        return [f"({self._typings[kind]} {self._term(name)})" for name, kind in variables.items()]

@@ -1,0 +1,57 @@
+"""What is said about one observation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
+from typing import Any
+
+from oaru_cli.core.action import ROLES, Action
+from oaru_cli.core.atoms import format_atoms, is_shift_atom, is_type_atom
+from oaru_cli.core.numbers import Values
+from oaru_cli.logic.notation import values_to_json
+from oaru_cli.states.events import NO_VALUES
+
+NO_ACTION = Action()
+
+
+@dataclass(slots=True)
+class Recognition:
+    """`status` is "new", "generalized", "known", "no-change" or "unexplained". The last two have no action."""
+
+    step: int
+    status: str
+    action: str | None = None
+    distance: float | None = None
+    optimal: bool = True  # false if a budget ran out, so that a nearer action may exist
+    # Grounding waits until it is asked for, as learning alone never needs it.
+    _schema: Action = field(default=NO_ACTION, repr=False)
+    _parameters: Sequence[str] = field(default=(), repr=False)
+    _binding: Mapping[str, str] = field(default_factory=dict, repr=False)
+    values: Values = field(default_factory=lambda: NO_VALUES, repr=False)  # the new ones, of the fluents that changed
+
+    @property
+    def args(self) -> list[str]:
+        return [self._binding[term] for term in self._parameters]
+
+    @property
+    def grounded(self) -> Action:
+        """The ground action. Its precondition states each type as an atom such as (":crate", "c1")."""
+        action = self._schema.substituted(self._binding)
+        return replace(action, add=frozenset(filterfalse(is_shift_atom, action.add))) if self.values else action
+
+    def to_json(self) -> dict[str, Any]:
+        """The line that `oaru recognize` writes."""
+        grounded = self.grounded
+        line: dict[str, Any] = {"step": self.step, "action": self.action, "args": self.args, "status": self.status}
+        line["distance"] = None if self.distance is None else round(float(self.distance), 6)
+        uncertain = {}
+        for role in ROLES:
+            line[role] = format_atoms(atom for atom in grounded.certain(role) if not is_type_atom(atom))
+            uncertain[role] = format_atoms(a for own, a in grounded.uncertain if own == role and not is_type_atom(a))
+        if self.values:
+            line["values"] = values_to_json(self.values)
+        if any(uncertain.values()):
+            line["uncertain"] = uncertain
+        if not self.optimal:
+            line["optimal"] = False
+        return line

@@ -1,0 +1,1 @@
+"""States, and the steps between them, as a trace gives them."""
