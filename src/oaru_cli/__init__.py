@@ -3,21 +3,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from oaru_cli.core.action import Action
-from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
-from oaru_cli.core.repairs import Repairs
-from oaru_cli.engine.unify import Unification
-from oaru_cli.session.recognition import Recognition
-from oaru_cli.session.recognizer import Recognizer, unify
-
 if TYPE_CHECKING:
     from oaru_cli.acting.exploration import explore
     from oaru_cli.acting.pddl_simulator import PddlSimulator
     from oaru_cli.acting.planning.planner import Planner
     from oaru_cli.acting.planning.steps import PlannedStep
     from oaru_cli.acting.protocol import Simulator, serve
+    from oaru_cli.core.action import Action
+    from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
+    from oaru_cli.core.repairs import Repairs
     from oaru_cli.doubts.checking import check
     from oaru_cli.doubts.doubt import Doubt
+    from oaru_cli.engine.unify import Unification
+    from oaru_cli.session.recognition import Recognition
+    from oaru_cli.session.recognizer import Recognizer, unify
 else:
     # Every command would pay for these imports.
     _LAZY = {
@@ -29,6 +28,15 @@ else:
         "serve": "acting.protocol",
         "check": "doubts.checking",
         "Doubt": "doubts.doubt",
+        "Action": "core.action",
+        "NoPlanError": "core.errors",
+        "OaruError": "core.errors",
+        "OaruWarning": "core.errors",
+        "Repairs": "core.repairs",
+        "Unification": "engine.unify",
+        "Recognition": "session.recognition",
+        "Recognizer": "session.recognizer",
+        "unify": "session.recognizer",
     }
 
     def __getattr__(name):

@@ -1,22 +1,13 @@
 """The entry point, and the one place that turns failures into messages and exit statuses."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
 import click
 
-from oaru_cli.cli.commands.bench import bench_command
-from oaru_cli.cli.commands.check import check_command
-from oaru_cli.cli.commands.evaluate import eval_command
-from oaru_cli.cli.commands.explain import explain_command
-from oaru_cli.cli.commands.explore import explore_command
-from oaru_cli.cli.commands.learn import learn_command
-from oaru_cli.cli.commands.plan import plan_command
-from oaru_cli.cli.commands.recognize import recognize_command
-from oaru_cli.cli.commands.simulate import simulate_command
-from oaru_cli.cli.commands.trace import trace_command
 from oaru_cli.cli.console import say
 from oaru_cli.cli.notices import grouped_warnings, shown_notes
 from oaru_cli.cli.signals import Stopped, stopping_tidily
@@ -27,6 +18,34 @@ Result = TypeVar("Result")
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _NO_MEMORY = "out of memory; allow the process more, or give it smaller inputs"
+
+# Each command's module in cli/commands/, which defines NAME_command. The help lists them in this order.
+_MODULES = {
+    "trace": "trace",
+    "learn": "learn",
+    "recognize": "recognize",
+    "check": "check",
+    "plan": "plan",
+    "eval": "evaluate",
+    "explain": "explain",
+    "explore": "explore",
+    "simulate": "simulate",
+    "bench": "bench",
+}
+
+
+class _LazyCommands(Mapping[str, click.Command]):
+    """A run pays only for the imports of its own command."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        command: click.Command = getattr(import_module(f"oaru_cli.cli.commands.{_MODULES[name]}"), f"{name}_command")
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MODULES)
+
+    def __len__(self) -> int:
+        return len(_MODULES)
 
 
 class _Commands(click.Group):
@@ -70,23 +89,7 @@ def _with_exit_status(work: Callable[[], Result]) -> Result:
     raise SystemExit(BAD_INPUT)
 
 
-@click.group(
-    "oaru",
-    cls=_Commands,
-    commands=[
-        trace_command,
-        learn_command,
-        recognize_command,
-        check_command,
-        plan_command,
-        eval_command,
-        explain_command,
-        explore_command,
-        simulate_command,
-        bench_command,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+@click.group("oaru", cls=_Commands, commands=_LazyCommands(), context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="oaru-cli", prog_name="oaru", message="%(prog)s %(version)s")
 def main() -> None:
     """Watch states go by, and work out the actions behind them.
