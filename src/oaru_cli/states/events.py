@@ -47,6 +47,9 @@ class Change:
     were_unknown: frozenset[Atom] = frozenset()
     # The fluents whose value differs from the last state's. None is a value that has gone missing.
     values: Mapping[Atom, Number | None] = field(default_factory=lambda: NO_VALUES)
+    ok: bool | None = None  # whether the command succeeded, whatever changed; None if the log does not say
+    actions: tuple[Label, ...] = ()  # all the labels of a step that has two or more; its `label` is then None
+    time: str | None = None  # as the log spells it
 
 
 @dataclass(slots=True)
@@ -58,6 +61,22 @@ class Transition:
     possible: bool
     label: Label | None
     place: Place
+    # These three are as in a `Change`.
+    ok: bool | None = None
+    actions: tuple[Label, ...] = ()
+    time: str | None = None
+
+
+@dataclass(slots=True)
+class Occurrence:
+    """An action with no state. An episode of these is an event log, and holds no `Change`."""
+
+    label: Label
+    place: Place
+    ok: bool | None = None
+    time: str | None = None
 
 
 Event = Episode | Change | Transition
+# What a log may hold, before its occurrences have been given states.
+LogEvent = Event | Occurrence

@@ -87,13 +87,24 @@ class Delta:
 class Step:
     """`before` is the episode's live state, so a step holds only until the next event is read."""
 
-    __slots__ = ("before", "delta", "label", "place", "possible")
+    __slots__ = ("actions", "before", "delta", "label", "ok", "place", "possible", "time")
 
     def __init__(
-        self, before: Situation, delta: Delta, label: Label | None, place: Place, possible: bool = True
+        self,
+        before: Situation,
+        delta: Delta,
+        label: Label | None,
+        place: Place,
+        possible: bool = True,
+        ok: bool | None = None,
+        actions: tuple[Label, ...] = (),
+        time: str | None = None,
     ) -> None:
         self.before = before
         self.delta = delta
         self.label = label
         self.place = place
         self.possible = possible
+        self.ok = ok  # whether the command succeeded, whatever changed; None if the log does not say
+        self.actions = actions  # all the labels of a step that has two or more; its `label` is then None
+        self.time = time  # as the log spells it

@@ -51,7 +51,7 @@ class Timeline:
                 else:
                     now.values[fluent] = value
         delta = Delta(change.on, change.off, unknown, change.unknown, change.values)
-        return Step(now, delta, change.label, change.place)
+        return Step(now, delta, change.label, change.place, True, change.ok, change.actions, change.time)
 
     def _transition(self, transition: Transition) -> Step:
         before, after = transition.before, transition.after
@@ -60,4 +60,5 @@ class Timeline:
         self._apart.values = dict(old)
         values = {fluent: new.get(fluent) for fluent in (*old, *new) if old.get(fluent) != new.get(fluent)}
         delta = Delta(after.true - before.true, before.true - after.true, before.unknown, after.unknown, values)
-        return Step(self._apart, delta, transition.label, transition.place, transition.possible)
+        remarks = (transition.ok, transition.actions, transition.time)
+        return Step(self._apart, delta, transition.label, transition.place, transition.possible, *remarks)

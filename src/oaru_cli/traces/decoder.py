@@ -1,13 +1,13 @@
 """Turns the records of the native format into events. Other formats are translated to it first."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from operator import itemgetter
 
 from oaru_cli.core.atoms import Atom, fold
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.states.events import Change, Episode, Event, Label, Transition
+from oaru_cli.states.events import Change, Episode, Event, Label, LogEvent, Occurrence, Transition
 from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
 from oaru_cli.traces.idle_labels import IdleLabels
@@ -17,12 +17,13 @@ from oaru_cli.traces.values import EquationError
 
 _HEADER = frozenset({"format", "domain"})
 _EPISODE = frozenset({"episode", "objects"})
-_STATE = frozenset({"state", "unknown", "false", "values", "action"})
-_CHANGE = frozenset({"add", "del", "unknown", "values", "action"})
-_TRANSITION = frozenset({"before", "after", "possible", "values", "action"})
+_OCCURRENCE = frozenset({"action", "actions", "ok", "time"})
+_STATE = _OCCURRENCE | {"state", "unknown", "false", "values"}
+_CHANGE = _OCCURRENCE | {"add", "del", "unknown", "values"}
+_TRANSITION = _OCCURRENCE | {"before", "after", "possible", "values"}
 _STEP = _STATE | _CHANGE | _TRANSITION
 _KEYS = _HEADER | _EPISODE | _STEP
-_ALLOWED_KEYS = _KEYS | {"time", "meta"}  # these two are the user's own, and are ignored
+_ALLOWED_KEYS = _KEYS | {"meta"}  # this one is the user's own, and is ignored
 
 _Reader = Callable[[StateTracker, Record, Place], Change | Transition]
 
@@ -43,7 +44,7 @@ class Decoder:
         self.is_live = False
         self._episode = Episode(None, {})
         self._states: StateTracker | None = None
-        self._is_continuation = False
+        self._is_continuation = self._is_event_log = False
         self._headings: Record = {}
 
     def declare(self, vocabulary: Vocabulary) -> None:
@@ -62,7 +63,7 @@ class Decoder:
 
     def end_episode(self) -> None:
         self._episode, self._states, self._is_continuation = Episode(None, {}), None, False
-        self._headings = {}
+        self._headings, self._is_event_log = {}, False
 
     def break_episode(self) -> None:
         """Go on with the same objects, but with no transition from the last state."""
@@ -78,6 +79,10 @@ class Decoder:
         return events
 
     def decode(self, record: object, place: Place) -> list[Event]:
+        """For a caller that needs states."""
+        return list(with_states(self.decode_any(record, place)))
+
+    def decode_any(self, record: object, place: Place) -> list[LogEvent]:
         self._table.place = place
         try:
             return self._decode(record, place)
@@ -85,17 +90,23 @@ class Decoder:
             error.place = error.place or place
             raise
 
-    def _decode(self, record: object, place: Place) -> list[Event]:
+    def _decode(self, record: object, place: Place) -> list[LogEvent]:
         if not isinstance(record, dict):
             raise OaruError(f'expected a record such as {{"state": [...]}}, but found {excerpt(repr(record))}')
         if (read := self._readers.get(tuple(record))) is None or None in record.values():
             record = _tidied(record)
-            if not _STEP.issuperset(record) and not (record := self._read_headings(record)):
-                return []
+            if not _STEP.issuperset(record):
+                record = self._read_headings(record)
+                if record.keys() <= {"time"}:
+                    return []
+            if record.keys() <= _OCCURRENCE and ("action" in record or "actions" in record):
+                return self._occurrences(record, place)
             read = self._readers[tuple(record)] = _reader_for(record)
         is_first = self._states is None
-        events = self._begin() if is_first else []
+        events: list[LogEvent] = [*self._begin()] if is_first else []
         assert self._states is not None
+        if self._is_event_log:
+            raise OaruError("this record has a state, and those before it have none; begin a new episode here")
         try:
             event = read(self._states, record, place)
         except EquationError:
@@ -105,19 +116,51 @@ class Decoder:
         if "action" in record:
             written = record["action"]
             event.label = (type(written) is str and self._labels.get(written)) or self._label(written)
-            if event.label and not is_first and isinstance(event, Change):
-                self.idle_labels.note(event.label, event)
+        if "actions" in record:
+            labels = self._labels_in(record)
+            event.label, event.actions = (labels[0], ()) if len(labels) == 1 else (None, labels)
+        if "ok" in record:
+            event.ok = _ok(record)
+        if "time" in record:
+            event.time = _time(record)
+        if event.label and not is_first and isinstance(event, Change):
+            self.idle_labels.note(event.label, event)
         if is_first and isinstance(event, Change):
             self._warn_of_strangers(event)
         events.append(event)
         return events
+
+    def _occurrences(self, record: Record, place: Place) -> list[LogEvent]:
+        if self._states is not None and self._states.has_state:
+            raise OaruError(
+                "this record has an action and no state, and those before it have states; "
+                "give it 'state', or 'add' and 'del', or begin a new episode here"
+            )
+        labels, ok, time = self._labels_in(record), _ok(record), _time(record)
+        if not labels and "action" in record:
+            raise OaruError("the record has neither a state nor an action's name")
+        self._is_event_log = True
+        return [*self._begin(), *(Occurrence(label, place, ok, time) for label in labels)]
+
+    def _labels_in(self, record: Record) -> tuple[Label, ...]:
+        if "action" in record and "actions" in record:
+            raise OaruError("the record has both 'action' and 'actions'; keep one")
+        written = record["actions"] if "actions" in record else [record["action"]]
+        if not isinstance(written, list | tuple):
+            raise OaruError(f"expected 'actions' to be a list of actions, but found {excerpt(repr(written))}")
+        labels = [(type(one) is str and self._labels.get(one)) or self._label(one) for one in written]
+        return tuple(filter(None, labels))
 
     def _read_headings(self, record: Record) -> Record:
         """Take in a header or the start of an episode, and return the rest of the record."""
         rest = {key: value for key, value in record.items() if key not in _HEADER and key not in _EPISODE}
         headings = {key: value for key, value in record.items() if key not in rest}
         # A log may name the episode on each of its lines.
-        if rest and headings.get("episode") is not None and headings.items() <= self._headings.items():
+        if (
+            rest.keys() - {"time"}
+            and headings.get("episode") is not None
+            and headings.items() <= self._headings.items()
+        ):
             return rest
         if "format" in record:
             check_format(record["format"], TRACE_FORMAT)
@@ -185,6 +228,26 @@ class Decoder:
             )
 
 
+def with_states(events: Iterable[LogEvent]) -> Iterator[Event]:
+    for event in events:
+        if isinstance(event, Occurrence):
+            raise OaruError("this log has actions and no states, and states are needed here", event.place)
+        yield event
+
+
+def _ok(record: Record) -> bool | None:
+    ok = record.get("ok")
+    if ok is not None and not isinstance(ok, bool):
+        raise OaruError(f"expected 'ok' to be true or false, but found {excerpt(repr(ok))}")
+    return ok
+
+
+def _time(record: Record) -> str | None:
+    """It may hold anything, but nested data is not kept."""
+    time = record.get("time")
+    return None if time is None or isinstance(time, list | dict) else str(time)
+
+
 def _tidied(record: Record) -> Record:
     tidy = {fold(key): value for key, value in record.items()}
     if "format" in tidy:
@@ -197,12 +260,12 @@ def _tidied(record: Record) -> Record:
 
 
 def _reader_for(record: Record) -> _Reader:
-    keys = record.keys()
-    if "state" in keys and keys <= _STATE:
+    keys = [key for key in record if key != "time"]
+    if "state" in keys and _STATE.issuperset(keys):
         return StateTracker.full_state
-    if ("add" in keys or "del" in keys or "values" in keys) and keys <= _CHANGE:
+    if ("add" in keys or "del" in keys or "values" in keys) and _CHANGE.issuperset(keys):
         return StateTracker.changed_state
-    if "before" in keys and "after" in keys and keys <= _TRANSITION:
+    if "before" in keys and "after" in keys and _TRANSITION.issuperset(keys):
         return _transition
     found = f"the keys {listing(keys)}" if keys else "no keys"
     raise OaruError(f"expected 'state', or 'add' and 'del', or 'before' and 'after', but found {found}")

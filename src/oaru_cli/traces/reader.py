@@ -11,8 +11,8 @@ from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
-from oaru_cli.states.events import Event
-from oaru_cli.traces.decoder import Decoder
+from oaru_cli.states.events import Event, LogEvent
+from oaru_cli.traces.decoder import Decoder, with_states
 from oaru_cli.traces.formats import (
     is_surely_table,
     may_start_table,
@@ -62,6 +62,17 @@ def read_traces(
     on_bad_record: Callable[[OaruError], None] | None = None,
     opened: TextFile | None = None,
 ) -> Iterator[Event]:
+    """As `read_logs`, for a caller that needs states."""
+    return with_states(read_logs(paths, decoder, problems, on_bad_record, opened))
+
+
+def read_logs(
+    paths: Sequence[str],
+    decoder: Decoder,
+    problems: Sequence[str] = (),
+    on_bad_record: Callable[[OaruError], None] | None = None,
+    opened: TextFile | None = None,
+) -> Iterator[LogEvent]:
     """`problems` give their objects' types to the traces. With `on_bad_record`, bad lines and rows are skipped.
 
     `opened` is the first trace, if the caller has looked into it already.
@@ -96,7 +107,7 @@ def read_traces(
 
 def _file_events(
     file: TextFile, decoder: Decoder, tables: Callable[[], "Tables"], on_bad_record: Callable[[OaruError], None] | None
-) -> Iterator[Event]:
+) -> Iterator[LogEvent]:
     start = trace_start(file)
     if not start:
         raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
@@ -117,7 +128,7 @@ def _file_events(
         try:
             if isinstance(record, OaruError):
                 raise record
-            events = decoder.decode(record, place)
+            events = decoder.decode_any(record, place)
         except OaruError as error:
             if on_bad_record is None:
                 raise

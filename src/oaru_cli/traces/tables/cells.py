@@ -17,6 +17,8 @@ SWITCHES |= dict.fromkeys(("off", "n", "f", "nein", "nee", "non"), False)
 # In a column of one of these and blanks, a blank is a box that was not ticked.
 TICKS = frozenset("x✓✔☑✅")
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False) | SWITCHES
+_OUTCOMES = dict.fromkeys(("ok", "success", "succeeded", "passed"), True)
+_OUTCOMES |= dict.fromkeys(("fail", "failed", "failure", "error"), False)
 
 POINT, COMMA = ".", ","
 _NUMBER = {
@@ -52,6 +54,10 @@ def truth(cell: str) -> bool | None:
         return {0.0: False, 1.0: True}.get(float(cell.replace(COMMA, POINT)))
     except ValueError:
         return None
+
+
+def success(cell: str) -> bool | None:
+    return _OUTCOMES[cell] if cell in _OUTCOMES else truth(cell)
 
 
 def split_unit(cell: str) -> tuple[str, str]:

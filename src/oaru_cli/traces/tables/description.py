@@ -15,6 +15,7 @@ _SAID = {
     Role.ACTION: "action taken from the row",
     Role.LAST_ACTION: "action that led to the row",
     Role.ARGUMENT: "its arguments",
+    Role.OK: "whether it succeeded",
     Role.EPISODE: "episode",
     Role.END: "end of an episode",
     Role.TIME: "time or count, not learned from",

@@ -162,6 +162,10 @@ class Tables:
                     last, record = row, reader.state(reader.after(row))
                 if last and (label := reader.label(last, row)):
                     record["action"] = label
+                if last and (ok := reader.ok(last, row)) is not None:
+                    record["ok"] = ok
+                if time := reader.time(row):
+                    record["time"] = time
                 events += decoder.decode(record, place)
                 last = row
             except OaruError as error:

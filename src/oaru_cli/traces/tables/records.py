@@ -37,6 +37,10 @@ class RowReader:
         self._least_cells = 1 + max(c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE))
         self._action = next(iter(layout.having(*ACTIONS)), None)
         self._arguments = layout.having(Role.ARGUMENT)
+        self._ok = next(iter(layout.having(Role.OK)), None)
+        # Dates and times of day say more than counts do.
+        named = [column for column in self._clocks if column.atom]
+        self._times = [column for column in named if column.survey.mostly("moment")] or named[:1]
 
     def whole(self, row: Cells) -> Cells:
         """A row may end before its action or its note, but not before its state does."""
@@ -123,6 +127,20 @@ class RowReader:
         if types := self._layout.objects:
             return (words[::2] if len(words) % 2 and set(words[1::2]) <= set(types.values()) else words) or None
         return cell if words == (cell,) and not arguments else words or None
+
+    def ok(self, last: Cells, row: Cells) -> bool | None:
+        """It stands in the same row as the action does."""
+        if self._ok is None:
+            return None
+        is_taken_from_row = self._action is not None and self._action.role is Role.ACTION
+        cell = (last if is_taken_from_row else row)[self._ok.position]
+        succeeded = cells.success(cell)
+        if succeeded is None and cell not in NOTHING:
+            raise OaruError(f"expected true or false in '{self._ok.name}', but found '{excerpt(cell)}'")
+        return succeeded
+
+    def time(self, row: Cells) -> str | None:
+        return " ".join(row[column.position] for column in self._times).strip().upper() or None
 
     def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
         """Some logs name the action taken from each row, as macq does, and others the one that led to it."""

@@ -20,6 +20,7 @@ class Role(Enum):
     ACTION = "action"
     LAST_ACTION = "last-action"
     ARGUMENT = "argument"
+    OK = "ok"
     EPISODE = "episode"
     END = "end"
     TIME = "time"
