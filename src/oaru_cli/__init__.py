@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from oaru_cli.acting.planning.planner import Planner
     from oaru_cli.acting.planning.steps import PlannedStep
     from oaru_cli.acting.protocol import Simulator, serve
+    from oaru_cli.auditing.auditor import audit
+    from oaru_cli.auditing.breach import Breach
     from oaru_cli.core.action import Action
     from oaru_cli.core.errors import NoPlanError, OaruError, OaruWarning
     from oaru_cli.core.repairs import Repairs
@@ -26,6 +28,8 @@ else:
         "PlannedStep": "acting.planning.steps",
         "Simulator": "acting.protocol",
         "serve": "acting.protocol",
+        "audit": "auditing.auditor",
+        "Breach": "auditing.breach",
         "check": "doubts.checking",
         "Doubt": "doubts.doubt",
         "Action": "core.action",
@@ -50,6 +54,7 @@ else:
 
 __all__ = [
     "Action",
+    "Breach",
     "Doubt",
     "NoPlanError",
     "OaruError",
@@ -62,6 +67,7 @@ __all__ = [
     "Repairs",
     "Simulator",
     "Unification",
+    "audit",
     "check",
     "explore",
     "serve",

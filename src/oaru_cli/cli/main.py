@@ -25,6 +25,7 @@ _MODULES = {
     "learn": "learn",
     "recognize": "recognize",
     "check": "check",
+    "audit": "audit",
     "plan": "plan",
     "eval": "evaluate",
     "explain": "explain",

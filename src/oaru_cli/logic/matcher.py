@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, substitute, terms_of
-from oaru_cli.core.numbers import Expression, Fluent
+from oaru_cli.core.numbers import Expression, Fluent, Number, value_of
 from oaru_cli.core.rounding import agrees
 from oaru_cli.logic.conditions import Condition, Reading, may_have_type
 from oaru_cli.logic.formula import (
@@ -20,6 +21,14 @@ from oaru_cli.logic.formula import (
 )
 from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.states.step import Delta, Scene
+
+
+class Misfit(NamedTuple):
+    """An atom or a fluent that ends a step otherwise than an action would leave it."""
+
+    subject: Atom
+    expected: bool | Number | None  # an atom's truth, or a fluent's value; None for one that cannot be computed
+    cause: Effect | Update | None = None  # None if the action would leave it alone
 
 
 @dataclass
@@ -123,10 +132,15 @@ class Matcher:
                 if (
                     self._fits(binding, before, delta)
                     and (self._rest is None or self._rest.holds(before, binding))
-                    and (self._has_plain_effects or self._effects_agree(binding, before, delta))
-                    and (not self._updates or self._values_agree(binding, before, delta, fluents))
+                    and (self._has_plain_effects or not any(self._wrong_atoms(binding, before, delta)))
+                    and (not self._updates or not any(self._wrong_values(binding, before, delta, fluents)))
                 ):
                     yield binding
+
+    def misfits(self, before: Scene, delta: Delta, binding: Binding) -> list[Misfit]:
+        found = [*self._wrong_atoms(binding, before, delta)]
+        found += self._wrong_values(binding, before, delta, delta.changed_fluents(before))
+        return list({misfit.subject: misfit for misfit in found}.values())
 
     def sure_effects(self, before: Scene, binding: Binding) -> set[Literal]:
         return {
@@ -208,24 +222,29 @@ class Matcher:
             return False
         return all(may_have_type(before, binding[t], kind) for t, kind in self._parameters.items() if t in binding)
 
-    def _effects_agree(self, binding: Binding, before: Scene, delta: Delta) -> bool:
+    def _wrong_atoms(self, binding: Binding, before: Scene, delta: Delta) -> Iterator[Misfit]:
         def may_come_of(causes: list[_Cause], atom: Atom) -> bool:
             return any(cause.may_change(atom, binding, before) for cause in causes)
 
-        added = (substitute(c.target, inner) for c in self._adds for inner in c.sure.solutions(before, binding))
-        deleted = (
-            substitute(c.target, inner)
-            for c in self._deletes
-            for inner in ([binding] if c.is_plain else c.sure_of_true_atoms.solutions(before, binding))
-        )
-        return (
-            all(may_come_of(self._adds, atom) for atom in delta.added)
-            and all(may_come_of(self._deletes, atom) for atom in delta.deleted)
-            and all(delta.possible_after(atom, before) for atom in added)
-            and all(not delta.true_after(atom, before) or may_come_of(self._adds, atom) for atom in deleted)
-        )
+        for atom in delta.added:
+            if not may_come_of(self._adds, atom):
+                yield Misfit(atom, False)
+        for atom in delta.deleted:
+            if not may_come_of(self._deletes, atom):
+                yield Misfit(atom, True)
+        for cause in self._adds:
+            for inner in [binding] if cause.is_plain else cause.sure.solutions(before, binding):
+                atom = substitute(cause.target, inner)
+                if not delta.possible_after(atom, before):
+                    yield Misfit(atom, True, cause.source)
+        for cause in self._deletes:
+            for inner in [binding] if cause.is_plain else cause.sure_of_true_atoms.solutions(before, binding):
+                atom = substitute(cause.target, inner)
+                if delta.true_after(atom, before) and not may_come_of(self._adds, atom):
+                    yield Misfit(atom, False, cause.source)
 
-    def _values_agree(self, binding: Binding, before: Scene, delta: Delta, changed: Sequence[Atom]) -> bool:
+    def _wrong_values(self, binding: Binding, before: Scene, delta: Delta, changed: Sequence[Atom]) -> Iterator[Misfit]:
+        sources: dict[Atom, Update] = {}
         outcomes: dict[Atom, Expression] = {}
         doubtful: set[Atom] = set()  # those with an update that may or may not have happened
         for update, cause in self._updates:
@@ -236,11 +255,14 @@ class Matcher:
             for inner in instances.values():
                 fluent = substitute(update.fluent, inner)
                 outcomes[fluent] = update.applied_to(outcomes.get(fluent, Fluent(fluent)), inner)
+                sources[fluent] = update
             for inner in possible:
                 if tuple(inner[name] for name in update.variables) not in instances:
                     doubtful.add(substitute(update.fluent, inner))
         for fluent, outcome in outcomes.items():
             seen = delta.values.get(fluent, before.values.get(fluent))
             if seen is not None and fluent not in doubtful and not agrees(outcome, seen, before.values, {}):
-                return False
-        return all(fluent in outcomes or fluent in doubtful for fluent in changed)
+                yield Misfit(fluent, value_of(outcome, before.values, {}), sources[fluent])
+        for fluent in changed:
+            if fluent not in outcomes and fluent not in doubtful:
+                yield Misfit(fluent, before.values[fluent])

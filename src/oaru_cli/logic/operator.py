@@ -21,7 +21,7 @@ from oaru_cli.logic.formula import (
     rename_update,
     rename_variables,
 )
-from oaru_cli.logic.matcher import Matcher
+from oaru_cli.logic.matcher import Matcher, Misfit
 from oaru_cli.states.events import Label
 from oaru_cli.states.step import Delta, Scene
 
@@ -118,6 +118,10 @@ class Operator:
         if self.is_strips and (len(delta.added) > len(self.add) or len(delta.deleted) > len(self.delete)):
             return iter(())
         return self._matcher.explanations(before, delta, dict(given or {}), budget)
+
+    def misfits(self, before: Scene, delta: Delta, binding: Binding) -> list[Misfit]:
+        """Where the change differs from what the effects would make, whether or not the precondition holds."""
+        return self._matcher.misfits(before, delta, binding)
 
     def sure_effects(self, before: Scene, binding: Binding) -> set[Literal]:
         """The ground effects whose conditions certainly hold."""

@@ -28,7 +28,7 @@ class Explainer:
         """A function that no action of the domain changes is none of its business."""
         delta = step.delta.with_values_of(self.domain.functions_changed)
         for action in self.domain.actions:
-            if name in (None, action.name) and (move := _move(action, self._scene(step, action), delta)):
+            if name in (None, action.name) and (move := _move(action, self.scene(step, action), delta)):
                 return move
         return None
 
@@ -36,7 +36,7 @@ class Explainer:
         """Each move that accounts for the step, and that the label may mean. Raises OutOfBudgetError."""
         delta = step.delta.with_values_of(self.domain.functions_changed)
         for action, given in self.meanings(label):
-            for binding in action.explanations(self._scene(step, action), delta, given, budget):
+            for binding in action.explanations(self.scene(step, action), delta, given, budget):
                 yield Move(action, tuple(binding[parameter] for parameter in action.parameters))
 
     def meanings(self, label: Label | None) -> list[tuple[Operator, Binding]]:
@@ -81,7 +81,7 @@ class Explainer:
         """The move's positive preconditions, and the effects that it has in this step."""
         operator, binding = move.action, move.binding
         unstated = {EQUALS, *self.domain.vocabulary.derived}
-        effects = operator.sure_effects(self._scene(step, operator), binding)
+        effects = operator.sure_effects(self.scene(step, operator), binding)
         if not operator.is_strips:
             # An effect whose condition is unknown shows in what changed.
             effects.update(Literal(atom) for atom in step.delta.added)
@@ -92,7 +92,7 @@ class Explainer:
             frozenset(atom for atom, positive in effects if not positive),
         )
 
-    def _scene(self, step: Step, action: Operator) -> Scene:
+    def scene(self, step: Step, action: Operator) -> Scene:
         """The step's first state, with derived atoms if the action needs them. Those take unknown atoms as true."""
         if id(action) not in self._deriving:
             return step.before

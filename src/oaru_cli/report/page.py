@@ -42,7 +42,7 @@ def learning_page(
     story, tally = library_story(library, domain), library.tally
     figures = {"actions": len(domain.actions), "observations": tally.observations, "updates": story["updates"]}
     figures |= {"episodes": tally.episodes} | ({"not proven optimal": tally.unproven} if tally.unproven else {})
-    return _page(
+    return whole_page(
         f"What was learned of {story['domain']}" if story["domain"] else "What was learned",
         "" if doubts is None else doubt_section(doubts, is_fully_checked),
         tiles({name: f"{value:,}" for name, value in figures.items()} | (_shares(evaluation) if evaluation else {})),
@@ -61,12 +61,12 @@ def learning_page(
 def doubts_page(name: str | None, actions: int, observations: int, doubts: Sequence[Doubt]) -> str:
     """For a domain that is judged by a log which it was not learned from."""
     figures = tiles({"actions": f"{actions:,}", "observations": f"{observations:,}"})
-    return _page(f"{name or 'A domain'} against a log", doubt_section(doubts, is_fully_checked=True), figures)
+    return whole_page(f"{name or 'A domain'} against a log", doubt_section(doubts, is_fully_checked=True), figures)
 
 
 def comparison_page(evaluation: Evaluation) -> str:
     """For a domain that was learned elsewhere, and so comes without a history."""
-    return _page(
+    return whole_page(
         f"A learned domain against {evaluation.domain}",
         tiles(
             {"actions": str(evaluation.actions), "true actions": str(evaluation.true_actions), **_shares(evaluation)}
@@ -81,7 +81,7 @@ def bench_page(suite: str, run: BenchRun) -> str:
         joined(tag("h2", f"Convergence: {r.name}"), curves(r.update_steps, r.score.observations, r.score.curves))
         for r in run.convergence
     ]
-    return _page(f"Benchmark of {Path(suite).resolve().name}", *map(sheet_section, bench_sheets(run)), *charts)
+    return whole_page(f"Benchmark of {Path(suite).resolve().name}", *map(sheet_section, bench_sheets(run)), *charts)
 
 
 def _shares(evaluation: Evaluation) -> dict[str, str]:
@@ -89,7 +89,7 @@ def _shares(evaluation: Evaluation) -> dict[str, str]:
     return {f"{kind} precision": f"{evaluation.precision:.1%}", f"{kind} recall": f"{evaluation.recall:.1%}"}
 
 
-def _page(title: str, *sections: str) -> str:
+def whole_page(title: str, *sections: str) -> str:
     style = Markup(Path(__file__).with_name("page.css").read_text(encoding="utf-8"))
     head = tag("head", _HEAD, tag("title", f"oaru: {title}"), tag("style", style))
     return f"<!doctype html>\n{tag('html', head, tag('body', tag('main', tag('h1', title), sections)), lang='en')}\n"

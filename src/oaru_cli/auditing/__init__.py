@@ -1,0 +1,1 @@
+"""Holds logs and commands to a domain that is taken for right."""

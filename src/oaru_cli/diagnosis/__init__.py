@@ -1,0 +1,1 @@
+"""Whether a domain allows a step, and why not."""

@@ -1,0 +1,197 @@
+"""The one answer to "does this domain allow this step, and if not, why not?"."""
+
+from collections.abc import Sequence
+
+from oaru_cli.core.atoms import Binding
+from oaru_cli.core.settings import Settings
+from oaru_cli.diagnosis import wording
+from oaru_cli.diagnosis.nearest import ANY_DISTANCE, ActionTests, Distance, nearest_miss
+from oaru_cli.diagnosis.verdict import (
+    FAILED,
+    NOT_ALLOWED,
+    UNEXPLAINED,
+    UNKNOWN_COMMAND,
+    WRONG_OUTCOME,
+    NearMiss,
+    Verdict,
+    Violation,
+)
+from oaru_cli.logic.notation import format_label
+from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import OutOfBudgetError
+from oaru_cli.pddl.explainer import Explainer
+from oaru_cli.pddl.model import Domain
+from oaru_cli.pddl.simulator import Move
+from oaru_cli.states.events import Label
+from oaru_cli.states.step import Delta, Step
+
+Meanings = Sequence[tuple[Operator, Binding]]
+
+_NOTHING_HAPPENED = Verdict()
+# A learner whose search is cut short has other ways to go on. A judge has none, and so searches longer.
+_MATCH_BUDGETS = 100
+
+
+def judging_budget(settings: Settings) -> int:
+    return _MATCH_BUDGETS * settings.match_budget
+
+
+class Judge:
+    """Takes the domain for right. Unknown atoms and missing values count in the step's favour."""
+
+    def __init__(self, domain: Domain, budget: int) -> None:
+        """`budget` bounds the candidates that one search for a move may try."""
+        self.domain, self.explainer, self.budget = domain, Explainer(domain), budget
+        self._tests = {id(action): ActionTests(action) for action in domain.actions}
+        self._all: Meanings = self.explainer.meanings(None)
+        # An action that was learned from steps with no label may be any command.
+        self._unnamed: Meanings = [pair for pair in self._all if not self._is_named(pair[0])]
+
+    def verdict(self, step: Step) -> Verdict:
+        try:
+            return self._verdict(step)
+        except OutOfBudgetError:
+            return Verdict(is_decided=False)
+
+    def delta_of(self, step: Step) -> Delta:
+        """A function that no action of the domain changes is none of its business."""
+        return step.delta.with_values_of(self.domain.functions_changed) if step.delta.values else step.delta
+
+    def sees_change(self, step: Step) -> bool:
+        return _is_change(step, self.delta_of(step))
+
+    def knows(self, label: Label) -> bool:
+        return bool(self.meanings(Label(label.name)))
+
+    def meanings(self, label: Label) -> Meanings:
+        found = self.explainer.meanings(label)
+        return [pair for pair in found if self._is_named(pair[0])] if self._unnamed else found
+
+    def move_for(self, step: Step, meanings: Meanings) -> Move | None:
+        """Raises OutOfBudgetError if there may be one that was not found."""
+        delta, is_cut_short = self.delta_of(step), False
+        for action, given in meanings:
+            try:
+                for binding in action.explanations(self.explainer.scene(step, action), delta, given, self.budget):
+                    return Move(action, tuple([binding[parameter] for parameter in action.parameters]))
+            except OutOfBudgetError:
+                is_cut_short = True
+        if is_cut_short:
+            raise OutOfBudgetError
+        return None
+
+    def allowed(self, step: Step, meanings: Meanings) -> NearMiss | None:
+        """Some ground action that is surely allowed before the step. Raises OutOfBudgetError."""
+        for action, given in meanings:
+            before = self.explainer.scene(step, action)
+            for binding in self._tests[id(action)].sure_bindings(before, given, self.budget):
+                return NearMiss(action, binding, binding, tuple(action.misfits(before, self.delta_of(step), binding)))
+        return None
+
+    def nearest(self, step: Step, meanings: Meanings, within: Distance = ANY_DISTANCE) -> NearMiss | None:
+        best, delta = None, self.delta_of(step)
+        for action, given in meanings:
+            before, tests = self.explainer.scene(step, action), self._tests[id(action)]
+            if found := nearest_miss(tests, given, before, delta, self.budget // _MATCH_BUDGETS, within):
+                best, within = found, found.distance
+        return best
+
+    def _is_named(self, action: Operator) -> bool:
+        """The name of a learned action is made up, and so is no command."""
+        return action.command is not None or action.name not in self.domain.supports
+
+    def _verdict(self, step: Step) -> Verdict:
+        label, has_change = step.label, self.sees_change(step)
+        if label is None:
+            return self._unlabelled(step, self._all) if has_change else _NOTHING_HAPPENED
+        meanings = self.meanings(label)
+        if not meanings:
+            return self._unknown(step, label, has_change)
+        if has_change or step.ok:
+            return self._carried_out(step, label, meanings)
+        return self._idle(step, label, meanings)
+
+    def _unlabelled(self, step: Step, meanings: Meanings) -> Verdict:
+        if move := self.move_for(step, meanings):
+            return Verdict(move)
+        before, delta = step.before, self.delta_of(step)
+        changes = len(delta.added) + len(delta.deleted) + len(delta.changed_fluents(before))
+        miss = self.nearest(step, meanings, (changes, 0))
+        text = f"no action makes {wording.change_text(before, delta)}"
+        if miss is None:
+            return _broken(UNEXPLAINED, f"no action {wording.change_rule(before, delta)}", text)
+        if miss.misfits:
+            outcome = wording.outcome_text(miss.misfits, before, delta)
+            text += f"; the nearest, {wording.call_of(miss)}, {outcome}"
+            return _broken(UNEXPLAINED, wording.outcome_rule(miss), text, miss)
+        violation = self._not_allowed(step, miss)
+        text = f"{wording.call_of(miss)} would make this change, but {violation.text}"
+        return Verdict(violation=violation._replace(kind=UNEXPLAINED, text=text))
+
+    def _unknown(self, step: Step, label: Label, has_change: bool) -> Verdict:
+        if self._unnamed and not self.knows(label):
+            verdict = self._unlabelled(step, self._unnamed) if has_change else _NOTHING_HAPPENED
+            if not verdict.violation or len(self._unnamed) == len(self._all):
+                return verdict
+        # A command that never did anything gave the learner no action, and here it does nothing again.
+        if self.domain.supports and not has_change and not step.ok:
+            return _NOTHING_HAPPENED
+        command = format_label(label) if self.knows(label) else label.name
+        return _broken(
+            UNKNOWN_COMMAND, f"no action has the command {label.name}", f"no action has the command {command}"
+        )
+
+    def _carried_out(self, step: Step, label: Label, meanings: Meanings) -> Verdict:
+        if move := self.move_for(step, meanings):
+            return Verdict(move)
+        miss = self.nearest(step, meanings)
+        if miss is None:
+            raise OutOfBudgetError
+        before, delta, name = step.before, self.delta_of(step), miss.action.name
+        if miss.is_allowed:
+            text = f"{name} {wording.outcome_text(miss.misfits, before, delta)}"
+            return _broken(WRONG_OUTCOME, wording.outcome_rule(miss), text, miss)
+        if miss.misfits and not step.ok and not _shows_effect(miss.action, step, delta):
+            rule = f"{name} changes nothing where it is not allowed"
+            text = f"{rule}, but the step made {wording.change_text(before, delta)}"
+            return _broken(WRONG_OUTCOME, rule, text, miss._replace(misfits=()))
+        return Verdict(violation=self._not_allowed(step, miss))
+
+    def _idle(self, step: Step, label: Label, meanings: Meanings) -> Verdict:
+        """Nothing changed, and the log does not say that the command succeeded."""
+        if step.ok is None:
+            # An action with no effect, such as a read, leaves no other sign of success than its label.
+            if not any(action.effects or action.updates for action, _ in meanings):
+                return self._carried_out(step, label, meanings)
+            if move := self.move_for(step, meanings):
+                return Verdict(move)
+        # A label that gives none of its action's objects does not say what was tried.
+        tried = [(action, given) for action, given in meanings if action.command or given or not action.parameters]
+        miss = self.allowed(step, tried)
+        if miss is None:
+            return _NOTHING_HAPPENED
+        name = miss.action.name
+        promise = f" and should make {wording.promise_text(miss.misfits)}" if miss.misfits else ""
+        text = f"{name} was allowed{promise}, but {'nothing changed' if step.ok is None else 'it failed'}"
+        return _broken(FAILED, f"{name} works where it is allowed", text, miss)
+
+    def _not_allowed(self, step: Step, miss: NearMiss) -> Violation:
+        text = wording.need_text(miss, self.explainer.scene(step, miss.action))
+        condition = wording.unmet_conditions(miss, miss.settled)[0]
+        return Violation(NOT_ALLOWED, wording.need_rule(miss), text, miss, condition)
+
+
+def _broken(kind: str, rule: str, text: str, nearest: NearMiss | None = None) -> Verdict:
+    return Verdict(violation=Violation(kind, rule, text, nearest))
+
+
+def _is_change(step: Step, delta: Delta) -> bool:
+    return bool(delta.added or delta.deleted or (delta.values and delta.changed_fluents(step.before)))
+
+
+def _shows_effect(action: Operator, step: Step, delta: Delta) -> bool:
+    """Whether any change is of a kind that the action makes."""
+    made = {(effect.literal.atom[0], effect.literal.positive) for effect in action.effects}
+    seen = {(atom[0], True) for atom in delta.added} | {(atom[0], False) for atom in delta.deleted}
+    updated = {update.fluent[0] for update in action.updates}
+    return bool(made & seen) or any(fluent[0] in updated for fluent in delta.changed_fluents(step.before))
