@@ -100,8 +100,8 @@ def _corrections(first: _Faulty, second: _Faulty) -> Iterator[Correction]:
     yield needed
     if late and needed:
         yield {**late, **needed}
-    # The first step's effect shows late, on another object than was guessed.
-    missed = {subject[0] for subject in _misfits(first.violation)}
+    # The first step's effect shows late, on an object that the first step alone did not tell.
+    missed = {subject[0] for subject in (*came, *_misfits(first.violation))}
     for subject in sorted(went):
         if subject[0] in missed:
             yield {subject: went[subject]}
