@@ -22,7 +22,7 @@ def refused(tmp_path, domain=DOMAIN, problem=PROBLEM):
         (SAIL, "(moored ?b ?form)", "d.pddl:15: variable '?form'"),
         (SAIL, "(> (fuel ?b) 0)", "d.pddl:15: 'fuel' is neither a number nor a declared function"),
         ("(moored ?b ?to)", "(decrease (fuel ?b) 1)", "d.pddl:16: 'fuel' is neither a number nor a declared function"),
-        ("(moored ?b ?to)", "(probabilistic 0.5 (moored ?b ?to))", "d.pddl:16: probabilistic effects"),
+        ("(moored ?b ?to)", "(oneof (moored ?b ?to) (and))", "d.pddl:16: non-deterministic effects"),
         ("(:action sail", "(:durative-action sail", "d.pddl:13: temporal actions"),
         (":precondition", ":precondtion", "did you mean ':precondition'?"),
         ("?from - quay ?to - quay)\n    :pre", "?from - qay ?to - quay)\n    :pre", "d.pddl:14: type 'qay'"),

@@ -1,6 +1,7 @@
 """A PDDL domain and its problems, behind the simulator protocol."""
 
 import os
+from random import Random
 from typing import Any
 
 from oaru_cli.core.atoms import format_atom, format_atoms
@@ -14,7 +15,10 @@ from oaru_cli.traces.spelling import parse_atom
 
 
 class PddlSimulator:
-    """Each action is a command. A reset starts the problem whose number is the seed, counting round."""
+    """Each action is a command. A reset starts the problem whose number is the seed, counting round.
+
+    The seed also decides how chances go.
+    """
 
     def __init__(self, domain: str | os.PathLike[str], *problems: str | os.PathLike[str]) -> None:
         """A problem may be a folder of them."""
@@ -49,12 +53,13 @@ class PddlSimulator:
             warn(f"'{excerpt(command)}' changed nothing: {error.message}")
             moves = []
         if move := next(filter(self._is_allowed, moves), None):
-            world.take(move)
+            world.take(move, self._dice)
         return {**self._situation(), "done": self._can_end and world.holds(self._goal, {})}
 
     def _start(self, seed: int) -> None:
         problem = self._problems[seed % len(self._problems)]
         self._world, self._goal = Simulator.at_start(self._domain, problem), problem.goal
+        self._dice = Random(f"simulate {seed}")
         # A goal that holds from the start, such as an empty one, would end the episode at its first step.
         self._can_end = not self._world.holds(self._goal, {})
 
@@ -77,8 +82,4 @@ class PddlSimulator:
 
     def _is_allowed(self, move: Move) -> bool:
         world, action = self._world, move.action
-        return (
-            all(map(world.may_have_type, move.args, action.parameters.values()))
-            and world.holds(action.precondition, move.binding)
-            and None not in world.new_values(move).values()
-        )
+        return all(map(world.may_have_type, move.args, action.parameters.values())) and world.allows(move)

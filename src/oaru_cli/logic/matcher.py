@@ -11,12 +11,14 @@ from oaru_cli.core.numbers import Expression, Fluent, Number, value_of
 from oaru_cli.core.rounding import agrees
 from oaru_cli.logic.conditions import Condition, Reading, may_have_type
 from oaru_cli.logic.formula import (
+    TRUE,
     Effect,
     Formula,
     Literal,
     Update,
     Variables,
     all_of,
+    negate,
     required_atoms,
 )
 from oaru_cli.logic.query import OutOfBudgetError, Query
@@ -38,9 +40,10 @@ class _Cause:
     target: Atom
     source: Effect | Update
     parameters: Variables
+    is_by_chance: bool = False
 
     def __post_init__(self) -> None:
-        self.is_plain = self.source.is_plain
+        self.is_plain = self.source.is_plain and not self.is_by_chance
         self._queries: dict[tuple[str, ...], Query] = {}
 
     def bindings_for(self, changed: Atom, binding: Binding, before: Scene, budget: int) -> list[Binding]:
@@ -88,19 +91,29 @@ class _Cause:
 
     @cached_property
     def sure(self) -> Condition:
-        return Condition(self.source.condition, self.source.variables, self._outer, Reading.SURELY)
+        return Condition(self._sure_when, self.source.variables, self._outer, Reading.SURELY)
 
     @cached_property
     def sure_of_true_atoms(self) -> Condition:
         """To delete a false atom does nothing, so the true ones can lead the join."""
-        condition = all_of([Literal(self.target), self.source.condition])
+        condition = all_of([Literal(self.target), self._sure_when])
         return Condition(condition, self.source.variables, self._outer, Reading.SURELY)
+
+    @property
+    def _sure_when(self) -> Formula:
+        return negate(TRUE) if self.is_by_chance else self.source.condition
 
 
 class Matcher:
     def __init__(
-        self, parameters: Variables, conditions: Sequence[Formula], effects: Sequence[Effect], updates: Sequence[Update]
+        self,
+        parameters: Variables,
+        conditions: Sequence[Formula],
+        effects: Sequence[Effect],
+        updates: Sequence[Update],
+        by_chance: Sequence[Effect | Update] = (),
     ) -> None:
+        """Each change of `by_chance` may come about or not, whatever the others do."""
         self._parameters = parameters
         literals = [part for part in conditions if isinstance(part, Literal)]
         self._pre = required_atoms(all_of(literals))
@@ -112,11 +125,17 @@ class Matcher:
         self._adds = [_Cause(e.literal.atom, e, parameters) for e in distinct if e.literal.positive]
         self._deletes = [_Cause(e.literal.atom, e, parameters) for e in distinct if not e.literal.positive]
         self._updates = [(update, _Cause(update.fluent, update, parameters)) for update in updates]
+        for change in dict.fromkeys(by_chance):
+            if isinstance(change, Update):
+                self._updates.append((change, _Cause(change.fluent, change, parameters, True)))
+            else:
+                causes = self._adds if change.literal.positive else self._deletes
+                causes.append(_Cause(change.literal.atom, change, parameters, True))
         self._plain_add = [cause.target for cause in self._adds if cause.is_plain]
         self._plain_delete = [cause.target for cause in self._deletes if cause.is_plain]
         self._add_terms = terms_of(self._plain_add)
         self._has_plain_adds = len(self._plain_add) == len(self._adds)
-        self._has_plain_effects = all(effect.is_plain for effect in effects)
+        self._has_plain_effects = all(effect.is_plain for effect in effects) and not by_chance
         self._queries: dict[tuple[str, ...], Query] = {}
 
     def explanations(self, before: Scene, delta: Delta, given: Binding, budget: int) -> Iterator[Binding]:

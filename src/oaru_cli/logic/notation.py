@@ -1,9 +1,11 @@
 """Conditions and effects as PDDL text."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, format_atom, substitute
 from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number, Values, decimal_places
+from oaru_cli.logic.chance import Chance, ChanceOutcome
 from oaru_cli.logic.formula import (
     Comparison,
     Effect,
@@ -31,7 +33,9 @@ REQUIREMENTS = (
     ":conditional-effects",
     ":numeric-fluents",
     ":action-costs",
+    ":probabilistic-effects",
 )
+_ODDS_DIGITS = 4  # significant ones, of the rarest outcome
 
 # Text, or a list in parentheses that may be broken across lines.
 Tree = str | Sequence["Tree"]
@@ -55,6 +59,17 @@ def format_number(number: Number) -> str:
         return f"(/ {number.numerator} {number.denominator})"
     whole, decimals = divmod(int(abs(number) * 10**places), 10**places)
     return f"{'-' if number < 0 else ''}{whole}" + (f".{decimals:0{places}}" if places else "")
+
+
+def format_odds(chance: Chance) -> list[str]:
+    """A decimal for each outcome. Rounding makes none of them 0, and their sum is 1 only if it was."""
+    odds = [outcome.odds for outcome in chance.all_outcomes]
+    scale = 10**_ODDS_DIGITS
+    while 10 * min(filter(None, odds)) * scale < 10**_ODDS_DIGITS:
+        scale *= 10
+    units = [round(share * scale) for share in odds]
+    units[units.index(max(units))] += scale - sum(units)
+    return [format_number(Fraction(count, scale)) for count in units[: len(chance.outcomes)]]
 
 
 def values_to_json(values: Values) -> dict[str, int | float]:
@@ -122,13 +137,34 @@ class Notation:
                 groups.setdefault(scope, []).append(effect)
         return plain + [self._group(group) for group in groups.values()]
 
+    def chance(self, chance: Chance) -> Tree:
+        self.requirements.add(":probabilistic-effects")
+        draw = [self._draw_keyword(chance)]
+        for odds, outcome in zip(format_odds(chance), chance.outcomes, strict=True):
+            draw += [odds, self.outcome(outcome)]
+        return self._scoped(chance, draw)
+
+    def outcome(self, outcome: ChanceOutcome) -> Tree:
+        parts = [*self.effects(outcome.changes), *map(self.chance, outcome.chances)]
+        return parts[0] if len(parts) == 1 else ["and", *parts]
+
+    def _draw_keyword(self, chance: Chance) -> Tree:
+        return "probabilistic"
+
     def _group(self, effects: Sequence[Effect | Update]) -> Tree:
         self.requirements.add(":conditional-effects")
         first = effects[0]
         tree = self._change(first) if len(effects) == 1 else ["and", *map(self._change, effects)]
-        if conjuncts(first.condition):
-            tree = ["when", self.formula(first.condition), tree]
-        return ["forall", self.variables(first.variables), tree] if first.variables else tree
+        return self._scoped(first, tree)
+
+    def _scoped(self, part: Effect | Update | Chance, tree: Tree) -> Tree:
+        if conjuncts(part.condition):
+            self.requirements.add(":conditional-effects")
+            tree = ["when", self.formula(part.condition), tree]
+        if part.variables:
+            self.requirements.add(":conditional-effects")
+            tree = ["forall", self.variables(part.variables), tree]
+        return tree
 
     def _change(self, effect: Effect | Update) -> Tree:
         if isinstance(effect, Effect):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from oaru_cli.core.atoms import ROOT_TYPE, Atom
 from oaru_cli.core.names import fresh_name, legal_form
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.chance import Chance
 from oaru_cli.logic.formula import (
     Comparison,
     Effect,
@@ -61,25 +62,41 @@ class Tidier:
             old.name,
             rename_variables(self._types, self.names),
             all_of(self._formula(part, self.names) for part in old.conditions),
-            tuple(map(self._effect, old.effects)),
-            tuple(map(self._update, old.updates)),
+            tuple(self._effect(effect, self.names) for effect in old.effects),
+            tuple(self._update(update, self.names) for update in old.updates),
             old.renamed(self.names).command if old.command else None,
+            tuple(self._chance(chance, self.names) for chance in old.chances),
         ).renamed({})
 
     def part(self, part: Part) -> Part:
         if isinstance(part, Effect):
-            return self._effect(part)
-        return self._update(part) if isinstance(part, Update) else self._formula(part, self.names)
+            return self._effect(part, self.names)
+        return self._update(part, self.names) if isinstance(part, Update) else self._formula(part, self.names)
 
-    def _effect(self, effect: Effect) -> Effect:
+    def _chance(self, chance: Chance, outer: Names) -> Chance:
+        types = self._narrowed(chance.variables, chance.condition)
+        names = _with_names_for(types, outer)
+        outcomes = [
+            replace(
+                outcome,
+                effects=tuple(self._effect(effect, names) for effect in outcome.effects),
+                updates=tuple(self._update(update, names) for update in outcome.updates),
+                chances=tuple(self._chance(inner, names) for inner in outcome.chances),
+            )
+            for outcome in chance.outcomes
+        ]
+        condition = self._formula(chance.condition, names)
+        return Chance(tuple(outcomes), rename_variables(types, names), condition, chance.tried)
+
+    def _effect(self, effect: Effect, outer: Names) -> Effect:
         types = self._narrowed(effect.variables, effect.condition, atoms=[effect.literal.atom])
-        names = _with_names_for(types, self.names)
+        names = _with_names_for(types, outer)
         renamed = rename_effect(replace(effect, variables=types), names)
         return replace(renamed, condition=self._formula(effect.condition, names))
 
-    def _update(self, update: Update) -> Update:
+    def _update(self, update: Update, outer: Names) -> Update:
         types = self._narrowed(update.variables, update.condition, fluents=[update.fluent])
-        names = _with_names_for(types, self.names)
+        names = _with_names_for(types, outer)
         renamed = rename_update(replace(update, variables=types), names)
         return replace(renamed, condition=self._formula(update.condition, names))
 

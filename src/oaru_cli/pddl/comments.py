@@ -3,7 +3,10 @@
 import json
 import re
 from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
 
+from oaru_cli.logic.chance import Chance
 from oaru_cli.states.events import Label
 
 _PLAIN = r"[A-Za-z0-9_?.:/+-]+"
@@ -11,6 +14,31 @@ _NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{
 _WORD = f"(?:{_NAME.pattern})"
 _COMMAND = re.compile(rf"[^;]*;+\s*command:\s*({_WORD}|\(\s*{_WORD}(?:\s+{_WORD})*\s*\))\s*", re.IGNORECASE)
 _SUPPORT = re.compile(r"; Seen ([0-9][0-9,]{0,20}) times?\b[^\n]*\s*\(:action\s+([^\s()]+)")
+_TALLY = re.compile(r";\s*seen ([0-9]{1,20}(?: [0-9]{1,20})*) in ([0-9]{1,20}) tr(?:y|ies)\s*$")
+
+
+class OutcomeCounts(NamedTuple):
+    seen: tuple[int, ...]
+    tried: int
+
+
+def counts_comment(chance: Chance) -> str:
+    """`; seen 40 10 in 60 tries`, with a count for each outcome."""
+    seen = " ".join(str(outcome.seen) for outcome in chance.outcomes)
+    return f"; seen {seen} in {chance.tried} {'try' if chance.tried == 1 else 'tries'}"
+
+
+def odds_comment(odds: Fraction) -> str:
+    return f"; odds: {float(odds):.4g}"
+
+
+def read_counts(text: str) -> dict[int, OutcomeCounts]:
+    """By the number of the line, which is the one that opens their `probabilistic`."""
+    counts = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if ";" in line and (found := _TALLY.search(line)):
+            counts[number] = OutcomeCounts(tuple(map(int, found[1].split())), int(found[2]))
+    return counts
 
 
 def command_comment(command: Label, variables: Mapping[str, str]) -> str:

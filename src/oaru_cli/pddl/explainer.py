@@ -74,8 +74,15 @@ class Explainer:
             for binding in action.explanations(simulator, delta):
                 move = Move(action, tuple(binding[parameter] for parameter in action.parameters))
                 # An explanation allows for rounding and for missing values, which a simulator does not.
-                if simulator.allows(move) and (made := simulator.difference(move)).with_values_of(functions) == wanted:
-                    yield made
+                if not simulator.allows(move):
+                    continue
+                if action.chances and not unseen:
+                    # It may have more outcomes than can be listed, and the explanation shows that this is one.
+                    yield wanted
+                else:
+                    yield from (
+                        made for made in simulator.distribution(move) if made.with_values_of(functions) == wanted
+                    )
 
     def grounded(self, move: Move, step: Step) -> Action:
         """The move's positive preconditions, and the effects that it has in this step."""

@@ -39,13 +39,18 @@ class Domain:
         return cls("the learned domain", learned.vocabulary, actions, supports=supports)
 
     @cached_property
+    def has_odds(self) -> bool:
+        return any(action.chances for action in self.actions)
+
+    @cached_property
     def functions_changed(self) -> frozenset[str]:
-        return frozenset(update.fluent[0] for action in self.actions for update in action.updates)
+        return frozenset(update.fluent[0] for action in self.actions for update in action.possible_updates)
 
     @cached_property
     def functions_assigned(self) -> frozenset[str]:
         """Those that an action can give a value where they had none."""
-        return frozenset(u.fluent[0] for action in self.actions for u in action.updates if u.operation == ASSIGN)
+        updates = (update for action in self.actions for update in action.possible_updates)
+        return frozenset(update.fluent[0] for update in updates if update.operation == ASSIGN)
 
     @cached_property
     def functions_in_use(self) -> frozenset[str]:

@@ -7,18 +7,21 @@ Mistakes are caught here, where the user's own names and lines are still known.
 
 import re
 from collections.abc import Collection, Mapping
+from fractions import Fraction
+from typing import NamedTuple
 
 from oaru_cli.core.atoms import EQUALS, Atom
-from oaru_cli.core.errors import counted, suggest
+from oaru_cli.core.errors import counted, suggest, warn
 from oaru_cli.core.numbers import TOTAL_COST
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.sexpr import Node
 from oaru_cli.logic.formula import Comparison, Update
 from oaru_cli.pddl.arithmetic import ArithmeticReader
+from oaru_cli.pddl.comments import OutcomeCounts
+from oaru_cli.pddl.odds import REWARD, read_outcomes
 from oaru_cli.pddl.sections import check_arguments, typed_variables, unsupported
 
 _NOT_CLASSICAL = {
-    "probabilistic": "probabilistic effects",
     "oneof": "non-deterministic effects",
     "unknown": "partly known initial states",
     "preference": "preferences",
@@ -29,9 +32,16 @@ _NUMBER = re.compile(r"-?[0-9.]+")
 Scope = Mapping[str, str]
 
 
+class ChanceText(NamedTuple):
+    outcomes: list[tuple[Fraction, str]]
+    counts: OutcomeCounts
+
+
 def check_atom(node: Node, vocabulary: Vocabulary, objects: Collection[str], scope: Scope) -> Atom:
     """The atom, if its predicate, arity and terms are all declared."""
     head = node.head
+    if head == "probabilistic" and head not in vocabulary.predicates:
+        raise node.error("'probabilistic' can stand only in an action's effect, and not under 'not'")
     if head in _NOT_CLASSICAL and head not in vocabulary.predicates:
         raise unsupported(_NOT_CLASSICAL[head], node)
     if head == "at" and len(node) == 3 and _NUMBER.fullmatch(str(node[1])) and isinstance(node[2], Node):
@@ -61,6 +71,8 @@ class Normalizer:
         self.constants: list[str] = []
         self.comparisons: dict[str, Comparison] = {}  # by the alias that stands in
         self.updates: dict[str, Update] = {}
+        self.chances: dict[str, ChanceText] = {}
+        self.counts: Mapping[int, OutcomeCounts] = {}  # that the file's comments give, by line
 
     def action(self, parameters: Node, precondition: Node | str, effect: Node | str, start: int = 0) -> str:
         declared, scope = self._bind(parameters, {}, start)
@@ -97,7 +109,7 @@ class Normalizer:
         return ArithmeticReader(self._vocabulary, self._objects, {name: self.names[scope[name]] for name in scope})
 
     def _stand_in(self) -> str:
-        alias = f"n{len(self.comparisons) + len(self.updates)}"
+        alias = f"n{len(self.comparisons) + len(self.updates) + len(self.chances)}"
         self.arities[alias] = 0
         return alias
 
@@ -129,7 +141,7 @@ class Normalizer:
 
     def _effects(self, node: Node, scope: Scope, variables: list[str], conditions: list[str]) -> list[str]:
         """Flat effects, each at most one `forall` around one `when` around one literal."""
-        if not node or (_is_cost(node) and not self._keeps_costs):
+        if not node or (_is_cost(node) and not self._keeps_costs) or self._is_reward(node):
             return []
         if self._is_keyword(node, "and"):
             return [flat for part in _operands(node) for flat in self._effects(part, scope, variables, conditions)]
@@ -140,9 +152,27 @@ class Normalizer:
         if self._is_keyword(node, "when"):
             condition, body = _operands(node, 2)
             return self._effects(body, scope, variables, [*conditions, self._condition(condition, scope)])
-        text = self._change(node, scope)
+        text = self._chance(node, scope) if self._is_keyword(node, "probabilistic") else self._change(node, scope)
         text = f"(when (and {' '.join(conditions)}) {text})" if conditions else text
         return [f"(forall ({' '.join(variables)}) {text})" if variables else text]
+
+    def _chance(self, node: Node, scope: Scope) -> str:
+        """An atom stands in for it, and each outcome is the effect of an action of its own."""
+        head = f"(:action a :parameters ({' '.join(scope.values())}) :precondition (and)"
+        outcomes = []
+        for odds, effect in read_outcomes(node):
+            outcomes.append((odds, f"{head} :effect (and {' '.join(self._effects(effect, scope, [], []))}))"))
+        counts = self.counts.get(node.place.line)
+        if counts and (len(counts.seen) != len(outcomes) or sum(counts.seen) > counts.tried):
+            warn("the counts in this comment are ignored, as they do not fit the outcomes", node.place)
+            counts = None
+        self.chances[alias := self._stand_in()] = ChanceText(outcomes, counts or OutcomeCounts((0,) * len(outcomes), 0))
+        return f"({alias})"
+
+    def _is_reward(self, node: Node) -> bool:
+        """PPDDL's reward needs no declaration, and is no part of a state."""
+        is_change = node.head in ("increase", "decrease") and len(node) == 3
+        return is_change and node[1] in (REWARD, [REWARD]) and REWARD not in self._vocabulary.functions
 
     def _change(self, node: Node, scope: Scope) -> str:
         is_negative = self._is_keyword(node, "not")

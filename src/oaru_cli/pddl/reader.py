@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -18,9 +18,10 @@ from oaru_cli.files.text import open_text, read_text
 from oaru_cli.logic.formula import TRUE, Formula, fluents_read
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.arithmetic import ArithmeticReader
-from oaru_cli.pddl.comments import read_commands, read_supports
+from oaru_cli.pddl.comments import OutcomeCounts, read_commands, read_counts, read_supports
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
+from oaru_cli.pddl.odds import REWARD
 from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
 from oaru_cli.pddl.signature import declarations, domain_named
 
@@ -43,10 +44,11 @@ def parse_domain(text: str, source: str) -> Domain:
     named = {name for found in _ACTION_LITERALS.findall(text) for name in found.lower().split()}
     ignored = frozenset(named & vocabulary.predicates.keys())
     nodes = definition.all(":action")
-    actions = [_action(node, vocabulary, ignored) for node in nodes]
+    counts = read_counts(text)
+    actions = [_action(node, vocabulary, ignored, counts) for node in nodes]
     if any((TOTAL_COST,) in fluents_read(part) for action in actions if action.is_numeric for part in action.parts):
         # A cost that an action reads is a fluent like any other.
-        actions = [_action(node, vocabulary, ignored, keeps_costs=True) for node in nodes]
+        actions = [_action(node, vocabulary, ignored, counts, keeps_costs=True) for node in nodes]
     axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
     return Domain(source, vocabulary, _with_commands(actions, nodes, text), axioms, ignored, read_supports(text))
 
@@ -113,7 +115,13 @@ def _empty(like: Node) -> Node:
     return node
 
 
-def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str], keeps_costs: bool = False) -> Operator:
+def _action(
+    node: Node,
+    vocabulary: Vocabulary,
+    ignored: Collection[str],
+    counts: Mapping[int, OutcomeCounts],
+    keeps_costs: bool = False,
+) -> Operator:
     if len(node) < 2 or isinstance(node[1], Node) or node[1].startswith(":"):
         raise node.error("expected the action's name after ':action'")
     fields: dict[str, Node] = dict.fromkeys(_ACTION_KEYS, _empty(node))
@@ -125,6 +133,7 @@ def _action(node: Node, vocabulary: Vocabulary, ignored: Collection[str], keeps_
             raise node.error(f"action '{node[1]}' has an unknown part '{key}'; {suggest(key, _ACTION_KEYS)}")
         fields[key] = node.child(next(items, "nothing"), f"a list in parentheses after {key}")
     normalizer = Normalizer(vocabulary, vocabulary.constants, ignored, keeps_costs)
+    normalizer.counts = counts
     text = normalizer.action(fields[":parameters"], fields[":precondition"], fields[":effect"])
     return _parser().parse(node[1], text, normalizer, node.place)
 
@@ -168,7 +177,7 @@ def problem_from(definition: Definition, source: str, domain: Domain) -> Problem
 
 def _values(equations: Sequence[Node], domain: Domain, names: Collection[str]) -> dict[Atom, Number]:
     reader = ArithmeticReader(domain.vocabulary, names, {})
-    unused = {TOTAL_COST, "total-time"} - domain.functions_in_use
+    unused = {TOTAL_COST, REWARD, "total-time"} - domain.functions_in_use
     values: dict[Atom, Number] = {}
     for node in equations:
         target = node[1] if len(node) > 1 else ""

@@ -6,7 +6,7 @@ from itertools import islice
 from random import Random
 
 from oaru_cli.core.atoms import format_atom, substitute, variables_in
-from oaru_cli.core.errors import OaruError, counted, suggest
+from oaru_cli.core.errors import OaruError, counted, suggest, warn
 from oaru_cli.logic.formula import Part, fluents_of
 from oaru_cli.logic.notation import format_number, format_part
 from oaru_cli.logic.operator import Operator
@@ -22,8 +22,14 @@ _LISTING_BUDGET = 50_000
 _MOST_OBJECTS_FOR_LISTING = 100
 
 
-def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Move, Difference]]:
-    """Apply each step, or raise an error that names the step and why it cannot be taken."""
+def replay(
+    simulator: Simulator, plan: Sequence[PlanStep], dice: Random | None = None
+) -> Iterator[tuple[Move, Difference]]:
+    """Apply each step, or raise an error that names the step and why it cannot be taken.
+
+    After a step with odds, one that no longer applies is bad luck, and only ends the plan.
+    """
+    has_drawn = False
     actions: dict[str, list[Operator]] = {}
     for action in simulator.domain.actions:
         actions.setdefault(action.name, []).append(action)
@@ -32,12 +38,18 @@ def replay(simulator: Simulator, plan: Sequence[PlanStep]) -> Iterator[tuple[Mov
         for action in actions.get(step.name, []):
             move = Move(action, step.args)
             if (fault := _fault(simulator, move)) is None:
-                yield simulator.take(move)
+                has_drawn = has_drawn or bool(action.chances)
+                yield simulator.take(move, dice)
                 break
             faults.append(fault)
         else:
             cause = faults[0] if faults else f"the domain has no such action; {suggest(step.name, actions)}"
-            raise OaruError(f"step {number}, {format_atom((step.name, *step.args))}: {cause}", step.place)
+            message = f"step {number}, {format_atom((step.name, *step.args))}: {cause}"
+            is_well_formed = any(not _misnaming(simulator, Move(it, step.args)) for it in actions.get(step.name, []))
+            if not (has_drawn and is_well_formed):
+                raise OaruError(message, step.place)
+            warn(f"{message}; chance may have gone against the plan, so it ends here", step.place)
+            return
 
 
 def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Move, Difference]]:
@@ -50,7 +62,7 @@ def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Mov
             if not moves:
                 return
             move = random.choice(moves)
-        yield simulator.take(move)
+        yield simulator.take(move, random)
 
 
 def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[Move]:
@@ -65,7 +77,7 @@ def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[
     return moves
 
 
-def _fault(simulator: Simulator, move: Move) -> str | None:
+def _misnaming(simulator: Simulator, move: Move) -> str | None:
     action = move.action
     if len(move.args) != len(action.parameters):
         return f"'{action.name}' takes {counted(len(action.parameters), 'argument')}, not {len(move.args)}"
@@ -74,12 +86,21 @@ def _fault(simulator: Simulator, move: Move) -> str | None:
             return f"the problem has no object '{name}'; {suggest(name, simulator.objects)}"
         if not simulator.domain.vocabulary.is_a(simulator.objects[name], kind):
             return f"'{name}' has type {simulator.objects[name]}, where the action needs {kind}"
+    return None
+
+
+def _fault(simulator: Simulator, move: Move) -> str | None:
+    action = move.action
+    if misnaming := _misnaming(simulator, move):
+        return misnaming
     failed = simulator.failed_conjunct(action.precondition, move.binding)
     if failed is not None:
         return f"precondition {format_part(failed, move.binding)} does not hold{_values_in(failed, move, simulator)}"
     for update in action.updates:
         if any(value is None and fluent[0] == update.fluent[0] for fluent, value in simulator.new_values(move).items()):
             return f"{format_part(update, move.binding)} gives no value{_values_in(update, move, simulator)}"
+    if action.chances and not simulator.allows(move):
+        return "one of its outcomes needs a value that is undefined"
     return None
 
 

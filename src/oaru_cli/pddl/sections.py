@@ -13,7 +13,7 @@ from oaru_cli.files.sexpr import Node, parse_sexpr
 _DASHES = "-\u2013\u2014\u2212"
 _SECTIONS = {
     "domain": {":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"},
-    "problem": {":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"},
+    "problem": {":domain", ":requirements", ":objects", ":init", ":goal", ":goal-reward", ":metric", ":length"},
 }
 _UNSUPPORTED = {
     ":durative-action": "temporal actions",
@@ -24,7 +24,6 @@ _UNSUPPORTED = {
     ":method": "hierarchical tasks",
     ":htn": "hierarchical tasks",
     ":axiom": "PDDL 1.2 axioms",
-    ":goal-reward": "probabilistic planning",
 }
 
 
@@ -39,7 +38,9 @@ class Definition:
 
 
 def unsupported(feature: str, node: Node) -> OaruError:
-    return node.error(f"{feature} ({node.head}) cannot be used here: oaru reads classical and numeric PDDL only")
+    return node.error(
+        f"{feature} ({node.head}) cannot be used here: oaru reads classical, numeric and probabilistic PDDL only"
+    )
 
 
 def read_definition(text: str, source: str, kind: str) -> Definition:

@@ -1,20 +1,24 @@
-"""Executes the actions of a classical or numeric PDDL task."""
+"""Executes the actions of a classical, numeric or probabilistic PDDL task."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Set as AbstractSet
 from random import Random
 from typing import NamedTuple
 
-from oaru_cli.core.atoms import ROOT_TYPE, Atom, substitute, type_atom
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, Binding, is_variable, substitute, type_atom
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.numbers import Expression, Fluent, Number, Values, simplest, value_of
 from oaru_cli.core.vocabulary import alternatives
+from oaru_cli.logic.chance import Chance
 from oaru_cli.logic.conditions import Condition, Reading
-from oaru_cli.logic.formula import Formula, Junction, Quantified, Variables, conjuncts, literals
+from oaru_cli.logic.formula import Effect, Formula, Junction, Quantified, Update, Variables, conjuncts, literals
+from oaru_cli.logic.lottery import MOST_OUTCOMES, GroundEffects, Lottery
 from oaru_cli.logic.operator import Operator
-from oaru_cli.logic.query import Query
+from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.states.events import NO_VALUES
 from oaru_cli.states.facts import Facts
+from oaru_cli.states.step import Delta
 
 
 class Move(NamedTuple):
@@ -72,7 +76,7 @@ class Simulator:
             self, given, budget, shuffle
         ):
             move = Move(action, tuple([binding[parameter] for parameter in action.parameters]))
-            if not action.updates or None not in self.new_values(move).values():
+            if not action.possible_updates or self._has_values(move):
                 yield move
 
     def precondition_query(self, action: Operator) -> Query:
@@ -81,7 +85,7 @@ class Simulator:
 
     def allows(self, move: Move) -> bool:
         """The arguments are taken to be of the right types."""
-        return self.holds(move.action.precondition, move.binding) and None not in self.new_values(move).values()
+        return self.holds(move.action.precondition, move.binding) and self._has_values(move)
 
     def holds(self, formula: Formula, binding: Mapping[str, str]) -> bool:
         return self._condition(formula, {}, binding).holds(self, binding)
@@ -92,7 +96,7 @@ class Simulator:
         return next(part for part in conjuncts(formula) if not self.holds(part, binding))
 
     def effects(self, move: Move) -> tuple[set[Atom], set[Atom]]:
-        """The atoms that the move adds and deletes, with every condition read in the present state."""
+        """The atoms that the move surely adds and deletes, with every condition read in the present state."""
         binding = move.binding
         added: set[Atom] = set()
         deleted: set[Atom] = set()
@@ -120,14 +124,39 @@ class Simulator:
                 outcomes[fluent] = update.applied_to(outcomes.get(fluent, Fluent(fluent)), inner)
         return {fluent: value_of(outcome, self.values, {}) for fluent, outcome in outcomes.items()}
 
-    def difference(self, move: Move) -> Difference:
-        added, deleted = self.effects(move)
-        updated = self.new_values(move).items() if move.action.updates else ()
-        values = [(f, simplest(new)) for f, new in updated if new is not None and new != self.values.get(f)]
-        return Difference(frozenset(added - self.state), frozenset((deleted - added) & self.state), frozenset(values))
+    def lottery(self, move: Move) -> Lottery:
+        action = move.action
+        try:
+            return Lottery((*action.effects, *action.updates), action.chances, move.binding, self._instances)
+        except OutOfBudgetError:
+            message = f"one outcome of '{action.name}' holds chances that can go in more than {MOST_OUTCOMES:,} ways"
+            raise OaruError(f"{message}, which is the limit", Place(self.domain.source)) from None
 
-    def take(self, move: Move) -> tuple[Move, Difference]:
-        difference = self.difference(move)
+    def distribution(self, move: Move) -> dict[Difference, float]:
+        """Of the next states. Raises OutOfBudgetError if they are too many to list."""
+        if not move.action.chances:
+            return {self.difference(move): 1}
+        found: dict[Difference, float] = {}
+        for effects, odds in self.lottery(move).outcomes().items():
+            difference = self._made_by(effects)
+            found[difference] = found.get(difference, 0) + odds
+        return found
+
+    def odds_of(self, move: Move, difference: Difference) -> float:
+        """That the move makes this difference, however many others it may make."""
+        delta = Delta(difference.added, difference.deleted, values=dict(difference.values))
+        return self.lottery(move).odds_of(self, delta)
+
+    def difference(self, move: Move, dice: Random | None = None) -> Difference:
+        """The dice decide each chance. Without them it has its likeliest outcome."""
+        if move.action.chances:
+            lottery = self.lottery(move)
+            return self._made_by(lottery.sample(dice) if dice else lottery.likeliest())
+        added, deleted = self.effects(move)
+        return self._difference(added, deleted, self.new_values(move).items() if move.action.updates else ())
+
+    def take(self, move: Move, dice: Random | None = None) -> tuple[Move, Difference]:
+        difference = self.difference(move, dice)
         self.apply(difference)
         return move, difference
 
@@ -150,6 +179,30 @@ class Simulator:
 
     def all_objects(self) -> Iterator[str]:
         return iter(sorted(self.objects))
+
+    def _made_by(self, effects: GroundEffects) -> Difference:
+        updated = [(fluent, value_of(new, self.values, {})) for fluent, new in effects.new_values().items()]
+        return self._difference(effects.added, effects.deleted, updated)
+
+    def _difference(
+        self, added: AbstractSet[Atom], deleted: AbstractSet[Atom], updated: Iterable[tuple[Atom, Number | None]]
+    ) -> Difference:
+        values = [(f, simplest(new)) for f, new in updated if new is not None and new != self.values.get(f)]
+        return Difference(frozenset(added - self.state), frozenset((deleted - added) & self.state), frozenset(values))
+
+    def _has_values(self, move: Move) -> bool:
+        """An update that gives no value rules the move out, even if it would come about only by chance."""
+        expressions: list[Expression] = []
+        if len(move.action.possible_updates) > len(move.action.updates):
+            for draw in self.lottery(move).draws:
+                expressions += [new for ticket in draw.tickets for new in ticket.effects.new_values().values()]
+        return None not in (*self.new_values(move).values(), *(value_of(new, self.values, {}) for new in expressions))
+
+    def _instances(self, part: Effect | Update | Chance, outer: Binding) -> list[tuple[Binding, bool]]:
+        given = {name: value for name, value in outer.items() if is_variable(name) and name not in part.variables}
+        solutions = self._condition(part.condition, part.variables, given).solutions(self, given)
+        distinct = {tuple(inner[name] for name in part.variables): inner for inner in solutions}
+        return [(distinct[names], True) for names in sorted(distinct)]
 
     def _condition(self, formula: Formula, variables: Variables, given: Mapping[str, str]) -> Condition:
         key = (id(formula), id(variables) if variables else 0, hash(tuple(given)))

@@ -9,6 +9,7 @@ from tarski.io import FstripsReader
 from tarski.syntax import CompoundFormula, Connective, QuantifiedFormula, Quantifier, Tautology
 
 from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.logic.chance import Chance, ChanceOutcome
 from oaru_cli.logic.formula import TRUE, Effect, Formula, Junction, Literal, Quantified, Update, disjuncts, negate
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.normalize import Normalizer
@@ -35,7 +36,7 @@ class ActionParser:
                 raise OaruError(f"'{name}' could not be parsed: {error}", place) from None
             self._parsed[text] = self._reader.problem.actions.pop("a")
         action = self._parsed[text]
-        effects = [effect for parsed in action.effects for effect in _effects(parsed, [], aliases)]
+        effects = [effect for parsed in action.effects for effect in self._effects(name, parsed, [], aliases, place)]
         precondition = _formula(action.precondition, aliases)
         return Operator(
             name,
@@ -43,7 +44,26 @@ class ActionParser:
             precondition,
             tuple(effect for effect in effects if isinstance(effect, Effect)),
             tuple(update for update in effects if isinstance(update, Update)),
+            chances=tuple(chance for chance in effects if isinstance(chance, Chance)),
         )
+
+    def _effects(
+        self, name: str, parsed: Any, variables: list[Any], aliases: Normalizer, place: Place
+    ) -> list[Effect | Update | Chance]:
+        if isinstance(parsed, UniversalEffect):
+            nested = (self._effects(name, inner, parsed.variables, aliases, place) for inner in parsed.effects)
+            return [effect for effects in nested for effect in effects]
+        scope, condition = _variables(variables, aliases), _formula(parsed.condition, aliases)
+        if update := aliases.updates.get(parsed.atom.predicate.symbol):
+            return [replace(update, variables=scope, condition=condition)]
+        if chance := aliases.chances.get(parsed.atom.predicate.symbol):
+            outcomes = []
+            for (odds, text), seen in zip(chance.outcomes, chance.counts.seen, strict=True):
+                does = self.parse(name, text, aliases, place)
+                if odds:
+                    outcomes.append(ChanceOutcome(odds, does.effects, does.updates, does.chances, seen))
+            return [Chance(tuple(outcomes), scope, condition, chance.counts.tried)] if outcomes else []
+        return [Effect(_literal(parsed.atom, isinstance(parsed, AddEffect), aliases), scope, condition)]
 
 
 def _variables(variables: Any, aliases: Normalizer) -> dict[str, str]:
@@ -70,12 +90,3 @@ def _formula(parsed: Any, aliases: Normalizer) -> Formula:
         variables = _variables(parsed.variables, aliases)
         return Quantified(parsed.quantifier == Quantifier.Forall, variables, _formula(parsed.formula, aliases))
     return aliases.comparisons.get(parsed.predicate.symbol) or _literal(parsed, True, aliases)
-
-
-def _effects(parsed: Any, variables: list[Any], aliases: Normalizer) -> list[Effect | Update]:
-    if isinstance(parsed, UniversalEffect):
-        return [effect for inner in parsed.effects for effect in _effects(inner, parsed.variables, aliases)]
-    scope, condition = _variables(variables, aliases), _formula(parsed.condition, aliases)
-    if update := aliases.updates.get(parsed.atom.predicate.symbol):
-        return [replace(update, variables=scope, condition=condition)]
-    return [Effect(_literal(parsed.atom, isinstance(parsed, AddEffect), aliases), scope, condition)]

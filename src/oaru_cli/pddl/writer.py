@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
@@ -10,20 +11,40 @@ from oaru_cli.core.errors import listing, warn
 from oaru_cli.core.names import fresh_name, is_legal, legal_form, legal_names
 from oaru_cli.core.numbers import TOTAL_COST
 from oaru_cli.core.vocabulary import Vocabulary
+from oaru_cli.logic.chance import Chance
+from oaru_cli.logic.determinizing import variants
 from oaru_cli.logic.formula import Formula, Literal, Variables
 from oaru_cli.logic.learned import LearnedAction, LearnedDomain
 from oaru_cli.logic.notation import REQUIREMENTS, Notation, Tree, flat
 from oaru_cli.logic.tidying import parameter_names
-from oaru_cli.pddl.comments import command_comment
+from oaru_cli.pddl.comments import command_comment, counts_comment, odds_comment
+from oaru_cli.states.events import Label
 
 UNNAMED = "learned"
 
 _WIDTH = 100
+_DRAW = "probabilistic"
 _VARIABLE = re.compile(r"\?[a-z][a-z0-9_-]*")
 
 
-def write_domain(domain: LearnedDomain) -> str:
-    return _Writer(domain).text()
+def write_domain(domain: LearnedDomain, ppddl: bool = False) -> str:
+    """Without `ppddl`, an action with odds is written once for each outcome."""
+    return _Writer(domain if ppddl else _without_odds(domain)).text()
+
+
+def _without_odds(domain: LearnedDomain) -> LearnedDomain:
+    taken = {action.operator.name for action in domain.actions if not action.operator.chances}
+    actions = []
+    for action in domain.actions:
+        if not action.operator.chances:
+            actions.append(action)
+            continue
+        command = action.operator.command or Label(action.operator.name, tuple(action.operator.parameters))
+        for operator, odds in variants(action.operator):
+            if operator.effects or operator.updates:
+                named = replace(operator, name=fresh_name(operator.name, taken), command=command)
+                actions.append(replace(action, operator=named, odds=odds))
+    return replace(domain, actions=tuple(actions))
 
 
 class _Writer(Notation):
@@ -66,6 +87,9 @@ class _Writer(Notation):
     def variables(self, variables: Variables) -> str:
         return f"({self._typed({self._term(name): kind for name, kind in variables.items()})})"
 
+    def _draw_keyword(self, chance: Chance) -> Tree:
+        return f"{_DRAW} {counts_comment(chance)}" if chance.tried else _DRAW
+
     def _term(self, term: str) -> str:
         if not is_variable(term):
             return self._constants[term]
@@ -85,7 +109,11 @@ class _Writer(Notation):
 
     def _requirements(self) -> str:
         needs = {":strips": True, ":typing": bool(self._vocabulary.types), ":action-costs": self._has_costs}
-        return " ".join(name for name in REQUIREMENTS if needs.get(name) or name in self.requirements)
+        names = [name for name in REQUIREMENTS if needs.get(name) or name in self.requirements]
+        if ":probabilistic-effects" in names:
+            # PPDDL 1.0 is older than these two names.
+            names = [":fluents" if name in (":numeric-fluents", ":action-costs") else name for name in names]
+        return " ".join(dict.fromkeys(names))
 
     def _type_lines(self) -> list[str]:
         """Parents come before their children, as some parsers demand."""
@@ -121,6 +149,7 @@ class _Writer(Notation):
         effects: list[Tree] = [f"; uncertain: {text}" for text in self._changes(action.maybe_add, action.maybe_delete)]
         effects += self._changes(operator.add, operator.delete)
         effects += self.effects([*(effect for effect in operator.effects if not effect.is_plain), *operator.updates])
+        effects += map(self.chance, operator.chances)
         if self._has_costs and all(update.fluent != (TOTAL_COST,) for update in operator.updates):
             effects.append(f"(increase ({TOTAL_COST}) 1)")
         return [
@@ -128,6 +157,7 @@ class _Writer(Notation):
             f"  (:action {self._actions[operator.name]}",
             f"    :parameters {parameters}",
             *([f"    {command_comment(operator.command, self._variables)}"] if operator.command else []),
+            *([] if action.odds is None else [f"    {odds_comment(action.odds)}"]),
             *_conjunction(":precondition", self._sorted(operator.conditions)),
             *_close(_conjunction(":effect", effects)),
         ]
@@ -139,8 +169,14 @@ class _Writer(Notation):
 def _laid_out(tree: Tree, indent: str) -> list[str]:
     """On one line if it fits, and else with each part on a line of its own."""
     line = indent + flat(tree)
-    if isinstance(tree, str) or len(line) <= _WIDTH:
+    if isinstance(tree, str) or (len(line) <= _WIDTH and ";" not in line):
         return [line]
+    if flat(tree[0]).startswith(_DRAW):
+        lines = [f"{indent}({flat(tree[0])}"]
+        for odds, outcome in zip(map(flat, tree[1::2]), tree[2::2], strict=True):
+            first, *rest = _laid_out(outcome, indent + " " * (len(odds) + 3))
+            lines += [f"{indent}  {odds} {first.lstrip()}", *rest]
+        return _close(lines)
     kept = 2 if tree[0] in ("forall", "exists", "when") and len(indent + flat(tree[:2])) <= _WIDTH else 1
     parts = (line for part in tree[kept:] for line in _laid_out(part, indent + "  "))
     return _close([indent + flat(tree[:kept])[:-1], *parts])

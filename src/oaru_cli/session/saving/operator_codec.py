@@ -5,6 +5,7 @@ from typing import Any
 
 from oaru_cli.core.atoms import format_atom, split_atom
 from oaru_cli.core.numbers import Arithmetic, Expression, Fluent
+from oaru_cli.logic.chance import Chance, ChanceOutcome, split_changes
 from oaru_cli.logic.formula import (
     ASSIGN,
     DECREASE,
@@ -23,12 +24,15 @@ from oaru_cli.states.events import Label
 
 
 def operator_to_json(operator: Operator) -> dict[str, Any]:
-    return {
+    data: dict[str, Any] = {
         "label": operator.command,
         "parameters": list(operator.parameters.items()),
         "pre": list(map(part_to_json, operator.conditions)),
         "effects": [*map(part_to_json, operator.effects), *map(part_to_json, operator.updates)],
     }
+    if operator.chances:
+        data["chances"] = list(map(_chance_to_json, operator.chances))
+    return data
 
 
 def operator_from_json(data: dict[str, Any]) -> Operator:
@@ -40,7 +44,31 @@ def operator_from_json(data: dict[str, Any]) -> Operator:
         tuple(part for part in parts if isinstance(part, Effect)),
         tuple(part for part in parts if isinstance(part, Update)),
         label and Label(label[0], None if label[1] is None else tuple(label[1])),
+        tuple(map(_chance_from_json, data.get("chances", ()))),
     )
+
+
+def _chance_to_json(chance: Chance) -> dict[str, Any]:
+    outcomes = [
+        {
+            "odds": str(outcome.odds),
+            "seen": outcome.seen,
+            "effects": list(map(part_to_json, outcome.changes)),
+            "chances": list(map(_chance_to_json, outcome.chances)),
+        }
+        for outcome in chance.outcomes
+    ]
+    scope = {"variables": list(chance.variables.items()), "when": part_to_json(chance.condition)}
+    return {**scope, "tried": chance.tried, "outcomes": outcomes}
+
+
+def _chance_from_json(data: dict[str, Any]) -> Chance:
+    outcomes = []
+    for outcome in data["outcomes"]:
+        effects, updates = split_changes(map(part_from_json, outcome["effects"]))
+        chances = tuple(map(_chance_from_json, outcome["chances"]))
+        outcomes.append(ChanceOutcome(Fraction(outcome["odds"]), effects, updates, chances, int(outcome["seen"])))
+    return Chance(tuple(outcomes), dict(data["variables"]), part_from_json(data["when"]), int(data["tried"]))
 
 
 def part_to_json(part: Part) -> Any:
