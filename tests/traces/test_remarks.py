@@ -5,15 +5,8 @@ import pytest
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.states.events import Episode, Label, Occurrence
 from oaru_cli.states.timeline import Timeline
-from oaru_cli.traces.decoder import Decoder
-from oaru_cli.traces.reader import read_logs
-from tests.helpers import lines, refusal, write
-
-
-def events_of(folder, text, **roles):
-    decoder = Decoder(Vocabulary(), {})
-    decoder.column_roles = roles
-    return list(read_logs([str(write(folder, "log", text))], decoder))
+from tests.helpers import lines, refusal
+from tests.traces.reading import events_of
 
 
 def remarks_of(events):
@@ -63,6 +56,7 @@ def test_actions_with_no_state_are_occurrences(tmp_path):
         ([{"state": [], "actions": [], "action": "go"}], ":1: the record has both"),
         ([{"state": []}, {"action": "go"}], ":2: this record has an action and no state"),
         ([{"action": " "}], ":1: the record has neither"),
+        ([{"state": [], "action": ["(go a)", "(go b)"]}], ":1: 'action' takes one label"),
         ([{"ok": True}], ":1: expected 'state'"),
     ],
 )

@@ -11,9 +11,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from oaru_cli.core.errors import OaruError, Place, cause_of, warn
+from oaru_cli.files.kinds import BinaryKind, binary_kind
 from oaru_cli.files.unpacking import unpacked
 
 if TYPE_CHECKING:
@@ -23,8 +24,10 @@ STDIN = "-"
 MAX_LINE = 64 * 2**20
 MAX_DOCUMENT = 256 * 2**20
 _CHUNK = 2**16
+_HEAD = 512
 
 _RESIDUE = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a]")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?:iso-8859|windows)-[0-9]+)""", re.IGNORECASE)
 _BOM = "\ufeff"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -41,8 +44,9 @@ class LongLineError(OaruError):
 class TextFile:
     """Lines with plain newlines and no byte-order marks, read no further ahead than is asked."""
 
-    def __init__(self, name: str, stream: io.TextIOWrapper, is_stream: bool) -> None:
+    def __init__(self, name: str, stream: io.TextIOWrapper, is_stream: bool, kind: BinaryKind | None = None) -> None:
         self.name = name
+        self.binary_kind = kind  # if it has one, only `seekable_bytes` can read it
         self.is_stream = is_stream  # so its end may be long in coming
         self.comments: deque[tuple[int, str]] = deque(maxlen=5)  # the last that `first_text` passed over, by line
         self.line = 0  # the line of the last piece read
@@ -68,6 +72,33 @@ class TextFile:
                 raise LongLineError(f"the line is longer than the limit of {MAX_LINE >> 20} MB", self.place)
         return text
 
+    def block(self, least: int) -> str:
+        """Text in bulk, for a parser that counts its own lines. Empty at the end of the file."""
+        return self._put_back.pop() if self._put_back else self._read(least, whole_lines=True)
+
+    @contextmanager
+    def seekable_bytes(self) -> Iterator[IO[bytes]]:
+        """The content as a file with a name. What comes through a pipe or is packed is copied to one."""
+        content = cast(IO[bytes], self._stream.buffer)
+        if content.seekable():
+            yield content
+            return
+        import shutil
+        import tempfile
+
+        with tempfile.NamedTemporaryFile(prefix="oaru-") as copy:
+            try:
+                shutil.copyfileobj(content, copy)
+                copy.seek(0)
+            except (OSError, EOFError, zlib.error) as error:
+                raise _unreadable(error, Place(self.name)) from None
+            yield copy
+
+    def not_text(self) -> OaruError:
+        assert self.binary_kind is not None
+        name, advice = self.binary_kind
+        return OaruError(f"expected text, but this is {name}; {advice}", Place(self.name))
+
     def skip_line(self) -> None:
         while not self._at_line_start and self.piece():
             pass
@@ -81,8 +112,8 @@ class TextFile:
         """
         pieces: list[str] = []
         line_before = self.line
-        # An opening parenthesis tells nothing until the word after it has come.
-        while not "".join(pieces).strip("( \t\n") and len(pieces) < 100 and (text := self.piece(2**16)):
+        # An opening parenthesis or brace tells nothing until the word after it has come.
+        while not "".join(pieces).strip("({ \t\n") and len(pieces) < 100 and (text := self.piece(2**16)):
             is_row = are_rows and self.comments and are_rows(self.comments[-1][1], text)
             if not pieces and not is_row and (text.isspace() or text.lstrip().startswith(comment_marks)):
                 if not text.isspace():
@@ -116,6 +147,8 @@ class TextFile:
         return text
 
     def _read(self, most: int, whole_lines: bool = False) -> str:
+        if self.binary_kind:
+            raise self.not_text()
         try:
             text = self._stream.read(most) + self._stream.readline(most) if whole_lines else self._stream.readline(most)
             if not text.isascii():
@@ -142,19 +175,29 @@ def open_text(path: str) -> Iterator[TextFile]:
     with ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if path == STDIN else stack.enter_context(open(path, "rb"))
-            stream = _Peekable(iter(partial(raw.read1, _CHUNK), b""))  # type: ignore[union-attr]
-            if is_packed := stream.head().startswith(b"\x1f\x8b"):
-                stream = _Peekable(unpacked(stream.read))
-            encoding = _encoding(stream.head(), Place(name))
-            is_stream = _is_stream(raw)
-            if is_plain := path != STDIN and not is_packed and not is_stream and raw.seekable():
-                raw.seek(0)  # a plain file is read with no layer of ours between
-        except (OSError, EOFError, zlib.error) as error:
+        except OSError as error:
             raise _unreadable(error, Place(name)) from None
-        errors = "surrogateescape" if encoding == "utf-8" else "strict"
-        text = io.TextIOWrapper(raw if is_plain else io.BufferedReader(stream, _CHUNK), encoding, errors)
-        text._CHUNK_SIZE = _CHUNK  # type: ignore[attr-defined]  # long lines are then seldom joined from pieces
-        yield TextFile(name, text, is_stream)
+        is_stream = _is_stream(raw)
+        chunks = iter(partial(raw.read1, _CHUNK), b"")  # type: ignore[union-attr]
+        yield text_from(name, chunks, is_stream, raw if path != STDIN and not is_stream and raw.seekable() else None)
+
+
+def text_from(name: str, chunks: Iterable[bytes], is_stream: bool = False, plain: IO[bytes] | None = None) -> TextFile:
+    """`plain` is the file that the chunks come from. Unless it is packed, it is read with no layer of ours between."""
+    stream = _Peekable(chunks)
+    try:
+        if stream.head().startswith(b"\x1f\x8b"):
+            stream, plain = _Peekable(unpacked(stream.read)), None
+        kind = binary_kind(stream.head())
+        encoding = "utf-8" if kind else _encoding(stream.head(), Place(name))
+        if plain:
+            plain.seek(0)
+    except (OSError, EOFError, zlib.error) as error:
+        raise _unreadable(error, Place(name)) from None
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
+    text = io.TextIOWrapper(plain or io.BufferedReader(stream, _CHUNK), encoding, errors)
+    text._CHUNK_SIZE = _CHUNK  # type: ignore[attr-defined]  # long lines are then seldom joined from pieces
+    return TextFile(name, text, is_stream, kind)
 
 
 def without_residue(text: str) -> str:
@@ -179,10 +222,11 @@ def _encoding(head: bytes, place: Place) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise OaruError(
-            "expected text, but this is a workbook or an archive; save the sheet as CSV, or unpack it", place
-        )
+    if declared := _XML_ENCODING.match(head):
+        try:
+            return codecs.lookup(declared[1].decode()).name
+        except LookupError:
+            raise OaruError(f"the encoding '{declared[1].decode()}' is not known; save it as UTF-8", place) from None
     zeros = [byte == 0 for byte in head[:4]]
     if not any(zeros):
         return "utf-8"
@@ -214,7 +258,7 @@ class _Peekable(io.RawIOBase):
     def head(self) -> bytes:
         while len(self._ahead) < 4 and (more := next(self._chunks, b"")):
             self._ahead = memoryview(bytes(self._ahead) + more)
-        return bytes(self._ahead[:8])
+        return bytes(self._ahead[:_HEAD])
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         view, ahead = memoryview(buffer), self._ahead or memoryview(next(self._chunks, b""))

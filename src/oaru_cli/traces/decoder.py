@@ -1,18 +1,18 @@
 """Turns the records of the native format into events. Other formats are translated to it first."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from operator import itemgetter
 
 from oaru_cli.core.atoms import Atom, fold
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.states.events import Change, Episode, Event, Label, LogEvent, Occurrence, Transition
-from oaru_cli.traces.atom_table import AtomTable, declared_name
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
-from oaru_cli.traces.idle_labels import IdleLabels
+from oaru_cli.traces.native.atom_table import AtomTable, declared_name
+from oaru_cli.traces.native.idle_labels import IdleLabels
+from oaru_cli.traces.native.states import Record, StateTracker
 from oaru_cli.traces.spelling import parse_atom
-from oaru_cli.traces.states import Record, StateTracker
 from oaru_cli.traces.values import EquationError
 
 _HEADER = frozenset({"format", "domain"})
@@ -209,6 +209,8 @@ class Decoder:
             raise OaruError(
                 f'expected \'action\' to be "(name a b)" or "name", but found {excerpt(repr(written))}'
             ) from None
+        if not isinstance(written, str) and name.startswith("(") and name.endswith(")"):
+            raise OaruError("'action' takes one label; list the labels of a step that has several under 'actions'")
         is_bare = isinstance(written, str) and "(" not in written and not args
         label = Label(name, None if is_bare else tuple(args))
         if (found := re.search(re.escape(name), str(written), re.IGNORECASE)) and found[0] != name:
@@ -220,7 +222,8 @@ class Decoder:
     def _warn_of_strangers(self, first: Change) -> None:
         objects = self._episode.objects
         names = set[str]().union(*map(itemgetter(slice(1, None)), first.on if objects else ()))
-        if strangers := names.difference(objects, self.vocabulary.constants):
+        strangers = names.difference(objects, self.vocabulary.constants)
+        if strangers := strangers and strangers - _stage_words(first.on, objects):
             warn(
                 f"no type is given for {listing(sorted(strangers))}; "
                 "do the episode's objects, or its problem, belong with this trace?",
@@ -233,6 +236,17 @@ def with_states(events: Iterable[LogEvent]) -> Iterator[Event]:
         if isinstance(event, Occurrence):
             raise OaruError("this log has actions and no states, and states are needed here", event.place)
         yield event
+
+
+def _stage_words(atoms: Collection[Atom], objects: Collection[str]) -> set[str]:
+    """Words such as `queued` in (status j1 queued), which stand only last, where no listed object does."""
+    of_objects = {atom[0] for atom in atoms if atom[-1] in objects}
+    words, others = set[str](), set[str]()
+    for predicate, *names in atoms:
+        if len(names) > 1 and names[0] in objects and (predicate not in of_objects or names[-1] == "none"):
+            words.add(names.pop())
+        others.update(names)
+    return {word for word in words - others if not any(map(str.isdigit, word))}
 
 
 def _ok(record: Record) -> bool | None:

@@ -8,6 +8,7 @@ COMMENT_MARKS = ("#", "//", ";", "```")
 
 _TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
 _PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
+_XML = re.compile(r"<(?:\?xml|!--|!doctype|[\w:.-]+(?:\s|/?>\s*<|/?>$|$))", re.IGNORECASE)
 _ATOM_AS_HEADING = re.compile(r"\([^():]+\)")
 _BRACKETED_HEADING = re.compile(r"\[[^\W\d][^\[\]{}]*\](?:$|[,;\t|])")
 _BLANK_THEN_CELLS = re.compile(r";+[^;\s][^;]*(?:;+[^;\s][^;]*)+;*\s*")
@@ -16,11 +17,16 @@ _TELLTALE = re.compile(r'(?:^|[,;\t|])[\s"]*(?:actions?|plan[_ ]?id|episode)[\s"
 
 
 def trace_start(file: TextFile) -> str:
-    return file.first_text(COMMENT_MARKS, _are_rows)
+    """Empty for a file that holds no text."""
+    return "" if file.binary_kind else file.first_text(COMMENT_MARKS, _are_rows)
 
 
 def starts_json(start: str) -> bool:
     return start.startswith(("{", "[")) and not _BRACKETED_HEADING.match(start)
+
+
+def starts_xml(start: str) -> bool:
+    return _XML.match(start) is not None
 
 
 def starts_pddl(start: str) -> bool:

@@ -1,37 +1,30 @@
 """Reads traces of any known format from files, folders and standard input."""
 
+import os
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
-from functools import cache
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from oaru_cli.core.errors import OaruError, Place, counted, listing, warn
+from oaru_cli.core.errors import OaruError, OaruWarning, Place, counted, listing, warn
+from oaru_cli.files.kinds import PARQUET
 from oaru_cli.files.paths import expand_folders
 from oaru_cli.files.protection import holds_library
 from oaru_cli.files.text import STDIN, TextFile, open_text
 from oaru_cli.states.events import Event, LogEvent
 from oaru_cli.traces.decoder import Decoder, with_states
-from oaru_cli.traces.formats import (
-    is_surely_table,
-    may_start_table,
-    names_table_columns,
-    starts_pddl,
-    starts_trajectory,
-    trace_start,
+from oaru_cli.traces.detection import EmptyInputError as EmptyInputError
+from oaru_cli.traces.detection import logs_in
+from oaru_cli.traces.formats import names_table_columns, starts_pddl, starts_trajectory, trace_start
+from oaru_cli.traces.shapes.log import Intake
+
+_TRACE_NAME = re.compile(
+    r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory|\.xes|\.jsonocel|\.sqlite|\.xls[xm])(\.gz)?$",
+    re.IGNORECASE,
 )
-from oaru_cli.traces.json_records import json_records
-
-if TYPE_CHECKING:
-    from oaru_cli.traces.tables.events import Tables
-
-_TRACE_NAME = re.compile(r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory)(\.gz)?$", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"\.(pddl|plan|soln|solution|oaru|md|ya?ml|html|lock)(\.gz)?$", re.IGNORECASE)
-
-
-class EmptyInputError(OaruError):
-    """A file or standard input held nothing at all."""
+_OFFICE_LOCK = "~$"
 
 
 def find_traces(paths: Sequence[str]) -> list[str]:
@@ -83,72 +76,56 @@ def read_logs(
         from oaru_cli.traces.pairing import ProblemPairing
 
         pairing = ProblemPairing(traces, problems, decoder)
-
-    @cache
-    def tables() -> "Tables":
-        from oaru_cli.traces.tables.events import Tables
-
-        return Tables(decoder, traces)
-
-    if decoder.column_roles:
-        tables()  # a faulty role is refused before any work is done
+    intake = Intake(decoder, on_bad_record)
+    # A faulty role is refused before any work is done.
+    has_stated_roles = bool(decoder.column_roles and intake.findings.stated)
+    is_surveyed = False
     for number, path in enumerate(traces):
         if pairing:
             decoder.outside_objects = pairing.objects_for(path)
-        with nullcontext(opened) if opened and not number else open_text(path) as file:
-            yield from _file_events(file, decoder, tables, on_bad_record)
+        with ExitStack() as stack:
+            file = opened if opened and not number else stack.enter_context(open_text(path))
+            logs = [stack.enter_context(closing(log)) for log in logs_in(file, intake)]
+            for log in logs:
+                log.survey()
+            if not is_surveyed and any(log.has_columns for log in logs):
+                is_surveyed = True
+                _survey_ahead(traces[number + 1 :], intake)
+                intake.findings.check_stated_names(Place(file.name))
+            for log in logs:
+                decoder.end_episode()
+                yield from log.events(None if file.name.startswith("<") else Path(file.name).name)
             decoder.idle_labels.end_file(file.name)
     if pairing:
         pairing.check_all_used()
-    if decoder.column_roles:
-        tables().check_roles_used()
+    if has_stated_roles and not is_surveyed:
+        warn("--column had no effect, as no input is a table")
     decoder.idle_labels.end_input()
 
 
-def _file_events(
-    file: TextFile, decoder: Decoder, tables: Callable[[], "Tables"], on_bad_record: Callable[[OaruError], None] | None
-) -> Iterator[LogEvent]:
-    start = trace_start(file)
-    if not start:
-        raise EmptyInputError("the input is empty; expected a trace", Place(file.name, 1))
-    decoder.end_episode()
-    name = None if file.name.startswith("<") else Path(file.name).name
-    # With bad records to skip, text that looks like nothing may be the end of a JSON line that was cut.
-    is_doubtful = on_bad_record is not None and not (starts_trajectory(start) or starts_pddl(start))
-    if may_start_table(start):
-        if not is_doubtful or is_surely_table(start, file.name):
-            yield from tables().events(file, name, on_bad_record)
-            return
-    elif start.startswith("(") and not is_doubtful:
-        from oaru_cli.traces.trajectories import trajectory_events
-
-        yield from trajectory_events(file.rest(), file.name, name, decoder)
-        return
-    for record, place in json_records(file, start, one_a_line=on_bad_record is not None, abridged=True):
-        try:
-            if isinstance(record, OaruError):
-                raise record
-            events = decoder.decode_any(record, place)
-        except OaruError as error:
-            if on_bad_record is None:
-                raise
-            on_bad_record(error)
-            decoder.break_episode()
-        else:
-            yield from events
+def _survey_ahead(paths: Sequence[str], intake: Intake) -> None:
+    """What is wrong with a file is said when its own turn comes."""
+    quiet = Intake(intake.decoder, on_bad_record=intake.on_bad_record and (lambda _: None))
+    quiet.findings = intake.findings
+    for path in filter(os.path.isfile, dict.fromkeys(paths)):
+        with suppress(OaruError), warnings.catch_warnings(), open_text(path) as file:
+            warnings.simplefilter("ignore", OaruWarning)
+            for log in logs_in(file, quiet):
+                with closing(log):
+                    log.survey()
 
 
 def _is_trace(path: Path) -> bool | None:
     """None for a file of no known kind."""
     try:
         with open_text(str(path)) as file:
-            start = trace_start(file)
+            start, kind = trace_start(file), file.binary_kind
     except OaruError:
-        start = ""
-    if holds_library(path):
+        start, kind = "", None
+    if holds_library(path) or path.name.startswith(_OFFICE_LOCK):
         return False
     if start.startswith(("{", "[{")) or starts_trajectory(start) or names_table_columns(start) or start == "[":
         return True
-    if _TRACE_NAME.search(path.name):
+    if kind is PARQUET or _TRACE_NAME.search(path.name):
         return True
     return False if _OTHER_NAME.search(path.name) else None

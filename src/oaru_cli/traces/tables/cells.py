@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from oaru_cli.core.atoms import fold
@@ -34,6 +35,7 @@ UNIT = (
 )
 _WITH_UNIT = re.compile(rf"([-+]?)([$€£]) ?(.+)|(.*[0-9])( ?(?:{UNIT}|£))")
 _NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")  # as accountants write it
+_WHOLE_NUMBER = re.compile(r"[0-9]+[.,]0+|[0-9][.,][0-9]+[eE]\+[01][0-9]")
 _MEMBER = r"""'[^']+'|"[^"]+\""""
 _MEMBERS = re.compile(rf"set\(\)|[\[{{] ?(?:(?:{_MEMBER}),? ?)*[\]}}]")
 _FACT = r"\((?![-+0-9'\" ]+[,.0-9)])[^()]+\)|[^\s(),;|'\"\[\]{}]+\([^()]*\)"
@@ -45,6 +47,10 @@ def tidy(cell: str) -> str:
     """Full-width letters and digits become plain ones, and single quotes around the cell go."""
     cell = fold(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
     return fold(cell[1:-1]) if cell[:1] == cell[-1:] == "'" and cell.count("'") == 2 else cell
+
+
+def tidied(row: Iterable[str]) -> list[str]:
+    return list(map(tidy, row))
 
 
 def truth(cell: str) -> bool | None:
@@ -92,7 +98,7 @@ def is_reading(cell: str) -> bool:
 
 def code(cell: str) -> str:
     """A name that may be a whole number, which pandas and spreadsheets also write as 2.0 or 2.0E+00."""
-    if re.fullmatch(r"[0-9]+[.,]0+|[0-9][.,][0-9]+e\+[01][0-9]", cell):
+    if _WHOLE_NUMBER.fullmatch(cell):
         return f"{float(cell.replace(COMMA, POINT)):.16g}"
     return cell.rstrip(".") or cell
 

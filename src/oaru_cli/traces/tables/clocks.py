@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
 from oaru_cli.traces.tables.cells import magnitude
@@ -15,7 +15,47 @@ _MONTH_AND_DAY = re.compile(rf"^{_MONTH} ([0-9]{{1,2}}),? ([0-9]{{2,4}})")
 _TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
 _ZONED = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ t]([0-9]{2}:[0-9]{2})(:[0-9.,]+)? ?([-+])([0-9]{2}):?([0-9]{2})?")
 
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_MICROSECOND = timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1)
+
+DAY = timedelta(days=1) // _MICROSECOND
 Position = tuple[float, ...]
+# A count as it is, or a moment in microseconds: if dates have the day first, and if they have the month first.
+Instants = tuple[float | None, float | None]
+
+
+def instants(cell: str) -> Instants | None:
+    if _ISO_DATE.match(cell):
+        with suppress(ValueError, OverflowError):
+            moment = datetime.fromisoformat(cell.upper())
+            if moment.tzinfo:
+                moment = moment.astimezone(timezone.utc).replace(tzinfo=None)
+            return ((moment - _EPOCH) // _MICROSECOND,) * 2
+    if cell.isdecimal() and len(cell) < 20 and int(cell).bit_length() < 64:
+        return int(cell), int(cell)  # a float would merge nanoseconds
+    positions = _positions(cell)
+    if not positions or (len(positions[0]) == 3 and not is_time_of_day(cell)):
+        return None
+    found = (_instant(positions[0]), _instant(positions[-1]))
+    return None if found == (None, None) else found
+
+
+def is_time_of_day(cell: str) -> bool:
+    return _TIME_OF_DAY.fullmatch(cell) is not None
+
+
+def _instant(position: Position) -> float | None:
+    if len(position) <= 1:
+        return position[0] if position else None
+    *date, hours, minutes, seconds = position
+    since = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if date:
+        try:
+            since += datetime(int(date[0]) + (2000 if date[0] < 100 else 0), int(date[1]), int(date[2])) - _EPOCH
+        except ValueError:
+            return None
+    return since // _MICROSECOND
 
 
 def is_moment(cell: str) -> bool:

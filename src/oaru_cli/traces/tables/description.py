@@ -14,22 +14,25 @@ _SAID = {
     Role.NEXT: "the state after the row's step",
     Role.ACTION: "action taken from the row",
     Role.LAST_ACTION: "action that led to the row",
+    Role.ACTIVITY: "activity",
     Role.ARGUMENT: "its arguments",
     Role.OK: "whether it succeeded",
     Role.EPISODE: "episode",
+    Role.START: "start of an episode",
     Role.END: "end of an episode",
     Role.TIME: "time or count, not learned from",
+    Role.LIFECYCLE: "life cycle, of which only completions count",
     Role.IGNORE: "ignored",
 }
 
 
-def describe(layout: Layout) -> str:
+def describe(layout: Layout, shape: str | None = None) -> str:
     parts = []
     for role, words in _SAID.items():
         if columns := layout.having(role):
             shown = [_shown(column) for column in columns]
             parts.append(f"{words}: {listing(shown, 3 if role is Role.ATOM else 8)}")
-    return f"{counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
+    return f"{shape or counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
 
 
 def _shown(column: Column) -> str:

@@ -52,7 +52,7 @@ def find_header(leading: list[Line], source: str) -> Header | None:
         if is_comment:
             is_header = fits and any(map(is_reading, below[0]))
         elif separator == SPACE:
-            is_header = fits and has_readings
+            is_header = (bool(below) and names_table_columns(text)) or (fits and has_readings)
         else:
             is_header = fits or names_table_columns(text)
         if is_header:

@@ -1,15 +1,18 @@
 """Decides what each column is for: by what the user says, what is declared, its name, and what it holds."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, listing, warn
-from oaru_cli.traces.tables import names
+from oaru_cli.core.errors import OaruError, Place, listing, warn
+from oaru_cli.traces.tables import clocks, labels, names
 from oaru_cli.traces.tables.cells import COMMA, POINT
+from oaru_cli.traces.tables.findings import Findings
 from oaru_cli.traces.tables.names import key_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role, stated_role
-from oaru_cli.traces.tables.rows import Table
+from oaru_cli.traces.tables.rows import Cells, Table
 from oaru_cli.traces.tables.survey import Survey
 
 _UNMISTAKABLE = ("action", "actions", "episode", "planid")
@@ -18,7 +21,7 @@ _LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", 
 _STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK, _ROWS_OF_AN_ID = 2, 8, 20
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     position: int
     name: str
@@ -26,6 +29,7 @@ class Column:
     survey: Survey
     role: Role = Role.IGNORE
     is_stated: bool = False
+    is_one_name: bool = False  # of an action, whose words are then no arguments
     mark: str | None = POINT  # the decimal one; None where a comma might be either kind
 
 
@@ -60,7 +64,73 @@ def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict
     return {at: later for at, later in pairs.items() if is_whole or roles[later]}
 
 
-def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
+def survey_rows(
+    header: Sequence[str], rows: Sequence[Cells], surveys: Mapping[str, Survey], stated: Mapping[str, Role]
+) -> None:
+    for at, later in following_columns(header, stated).items():
+        surveys[header[at]].add([row[later] for row in rows])
+    roles = [stated_role(name, stated) or names.usual_role(name) for name in header]
+    keys = [at for at, role in enumerate(roles) if role is Role.EPISODE]
+    episodes = [[row[at] for at in keys] for row in rows]
+    for name, role, column in zip(header, roles, zip(*rows, strict=True), strict=False):
+        survey = surveys[name]
+        survey.add(column)
+        if role or not survey.is_truth:
+            survey.follow(column, [None] * len(rows) if role is Role.EPISODE else episodes)
+
+
+def lay_out(table: Table, findings: Findings, known: Known) -> Layout:
+    """For a table that has a row for each state."""
+    layout = _column_by_column(table, findings.surveys, findings.stated, known)
+    _choose_action(layout, table)
+    _drop_clocks(layout, known)
+    _take_types(layout, table, known)
+    _settle_numbers(layout)
+    _settle_phrases(layout, table)
+    return layout
+
+
+def sampled_layout(table: Table, sample: Sequence[Cells], stated: Mapping[str, Role], known: Known) -> Layout:
+    """A first guess at each column, from a few rows."""
+    surveys: defaultdict[str, Survey] = defaultdict(Survey)
+    survey_rows(table.header, sample, surveys, stated)
+    return _column_by_column(table, surveys, stated, known)
+
+
+def choose_times(layout: Layout, sample: Sequence[Cells]) -> None:
+    """Leave the role of time to what rows are sorted by: one column, or a date and then a time of day."""
+    found = [c for c in layout.having(Role.TIME, Role.IGNORE) if c.name and c.survey.filled and not c.is_stated]
+    found = [column for column in found if column.role is Role.TIME or column.survey.mostly("moment")]
+    found += [c for c in layout.having(Role.IGNORE) if names.may_name_time(c.name) and _counts_up(c) and c not in found]
+    episodes = layout.having(Role.EPISODE)
+
+    def unlikelihood(column: Column) -> tuple[bool, ...]:
+        pairs = {(*(row[episode.position] for episode in episodes), row[column.position]) for row in sample}
+        is_of_episode = column.name.startswith("case:") or len(pairs) == len({pair[:-1] for pair in pairs})
+        is_end = re.search("complet|end|finish|changed", column.name)
+        is_sparse = column.survey.blanks > column.survey.filled
+        return is_sparse, is_of_episode, not column.survey.mostly("moment"), not is_end, column.role is not Role.TIME
+
+    chosen = [column for column in layout.having(Role.TIME) if column.is_stated]
+    if found and not chosen:
+        chosen = [min(found, key=unlikelihood)]
+        hours = [column for column in found if all(map(clocks.is_time_of_day, column.survey.values))]
+        days = [c for c in found if c.survey.mostly("moment") and not any(":" in value for value in c.survey.values)]
+        if hours and days and chosen[0] in hours + days:
+            chosen = [min(days, key=unlikelihood), min(hours, key=unlikelihood)]
+    for column in layout.having(Role.TIME):
+        column.role = Role.IGNORE
+    for column in chosen:
+        column.role = Role.TIME
+
+
+def _counts_up(column: Column) -> bool:
+    return (
+        not column.is_stated and column.survey.mostly("number", "truth") and column.survey.rises > column.survey.falls
+    )
+
+
+def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
     arities = {**known.predicates, **known.functions}
     layout = Layout([], following=following_columns(table.header, stated))
     for position, name in enumerate(table.header):
@@ -76,11 +146,11 @@ def lay_out(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Ro
         column.is_stated = role is not None
         if column.role in OF_THE_STATE and not column.atom:
             column.role = Role.IGNORE
+        if role is Role.ACTIVITY:
+            column.role, column.is_one_name = Role.ACTION, True
+        elif role is Role.EPISODE and names.usual_role(name) is Role.START:
+            column.role = Role.START
         layout.columns.append(column)
-    _choose_action(layout, table)
-    _drop_clocks(layout, known)
-    _take_types(layout, table, known)
-    _settle_numbers(layout)
     return layout
 
 
@@ -96,7 +166,7 @@ def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
         return Role.IGNORE
     if column.atom[0] in known.predicates or column.atom[0] in known.functions:
         return None
-    if names.flags_start(column.name):
+    if role is Role.START:
         return role if survey.is_truth else Role.TIME
     if role is Role.END:
         # `done` ends an episode beside a reward. Anywhere else it is a fact like any other.
@@ -148,6 +218,25 @@ def _choose_action(layout: Layout, table: Table) -> None:
         )
     for column in found:
         column.role = column.role if column is best[0] else Role.IGNORE
+
+
+def _settle_phrases(layout: Layout, table: Table) -> None:
+    """`send invoice` may be one name, or a verb and an object. Objects turn up in the state."""
+    for column in layout.having(*ACTIONS):
+        phrases = labels.phrases_among(column.survey.values)
+        if column.is_stated or layout.objects or not phrases:
+            continue
+        objects = {name for other in layout.having(*OF_THE_STATE) for name in other.atom[1:]}
+        for other in layout.having(Role.CATEGORY, Role.FACTS):
+            objects.update(word for value in other.survey.values for word in names.words_of(value))
+        if names.names_activity(column.name):
+            column.is_one_name = not labels.have_arguments(phrases, objects)
+        elif not any(word in objects or word[-1].isdigit() for phrase in phrases for word in phrase[1:]):
+            warn(
+                f"'{' '.join(phrases[0])}' was read as an action and its arguments; "
+                f"if it is one name, give --column '{column.name}=activity'",
+                Place(table.place.source),
+            )
 
 
 def _drop_clocks(layout: Layout, known: Known) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from oaru_cli.core.atoms import ROOT_TYPE, Atom
 from oaru_cli.core.names import legal_form
@@ -9,14 +10,15 @@ from oaru_cli.traces.tables.cells import UNIT
 from oaru_cli.traces.tables.roles import Role
 
 _ID = r"(?:id|no|nr|num|number|index|idx|name)"
-_START = r"episodestarts?|newepisode|isfirst"
+_ACTIVITY = re.compile(rf"(?:activity|event|task)(?:{_ID}|type|label)?|conceptname")
 _USUAL = {
     Role.LAST_ACTION: r"(?:last|prev|previous)(?:action|command|event)",
     Role.ACTION: rf"(?:next)?(?:actions?|act|operator|operation|op|command|cmd|event|activity)(?:{_ID}|taken|type)?"
     "|conceptname",
     Role.ARGUMENT: r"(?:action)?(?:arg|argument|param|parameter)(?:s|[0-9]+)?",
     Role.EPISODE: rf"(?:episode|ep|plan|run|trial|trace|case|session|rollout|trajectory|traj|game|experiment){_ID}?"
-    f"|caseconceptname|{_START}",
+    "|caseconceptname",
+    Role.START: r"episodestarts?|newepisode|isfirst",
     Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)|episode(?:end|done)|islast",
     Role.TIME: rf"(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)(?:{_ID}|count|s|ms|utc)?|",
     Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|text|uuid"
@@ -56,13 +58,14 @@ def without_legend(name: str) -> str:
     return (found[1] if (found := _WITH_LEGEND.fullmatch(name)) else name).rstrip("?")
 
 
+@lru_cache(maxsize=2**14)
 def usual_role(name: str) -> Role | None:
     return next((role for role, pattern in _USUAL.items() if re.fullmatch(pattern, key_of(name))), None)
 
 
-def flags_start(name: str) -> bool:
-    """Whether a column of episodes is true in each one's first row, rather than naming them."""
-    return re.fullmatch(_START, key_of(name)) is not None
+def names_activity(name: str) -> bool:
+    """Whether the cells are likely to be phrases, as in a business process, rather than commands."""
+    return _ACTIVITY.fullmatch(key_of(name)) is not None
 
 
 def may_name_time(name: str) -> bool:

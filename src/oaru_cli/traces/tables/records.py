@@ -7,15 +7,14 @@ from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
-from oaru_cli.traces.tables import cells, clocks
+from oaru_cli.traces.tables import cells, clocks, labels
 from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
 from oaru_cli.traces.tables.headers import wrong_width
 from oaru_cli.traces.tables.layout import Column, Layout
-from oaru_cli.traces.tables.names import flags_start, words_of
+from oaru_cli.traces.tables.names import words_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role
+from oaru_cli.traces.tables.rows import Cells
 from oaru_cli.traces.values import Numeral
-
-Cells = Sequence[str]
 
 _RESET = "reset"
 _NO_ACTION = NOTHING | {_RESET, "start", "init", "initial"}
@@ -28,13 +27,14 @@ class RowReader:
         self._layout = layout
         self._atoms, self._numbers = layout.having(Role.ATOM), layout.having(*NUMERIC)
         self._categories, self._lists = layout.having(Role.CATEGORY), layout.having(Role.FACTS)
-        self._episodes = [column for column in layout.having(Role.EPISODE) if not flags_start(column.name)]
-        self._starts = [column for column in layout.having(Role.EPISODE) if flags_start(column.name)]
+        self._episodes, self._starts = layout.having(Role.EPISODE), layout.having(Role.START)
         self._ends = layout.having(Role.END)
         self._reset: Column | None = None  # an action column in which `reset` begins each episode
         self._clocks = layout.having(Role.TIME)
         self._ticked = {column.position for column in self._atoms if column.survey.is_ticked}
-        self._least_cells = 1 + max(c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE))
+        self._least_cells = 1 + max(
+            c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE, Role.START)
+        )
         self._action = next(iter(layout.having(*ACTIONS)), None)
         self._arguments = layout.having(Role.ARGUMENT)
         self._ok = next(iter(layout.having(Role.OK)), None)
@@ -89,6 +89,9 @@ class RowReader:
         names = (row[column.position] for column in self._episodes)
         return " ".join(cells.code(name) for name in names if name not in cells.MISSING)
 
+    def episode_name(self, written: Cells) -> str:
+        return episode_named(written, self._episodes)
+
     def is_restart(self, last: Cells, row: Cells, place: Place | None = None) -> bool:
         """Of two rows that name the same episode. With a `place`, a doubtful case is pointed out."""
         if any(cells.truth(last[column.position]) for column in self._ends):
@@ -115,32 +118,33 @@ class RowReader:
                 return True
         return False
 
-    def label(self, last: Cells, row: Cells) -> Atom | str | None:
-        if self._action is None:
-            return None
-        source = row if self._action.role is Role.LAST_ACTION else last
-        cell = cells.code(source[self._action.position]).rstrip(".")
+    def remarks(self, last: Cells, row: Cells, written: Cells) -> dict[str, Any]:
+        """What the record of this row says beside its state. The first of an episode has no `last`."""
+        remarks: dict[str, Any] = {}
+        if time := time_in(written, self._times):
+            remarks["time"] = time
+        source = last if self._action and self._action.role is Role.ACTION else row
+        if last and self._action and (found := self.labels(self._action, source)):
+            remarks.update({"action": found[0]} if len(found) == 1 else {"actions": found})
+        if last and self._ok and (ok := success_in(self._ok, source[self._ok.position])) is not None:
+            remarks["ok"] = ok
+        return remarks
+
+    def labels(self, action: Column, row: Cells) -> Sequence[Atom | str]:
+        cell = cells.code(row[action.position]).rstrip(".")
         if cell in NOTHING:
-            return None
-        arguments = [source[column.position] for column in self._arguments]
-        words = words_of(" ".join([cell, *(cells.code(text) for text in arguments if text not in NOTHING)]))
+            return []
+        if ")" in cell and len(calls := labels.calls_in(cell)) > 1:
+            return calls
+        arguments = [row[column.position] for column in self._arguments]
+        words = labels.activity_in(cell) if action.is_one_name else words_of(cell)
+        is_bare = words in ((cell,), (labels.one_name(cell),)) and not arguments
+        words += words_of(" ".join(cells.code(text) for text in arguments if text not in NOTHING))
         if types := self._layout.objects:
-            return (words[::2] if len(words) % 2 and set(words[1::2]) <= set(types.values()) else words) or None
-        return cell if words == (cell,) and not arguments else words or None
-
-    def ok(self, last: Cells, row: Cells) -> bool | None:
-        """It stands in the same row as the action does."""
-        if self._ok is None:
-            return None
-        is_taken_from_row = self._action is not None and self._action.role is Role.ACTION
-        cell = (last if is_taken_from_row else row)[self._ok.position]
-        succeeded = cells.success(cell)
-        if succeeded is None and cell not in NOTHING:
-            raise OaruError(f"expected true or false in '{self._ok.name}', but found '{excerpt(cell)}'")
-        return succeeded
-
-    def time(self, row: Cells) -> str | None:
-        return " ".join(row[column.position] for column in self._times).strip().upper() or None
+            words = words[::2] if len(words) % 2 and set(words[1::2]) <= set(types.values()) else words
+        elif is_bare:
+            return [format_atom(words)[1:-1]]
+        return [words] if words else []
 
     def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
         """Some logs name the action taken from each row, as macq does, and others the one that led to it."""
@@ -148,7 +152,7 @@ class RowReader:
         sound = [self.whole(row) for row in rows if self._least_cells <= len(row) <= len(layout.columns)]
         if action is None or not sound or layout.following:
             return
-        if not (action.is_stated or action.role is Role.LAST_ACTION or layout.objects):
+        if not ((action.is_stated and not action.is_one_name) or action.role is Role.LAST_ACTION or layout.objects):
             action.role = Role.LAST_ACTION if self._is_of_last_step(action, sound, is_whole) else action.role
         if action.role is Role.LAST_ACTION and sound[0][action.position] == _RESET and not self._episodes:
             self._reset = action
@@ -180,6 +184,22 @@ class RowReader:
             for column in self._layout.columns
             if old[column.position] != new[column.position] and column.role in OF_THE_STATE
         )
+
+
+def episode_named(written: Cells, columns: Sequence[Column]) -> str:
+    """As the log spells it. Only a blank is no name, as a case may well be called NA."""
+    return " ".join(cells.code(written[column.position]) for column in columns).strip()
+
+
+def time_in(written: Cells, columns: Sequence[Column]) -> str:
+    return " ".join([written[column.position] for column in columns]).strip()
+
+
+def success_in(column: Column, cell: str) -> bool | None:
+    succeeded = cells.success(cell)
+    if succeeded is None and cell not in NOTHING:
+        raise OaruError(f"expected true or false in '{column.name}', but found '{excerpt(cell)}'")
+    return succeeded
 
 
 def _number(column: Column, cell: str) -> Numeral | None:

@@ -19,11 +19,14 @@ class Role(Enum):
     NEXT = "next"
     ACTION = "action"
     LAST_ACTION = "last-action"
+    ACTIVITY = "activity"
     ARGUMENT = "argument"
     OK = "ok"
     EPISODE = "episode"
+    START = "start"
     END = "end"
     TIME = "time"
+    LIFECYCLE = "lifecycle"
     IGNORE = "ignore"
 
 

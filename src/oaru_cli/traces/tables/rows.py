@@ -1,17 +1,18 @@
 """Opens a table, and tells its rows from the other lines below its header."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import chain
 
-from oaru_cli.core.errors import Place, excerpt, warn
+from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.files.text import TextFile
-from oaru_cli.traces.tables.cells import UNIT, tidy
-from oaru_cli.traces.tables.headers import Header, column_names, find_header, has_begun, why_no_header
-from oaru_cli.traces.tables.splitting import COMMENT, SEPARATORS, Line, extent, filled_lines, rejoined, split
+from oaru_cli.traces.tables.cells import UNIT, tidied, tidy
+from oaru_cli.traces.tables.headers import Header, column_names, find_header, has_begun, why_no_header, wrong_width
+from oaru_cli.traces.tables.splitting import COMMENT, SEPARATORS, Line, extent, filled_lines, rejoined, split_as_written
 
-# Its line, and its cells. No cells stand for the header, met again where two files were joined.
+Cells = Sequence[str]
+# Its line, and its cells as they are written. No cells stand for the header, met again where two files were joined.
 Row = tuple[int, list[str]]
 
 _MOST_LEADING_LINES = 40
@@ -33,11 +34,12 @@ class Gaps:
 class Table:
     place: Place  # of the header
     header: list[str]
-    separator: str
-    capitalised: frozenset[str]  # the names that are written as a heading is, like `Door open`
-    unnamed: frozenset[int]  # the positions of those that the header leaves blank, besides an index
     rows: Iterator[Row]
-    gaps: Gaps
+    separator: str = ","
+    capitalised: frozenset[str] = frozenset()  # the names that are written as a heading is, like `Door open`
+    unnamed: frozenset[int] = frozenset()  # the positions of those that the header leaves blank, besides an index
+    gaps: Gaps = field(default_factory=Gaps)
+    is_event_log: bool = False  # by its format, which also has each case's events in order
 
 
 def open_table(file: TextFile, is_live: bool) -> Table:
@@ -59,7 +61,32 @@ def open_table(file: TextFile, is_live: bool) -> Table:
     names = [unnamed.get(at, name) for at, name in enumerate(names)]
     gaps = Gaps()
     rows = _without_summaries(_rows(chain(leading[start:], lines), header, file.name, gaps), file.name)
-    return Table(Place(file.name, number), names, header.separator, capitalised, frozenset(unnamed), rows, gaps)
+    return Table(Place(file.name, number), names, rows, header.separator, capitalised, frozenset(unnamed), gaps)
+
+
+def padded(rows: Iterable[Row], width: int) -> list[Cells]:
+    """The cells of the rows that fit the header."""
+    return [cells + [""] * (width - len(cells)) for _, cells in rows if 0 < len(cells) <= width]
+
+
+def whole_rows(table: Table, refuse: Callable[[OaruError, Place], None]) -> Iterator[Row]:
+    """Rows may leave out their last cells. If only the last row does, the file was cut."""
+    width, has_short_rows = len(table.header), False
+    held: Row | None = None
+    for line, cells in table.rows:
+        if held:
+            yield held[0], held[1] + [""] * (width - len(held[1]))
+            held, has_short_rows = None, True
+        if len(cells) > width:
+            refuse(wrong_width(width, len(cells)), Place(table.place.source, line))
+        elif 0 < len(cells) < width:
+            held = (line, cells)
+        else:
+            yield line, cells
+    if held and has_short_rows:
+        yield held[0], held[1] + [""] * (width - len(held[1]))
+    elif held:
+        refuse(wrong_width(width, len(held[1])), Place(table.place.source, held[0]))
 
 
 def _rows(lines: Iterator[Line], header: Header, source: str, gaps: Gaps) -> Iterator[Row]:
@@ -74,10 +101,12 @@ def _rows(lines: Iterator[Line], header: Header, source: str, gaps: Gaps) -> Ite
                 advice = "if it is a row, put its first cell in quotes"
                 warn(f"this line begins with '{mark[0].strip()}', so it was taken for a comment; {advice}", place)
             continue
-        cells = split(text, header.separator, place)
-        if len(cells) != width:
-            cells = rejoined(cells, header.separator, width)
-            cells = cells[: max(width, extent(cells))]
+        written = split_as_written(text, header.separator, place)
+        if len(written) != width:
+            written = rejoined(written, header.separator, width)
+            written = written[: max(width, extent(written))]
+        # The whole row matters here only if it may be a header or hold units.
+        cells = tidied(written if is_first or tidy(written[0]) in names else written[:1])
         if is_first and all(map(_NO_DATA.fullmatch, cells)) and any(len(cell) != 1 or cell == "-" for cell in cells):
             pass  # units, or the rule under a header
         elif cells[0] in names and len(cells) == width and sorted(cells) == sorted(header.cells):
@@ -89,9 +118,9 @@ def _rows(lines: Iterator[Line], header: Header, source: str, gaps: Gaps) -> Ite
             gaps.rows, gaps.count = gaps.rows + 1, gaps.count + is_gap
             gaps.first = gaps.first or is_gap * (number - 1)
             expected = number + text.count("\n") + 1
-            if order and len(cells) <= width:
-                cells = [cells[at] if at < len(cells) else "" for at in order]
-            yield number, cells
+            if order and len(written) <= width:
+                written = [written[at] if at < len(written) else "" for at in order]
+            yield number, written
         is_first = False
 
 
@@ -101,17 +130,18 @@ def _without_summaries(rows: Iterator[Row], source: str) -> Iterator[Row]:
     above = ""
     for row in chain(rows, [None]):
         cells = row[1] if row else []
-        if row and cells and (cells[0] in _TOTALS or _is_footer(cells, above)):
+        first = tidy(cells[0]) if cells else ""
+        if row and cells and (first in _TOTALS or _is_footer(cells, above)):
             held.append(row)
             continue
         for line, own in held:
-            if cells and (own[0] not in _TOTALS or _are_words(above, cells[0])):
+            if cells and (tidy(own[0]) not in _TOTALS or _are_words(above, first)):
                 yield line, own
             else:
-                warn(f"the row '{excerpt(own[0])}' is no state, so it was passed over", Place(source, line))
+                warn(f"the row '{excerpt(tidy(own[0]))}' is no state, so it was passed over", Place(source, line))
         held.clear()
         if row:
-            above = cells[0] if cells else ""
+            above = first
             yield row
 
 
@@ -123,4 +153,4 @@ def _is_footer(cells: list[str], above: str) -> bool:
     """A sentence alone in its row, unless its column holds such text anyway."""
     if any(cells[1:]) or not above or "(" in above or (" " in above and _are_words(above)):
         return False
-    return _FOOTER.fullmatch(cells[0]) is not None
+    return _FOOTER.fullmatch(tidy(cells[0])) is not None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.files.text import TextFile, without_residue
-from oaru_cli.traces.tables.cells import tidy
+from oaru_cli.traces.tables.cells import tidied
 
 # Its number, and its text, which has line breaks where a quoted cell does.
 Line = tuple[int, str]
@@ -41,13 +41,19 @@ def separator_of(text: str) -> str:
 
 
 def split(text: str, separator: str, place: Place) -> list[str]:
+    return tidied(split_as_written(text, separator, place))
+
+
+def split_as_written(text: str, separator: str, place: Place) -> list[str]:
     if '"' not in text:
-        return list(map(tidy, text.split(None if separator == SPACE else separator)))
+        return list(map(str.strip, text.split(None if separator == SPACE else separator)))
+    if len(text) > csv.field_size_limit():
+        csv.field_size_limit(len(text))  # the limit on a line has been checked
     try:
         # Over several lines, a stray quote would swallow rows without a word.
         lines = [text.strip() if separator == SPACE else text]
         strict = "\n" in text and separator != SPACE
-        return list(map(tidy, next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict))))
+        return list(map(str.strip, next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict))))
     except csv.Error as error:
         raise OaruError(f"this is not valid CSV: {error}; is a quote missing?", place) from None
 

@@ -11,8 +11,8 @@ from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.states.events import NO_VALUES, Change, State
 from oaru_cli.traces.abridging import Passage, in_full
-from oaru_cli.traces.atom_table import AtomTable
-from oaru_cli.traces.open_world import Universe
+from oaru_cli.traces.native.atom_table import AtomTable
+from oaru_cli.traces.native.open_world import Universe
 from oaru_cli.traces.values import Readings, is_equation, pairs_in, readings, split_equation
 
 Record = Mapping[str, Any]

@@ -1,0 +1,1 @@
+"""The file formats of other tools. Each becomes native records, or a table."""

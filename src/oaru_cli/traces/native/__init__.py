@@ -1,0 +1,1 @@
+"""What the decoder keeps track of, from one record to the next."""
