@@ -91,8 +91,8 @@ def test_thresholds_set_the_exit_status():
 
 def test_without_the_planner_the_error_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(fast_downward, "find_spec", lambda name: None)
-    assert 'pip install ".[planner]"' in refusal("eval", "--gt", TRUTH, TRUTH, *ON_TESTS)
-    assert 'pip install ".[planner]"' in refusal("trace", TRUTH, HARBOUR / "p1.pddl", "--solve")
+    assert "pip install up-fast-downward" in refusal("eval", "--gt", TRUTH, TRUTH, *ON_TESTS)
+    assert "pip install up-fast-downward" in refusal("trace", TRUTH, HARBOUR / "p1.pddl", "--solve")
 
 
 def test_the_assignment_is_the_best_of_all():

@@ -150,7 +150,7 @@ def test_enhsp_takes_quantifiers_and_odd_names_and_proves_that_there_is_no_plan(
 
 def test_without_enhsp_or_java_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setattr(enhsp, "find_spec", lambda name: None)
-    assert 'pip install ".[numeric]"' in refusal("trace", TRUTH, PROBLEM, "--solve")
+    assert "pip install up-enhsp" in refusal("trace", TRUTH, PROBLEM, "--solve")
     monkeypatch.setattr(enhsp, "find_spec", lambda name: enhsp.__spec__)
     monkeypatch.setattr(shutil, "which", lambda *_, **__: None)
     assert "needs Java" in refusal("trace", TRUTH, PROBLEM, "--solve")

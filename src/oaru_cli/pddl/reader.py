@@ -178,14 +178,26 @@ def problem_from(definition: Definition, source: str, domain: Domain) -> Problem
 def _values(equations: Sequence[Node], domain: Domain, names: Collection[str]) -> dict[Atom, Number]:
     reader = ArithmeticReader(domain.vocabulary, names, {})
     unused = {TOTAL_COST, REWARD, "total-time"} - domain.functions_in_use
+    functions = domain.vocabulary.functions
     values: dict[Atom, Number] = {}
     for node in equations:
         target = node[1] if len(node) > 1 else ""
-        if (target.head if isinstance(target, Node) else target) not in unused:
+        name = target.head if isinstance(target, Node) else target
+        if name in unused:
+            continue
+        if name[:1].isalpha() and name not in functions and name not in names:
+            # Published suites often set values that their domain has dropped.
+            warn_of_unknown_name(name, domain.vocabulary, Place(node.place.source))
+        else:
             fluent, value = reader.initial_value(node)
             if values.setdefault(fluent, value) != value:
                 raise node.error(f"{format_atom(fluent)} is given two values")
     return values
+
+
+def warn_of_unknown_name(name: str, known: Vocabulary, place: Place) -> None:
+    names = [*known.predicates, *known.functions]
+    warn(f"the domain does not know '{name}', so no action heeds it; {suggest(name, names)}", place)
 
 
 def goal_from(parts: Sequence[Node | str], place: Place, domain: Domain, names: Collection[str]) -> Formula:

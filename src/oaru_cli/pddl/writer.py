@@ -57,7 +57,8 @@ class _Writer(Notation):
         self._constants = legal_names(self._vocabulary.constants)
         self._predicates = legal_names(self._vocabulary.predicates) | {EQUALS: EQUALS}
         self._actions = legal_names(action.operator.name for action in domain.actions)
-        taken = set(self._predicates.values())
+        # A name that the user's own domain declares both ways stays so, as the user's problems spell it.
+        taken = {new for old, new in self._predicates.items() if old not in self._vocabulary.functions}
         self._functions = {old: fresh_name(new, taken) for old, new in legal_names(self._vocabulary.functions).items()}
         self._functions[TOTAL_COST] = TOTAL_COST
         self._variables: dict[str, str] = {}  # of the action that is being written

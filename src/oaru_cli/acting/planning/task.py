@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from oaru_cli.acting.commands import Template
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
-from oaru_cli.core.errors import Place, listing, suggest, warn
+from oaru_cli.core.errors import Place, listing, warn
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.logic.formula import Update, atoms_in, fluents_of, fluents_read, required_atoms
 from oaru_cli.pddl.model import Domain, Problem
+from oaru_cli.pddl.reader import warn_of_unknown_name
 from oaru_cli.states.usage import typed_by_use
 
 
@@ -28,8 +29,7 @@ def fitted(task: Task, known: Vocabulary) -> Task:
     optional = set(atoms_in(problem.goal)).difference(required_atoms(problem.goal))
     stated = {fact[0] for fact in (*problem.init, *problem.values, *optional)}
     for name in sorted(stated - {EQUALS, *known.predicates, *known.functions}):
-        names = [*known.predicates, *known.functions]
-        warn(f"the domain does not know '{name}', so no action heeds it; {suggest(name, names)}", place)
+        warn_of_unknown_name(name, known, place)
     valued = {fluent[0] for fluent in problem.values}
     mattering = domain.functions_that_matter(problem.goal)
     if missing := sorted(mattering - valued - domain.functions_assigned):

@@ -19,9 +19,7 @@ def locate() -> Path:
     # Importing the package would import unified-planning, which it does not install.
     spec = find_spec("up_fast_downward")
     if spec is None or spec.origin is None:
-        raise OaruError(
-            'planning needs Fast Downward, which is not installed; in a clone of oaru, run: pip install ".[planner]"'
-        )
+        raise OaruError("planning needs Fast Downward, which is not installed; run: pip install up-fast-downward")
     return Path(spec.origin).parent / "downward" / "fast-downward.py"
 
 

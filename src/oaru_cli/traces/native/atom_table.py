@@ -111,7 +111,7 @@ class AtomTable(dict[Hashable, Atom]):
             return fluent
         declared, used = self._vocabulary.functions, self._function_arities
         name = fluent[0] if fluent[0] in used else declared_name(fluent[0], declared)
-        if name in self.arities or name in self._vocabulary.predicates:
+        if name not in declared and (name in self.arities or name in self._vocabulary.predicates):
             raise _both_kinds(name)
         if name not in declared and name not in used and (declared or self._vocabulary.predicates):
             warn(f"function '{name}' is not declared, so it was added; {suggest(name, declared)}", self.place)
