@@ -5,7 +5,7 @@ import pytest
 
 from tests.helpers import EXAMPLE_NAMES, EXAMPLES, OARU, lines, oaru, problems_of, records_of, refusal, trace_of, write
 
-TANKS = """(define (domain tanks) (:types tank - vessel valve)
+TANKS = """(define (domain tanks) (:requirements :adl :fluents) (:types tank - vessel valve)
   (:predicates (open ?v - valve) (wet ?t - vessel)) (:functions (level ?t - vessel))
   (:action open :parameters (?v - valve) :effect (open ?v))
   (:action flood :precondition (forall (?v - valve) (open ?v)) :effect (forall (?t - tank) (wet ?t)))

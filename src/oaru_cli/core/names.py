@@ -23,6 +23,10 @@ def fresh_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
+def is_keyword(name: str) -> bool:
+    return name in _KEYWORDS
+
+
 def is_legal(name: str) -> bool:
     return _LEGAL.fullmatch(name) is not None and name not in _KEYWORDS
 

@@ -14,7 +14,7 @@ from oaru_cli.logic.formula import ASSIGN, DECREASE, INCREASE, Comparison, Updat
 from oaru_cli.pddl.sections import check_arguments
 
 _SCALINGS = {"scale-up": "*", "scale-down": "/"}
-_UPDATES = {INCREASE, DECREASE, ASSIGN, *_SCALINGS}
+UPDATES = {INCREASE, DECREASE, ASSIGN, *_SCALINGS}
 _NUMBER = re.compile(r"[-+]?([0-9]{1,300}\.?[0-9]{0,300}|\.[0-9]{1,300})(e[-+]?[0-9]{1,2})?")
 _MOST_OPERANDS = 200
 
@@ -37,7 +37,7 @@ class ArithmeticReader:
         return Comparison(node.head, self._expression(left, node), self._expression(right, node))
 
     def update(self, node: Node) -> Update | None:
-        if node.head not in _UPDATES or (node.head in self._vocabulary.predicates and Node not in map(type, node)):
+        if node.head not in UPDATES or (node.head in self._vocabulary.predicates and Node not in map(type, node)):
             return None
         target, value = _two_parts(node)
         fluent, amount = self.fluent(target, node), self._expression(value, node)

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom
+from oaru_cli.core.errors import Place
 from oaru_cli.core.numbers import Values
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.logic.formula import ASSIGN, TRUE, Formula, Part, Update, Variables, atoms_in, condition_of, fluents_read
 from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.logic.operator import Operator
+from oaru_cli.pddl.flaws.flaw import Flaw
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Domain:
     action_literals: frozenset[str] = frozenset()
     # How often each action was seen, if it was learned. A written domain's comments keep that.
     supports: Mapping[str, int] = field(default_factory=dict, compare=False)
+    flaws: tuple[Flaw, ...] = field(default=(), compare=False)  # what its text uses and does not declare
+    action_places: Mapping[str, Place] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_learned(cls, learned: LearnedDomain) -> "Domain":

@@ -19,6 +19,8 @@ from oaru_cli.logic.formula import TRUE, Formula, fluents_read
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.arithmetic import ArithmeticReader
 from oaru_cli.pddl.comments import OutcomeCounts, read_commands, read_counts, read_supports
+from oaru_cli.pddl.flaws.flaw import warn_of_flaws
+from oaru_cli.pddl.flaws.undeclared import declare_missing
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
 from oaru_cli.pddl.odds import REWARD
@@ -39,8 +41,20 @@ def read_domain(path: str) -> Domain:
 
 
 def parse_domain(text: str, source: str) -> Domain:
+    """What it does not declare is read with a warning, unless that takes a guess."""
+    domain = parse_flawed_domain(text, source)
+    for flaw in domain.flaws:
+        if flaw.is_guess:
+            raise flaw.error()
+    warn_of_flaws(domain.flaws)
+    return domain
+
+
+def parse_flawed_domain(text: str, source: str) -> Domain:
+    """For a caller that answers for the domain's `flaws`. It is read as if each had been given its declaration."""
     definition = read_definition(text, source, "domain")
     vocabulary = declarations(definition)
+    flaws = tuple(declare_missing(definition, vocabulary))
     named = {name for found in _ACTION_LITERALS.findall(text) for name in found.lower().split()}
     ignored = frozenset(named & vocabulary.predicates.keys())
     nodes = definition.all(":action")
@@ -50,7 +64,9 @@ def parse_domain(text: str, source: str) -> Domain:
         # A cost that an action reads is a fluent like any other.
         actions = [_action(node, vocabulary, ignored, counts, keeps_costs=True) for node in nodes]
     axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
-    return Domain(source, vocabulary, _with_commands(actions, nodes, text), axioms, ignored, read_supports(text))
+    commanded = _with_commands(actions, nodes, text)
+    places = {action.name: node.place for action, node in zip(actions, nodes, strict=True)}
+    return Domain(source, vocabulary, commanded, axioms, ignored, read_supports(text), flaws, places)
 
 
 def _with_commands(actions: list[Operator], nodes: Sequence[Node], text: str) -> tuple[Operator, ...]:

@@ -6,6 +6,8 @@ from oaru_cli.core.errors import OaruError, counted
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
 from oaru_cli.files.sexpr import Node
 from oaru_cli.files.text import read_text
+from oaru_cli.pddl.flaws.flaw import warn_of_flaws
+from oaru_cli.pddl.flaws.undeclared import declare_missing
 from oaru_cli.pddl.sections import Definition, read_definition, typed_list, typed_objects, typed_variables
 
 
@@ -17,7 +19,14 @@ class ProblemObjects(NamedTuple):
 
 def read_signature(path: str) -> Vocabulary:
     source, text = read_text(path)
-    return declarations(read_definition(text, source, "domain"))
+    definition = read_definition(text, source, "domain")
+    vocabulary = declarations(definition)
+    flaws = declare_missing(definition, vocabulary.copy())
+    for flaw in flaws:
+        if flaw.is_guess and flaw.action is None:
+            raise flaw.error()
+    warn_of_flaws(flaws)
+    return vocabulary
 
 
 def read_problem_objects(path: str, vocabulary: Vocabulary) -> ProblemObjects:
@@ -33,6 +42,7 @@ def domain_named(problem: Definition) -> str | None:
 
 
 def declarations(definition: Definition) -> Vocabulary:
+    """A type that they use is taken in, though (:types ...) may lack it."""
     vocabulary = Vocabulary(definition.name)
     for section in definition.all(":types"):
         for name, parent in typed_list(section, 1):
@@ -60,6 +70,8 @@ def declarations(definition: Definition) -> Vocabulary:
 def _declare(node: Node, table: dict[str, tuple[str, ...]], vocabulary: Vocabulary) -> None:
     if not node.head or node.head[0] in "?:=":
         raise node.unexpected("a name followed by variables")
+    for _, kind in typed_list(node, 1):
+        vocabulary.declare_type(kind)
     types = tuple(kind for _, kind in typed_variables(node, vocabulary, 1))
     known = table.setdefault(node.head, types)
     if len(known) != len(types):

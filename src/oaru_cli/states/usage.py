@@ -112,7 +112,11 @@ def typed_by_use(
     objects: Mapping[str, str], atoms: Iterable[Atom], fluents: Iterable[Atom], vocabulary: Vocabulary
 ) -> dict[str, str]:
     """An object with no type of the vocabulary's has those of the places in which it, or one of its kind, stands."""
-    typed = {name: kind for name, kind in objects.items() if name not in vocabulary.constants}
+    typed = {}
+    for name, kind in objects.items():
+        # A problem may give a constant a narrower type than the domain does.
+        if name not in vocabulary.constants or not vocabulary.is_a(vocabulary.constants[name], kind):
+            typed[name] = kind
     kin = {
         name: (kind, name if kind == ROOT_TYPE else "")
         for name, kind in typed.items()
