@@ -9,7 +9,7 @@ from unified_planning.io import PDDLReader
 
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.sampling import MoveSampler
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import Difference, Simulator
 from oaru_cli.traces.making import json_lines
 from tests.helpers import EXAMPLES, FIXTURES, HARBOUR, evaluate, oaru, recognize, records_of, refusal, write
 
@@ -162,6 +162,30 @@ def test_moves_that_are_drawn_without_a_listing_are_equally_likely():
     sampler = MoveSampler(world, Random(0))
     drawn = Counter(sampler.draw() for _ in range(300 * len(moves)))
     assert drawn.keys() - {None} == set(moves) and all(240 < drawn[move] < 360 for move in moves)
+
+
+@pytest.mark.parametrize("robots", [["r1"], ["r1", "r2", "r3"]])
+def test_a_crowd_elsewhere_does_not_make_draws_fail(robots):
+    class Counting(Random):
+        draws = 0
+
+        def choices(self, *args, **options):
+            self.draws += 1
+            return super().choices(*args, **options)
+
+    domain = """(define (domain d) (:predicates (ball ?b) (in ?r ?p) (at ?b ?p))
+      (:action pick :parameters (?r ?b ?p) :precondition (and (ball ?b) (in ?r ?p) (at ?b ?p))
+        :effect (and (not (at ?b ?p)) (not (in ?r ?p)))))"""
+    state = [("at", f"b{number}", "store") for number in range(1400)]
+    state += [("ball", atom[1]) for atom in state] + [("in", robot, "yard") for robot in robots]
+    objects = dict.fromkeys((name for atom in state for name in atom[1:]), "object")
+    random = Counting(0)
+    world = Simulator(parse_domain(domain, "d"), objects, state)
+    sampler = MoveSampler(world, random)
+    brought = ["b1", "b2", "b3"]
+    world.apply(Difference(*(frozenset(("at", ball, place) for ball in brought) for place in ("yard", "store"))))
+    drawn = Counter(sampler.draw().args for _ in range(300 * len(robots)))
+    assert len(drawn) == 3 * len(robots) and min(drawn.values()) > 70 and random.draws < 6 * drawn.total()
 
 
 def test_a_walk_in_a_large_world_takes_only_moves_that_are_allowed(tmp_path):
