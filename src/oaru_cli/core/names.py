@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _LEGAL = re.compile(r"[a-z][a-z0-9_-]*")
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 # Words that at least one of Fast Downward, tarski and the pddl package will not take as a name.
 _KEYWORDS = frozenset(
     {"and", "or", "not", "imply", "exists", "forall", "when", "either", "oneof", "define", "domain"}
@@ -25,6 +26,11 @@ def fresh_name(wanted: str, taken: set[str]) -> str:
 
 def is_keyword(name: str) -> bool:
     return name in _KEYWORDS
+
+
+def with_escapes(text: str) -> str:
+    """Each character that would act on a terminal is spelt out, but for line breaks."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def is_legal(name: str) -> bool:

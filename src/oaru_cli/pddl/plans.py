@@ -7,6 +7,7 @@ from typing import NamedTuple
 from oaru_cli.core.atoms import fold
 from oaru_cli.core.errors import OaruError, Place, excerpt
 from oaru_cli.files.text import read_text, without_residue
+from oaru_cli.pddl.planners.printouts import plan_of_printout
 
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?"
 # LPG puts a semicolon inside its brackets.
@@ -29,6 +30,12 @@ _PLANNER_OUTPUT = re.compile(
     r"found legal plan|ff: |solution found|found plan|plan[- ]length|plan computed|problem solved|search time"
     r"|plan found: [0-9]"
 )
+# POPF, OPTIC and their kin mark a plan only in comments, stamp every step, and print much else in parentheses.
+_POPF_OUTPUT = re.compile(
+    r"number of literals: [0-9]|constructing lookup tables|;;;; solution found|; plan found with metric"
+)
+# An anytime planner prints several plans, with one of these between them.
+_BETWEEN_PLANS = re.compile(r"plan[- ]length|found (legal )?plan|solution found|plan found|plan computed")
 _NO_PLAN = re.compile(r"unsolvable|without finding a solution|no solution|no plan will solve")
 _NOT_STEPS = (("reach-goal",), ("-----waiting----",))
 
@@ -65,28 +72,31 @@ def read_plan(path: str, may_be_empty: bool = False) -> list[PlanStep]:
 
 
 def parse_plan(text: str, source: str) -> list[PlanStep]:
-    lines = [fold(_COMMENT.split(line)[0]) for line in without_residue(text).split("\n")]
+    whole_lines = plan_of_printout(without_residue(text), source).split("\n")
+    lines = [fold(_COMMENT.split(line)[0]) for line in whole_lines]
     if listed := _OUTER_LIST.fullmatch("\n".join(lines)):
         return _listed_steps(listed, source)
-    is_log = any(_PLANNER_OUTPUT.search(line) for line in lines)
+    needs_stamps = any(_POPF_OUTPUT.match(fold(line)) for line in whole_lines)
+    is_log = needs_stamps or any(_PLANNER_OUTPUT.search(line) for line in lines)
+    remarks = list(map(fold, whole_lines)) if is_log else lines
     timed: list[tuple[float, PlanStep]] = []
     is_finished = False
-    for number, line in enumerate(lines, 1):
+    for number, (line, remark) in enumerate(zip(lines, remarks, strict=True), 1):
         place = Place(source, number)
-        if _HEADING.fullmatch(line):
-            continue
         stamp = _STAMP.match(line)
         body = _DURATION.sub("", line[stamp.end() :] if stamp else line)
-        calls = _calls(body, allow_bare=not is_log or bool(stamp))
-        if calls and is_finished:
-            # An anytime planner prints several plans, and the last is its best.
+        calls = _calls(body, allow_bare=not is_log or bool(stamp)) if stamp or not needs_stamps else []
+        if not calls:
+            if line and not is_log and not body.startswith("---") and not _HEADING.fullmatch(line):
+                raise OaruError(f"expected a step such as (move a b), but found {excerpt(line)}", place)
+            is_finished |= is_log and _BETWEEN_PLANS.search(remark) is not None
+            continue
+        if is_finished:
+            # The last plan is the best.
             timed, is_finished = [], False
-        if not calls and line and not is_log and not body.startswith("---"):
-            raise OaruError(f"expected a step such as (move a b), but found {excerpt(line)}", place)
-        is_finished |= bool(timed) and "plan length" in line
         time = float(stamp[1]) if stamp else timed[-1][0] if timed else 0.0
         timed += [(time, PlanStep(call[0], call[1:], place)) for call in calls if call not in _NOT_STEPS]
-    if not timed and any(_NO_PLAN.search(line) for line in lines):
+    if not timed and any(_NO_PLAN.search(remark) for remark in remarks):
         raise OaruError("this planner output holds no plan", Place(source))
     return [step for _, step in sorted(timed, key=lambda pair: pair[0])]
 

@@ -1,5 +1,6 @@
 """The steps of a plan, in the user's own commands and spellings."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 from oaru_cli.acting.commands import as_offered
 from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
-from oaru_cli.core.names import legal_form, legal_names
+from oaru_cli.core.names import fresh_name, legal_form, legal_names, with_escapes
 from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.simulator import Move, Simulator
+
+_PLAN_WORD = re.compile(r'(?!#$)[^\s(),";]+')
 
 
 @dataclass(frozen=True)
@@ -22,15 +25,16 @@ class PlannedStep:
     add: list[str]
     delete: list[str]
     values: Mapping[str, int | float] = field(default_factory=dict)  # the new ones
+    text: str = field(default="", compare=False, repr=False, kw_only=True)  # with names that no other object has
 
     def to_json(self) -> dict[str, Any]:
         record = {"command": self.command, "action": self.action, "args": self.args, "add": self.add}
         return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {})
 
     def __str__(self) -> str:
-        """The line of a plan file, which has no way to quote a name."""
-        args = (arg if format_atom((arg,)) == f"({arg})" else legal_form(fold(arg)) for arg in self.args)
-        return format_atom((self.action, *args))
+        """The line of a plan file."""
+        names = _plan_file_names(self.args)
+        return self.text or f"({' '.join([self.action, *(names[arg] for arg in self.args)])})"
 
 
 def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[str, str]) -> Iterator[PlannedStep]:
@@ -55,6 +59,7 @@ def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[
     # A library's actions go by the names that its written domain gives them.
     names = legal_names(action.name for action in task.domain.actions)
     world = Simulator.at_start(task.domain, task.problem)
+    written = _plan_file_names(objects(world.objects))
     for move in moves:
         difference = world.take(move)[1]
         yield PlannedStep(
@@ -64,7 +69,19 @@ def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[
             listed(difference.added),
             listed(difference.deleted),
             values_to_json({spelled(fluent): value for fluent, value in difference.values}),
+            text=f"({' '.join([names[move.action.name], *(written[arg] for arg in objects(move.args))])})",
         )
+
+
+def _plan_file_names(names: Iterable[str]) -> dict[str, str]:
+    """A plan file cannot quote a name. One that would break its line is respelt, and never as another is."""
+    forms = {name: with_escapes(name) if _PLAN_WORD.fullmatch(name) else legal_form(fold(name)) for name in names}
+    taken = {fold(name) for name, form in forms.items() if form == name}
+    for name in sorted(forms):
+        if forms[name] != name:
+            folded = fold(forms[name])
+            forms[name] += fresh_name(folded, taken).removeprefix(folded)
+    return forms
 
 
 def plan_file(steps: Sequence[PlannedStep]) -> Iterator[str]:
@@ -73,5 +90,5 @@ def plan_file(steps: Sequence[PlannedStep]) -> Iterator[str]:
         yield "; the goal holds already\n"
     for step in steps:
         if step.command not in (None, str(step)):
-            yield f"; command: {step.command}\n"
+            yield "; command: " + with_escapes(str(step.command)).replace("\n", "\\n") + "\n"
         yield f"{step}\n"
