@@ -6,11 +6,14 @@ import os
 import shlex
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
 from oaru_cli import OaruError, Recognizer
+from oaru_cli.acting.trace_file import TraceFile
 from oaru_cli.files import atomic, unpacking
+from oaru_cli.files.text import read_text
 from tests.helpers import HARBOUR, OARU, learn, lines, oaru, refusal, states, write
 
 TRACE = lines(states(["(at a)"], ["(at b)"]))
@@ -154,3 +157,26 @@ def test_a_library_after_blank_lines_is_still_one(folder):
 def test_a_library_is_not_saved_under_the_name_of_standard_input(folder):
     assert "needs a file" in refusal("learn", "t.jsonl", "--library", "-")
     assert not (folder / "-").exists()
+
+
+def test_a_name_that_ends_in_gz_gets_gzip(tmp_path):
+    library, domain = tmp_path / "l.oaru.gz", tmp_path / "d.pddl.gz"
+    oaru("learn", "--config", "paper", "--library", library, "-o", domain, stdin=TRACE)
+    assert gzip.decompress(library.read_bytes()).startswith(b'{\n"format": "oaru-library/')
+    assert gzip.decompress(domain.read_bytes()).decode() == oaru("learn", "--library", library).stdout
+    assert "this is a library" in refusal("learn", "-o", library, stdin=TRACE)
+
+
+@pytest.mark.parametrize("name", ["t.jsonl", "t.jsonl.gz"])
+def test_an_older_trace_stands_until_a_run_has_ended_with_a_step(name, tmp_path):
+    old, left_by_a_kill = write(tmp_path, name, "old"), write(tmp_path, f"{name}.partial", "precious")
+    start, step = {"state": ["(a)"]}, {"state": ["(b)"], "action": "go"}
+    with closing(TraceFile(old)) as file:
+        file.write([start])
+    assert old.read_text() == "old"
+    with closing(TraceFile(old)) as file:
+        file.write([start])
+        file.write([step])
+        assert old.read_text() == "old" and read_text(f"{old}.partial-2")[1] == lines([start, step])
+    assert read_text(str(old))[1] == lines([start, step]) and (old.read_bytes()[0] == 0x1F) == name.endswith(".gz")
+    assert left_by_a_kill.read_text() == "precious" and len(list(tmp_path.glob(f"{name}*"))) == 2

@@ -177,6 +177,15 @@ def test_a_signal_leaves_no_step_saved_but_not_printed(tmp_path, when):
     assert (result.returncode, result.stdout.count(b"\n"), saved(tmp_path / "library")) == (143, 4, 4)
 
 
+def test_a_stopped_learn_says_how_many_steps_the_library_holds(tmp_path):
+    stop = "oaru_cli.session.learner.parameters_of", 4, "after", signal.SIGTERM, "learn", "--config", "paper"
+    for held in (4, 8):
+        result = signalled(*stop, "--library", tmp_path / "l")
+        assert (result.returncode, saved(tmp_path / "l")) == (143, held)
+        assert f"l holds {held} steps, including the first 4 of this input" in result.stderr.decode()
+    assert b"nothing is kept without --library" in signalled(*stop).stderr
+
+
 @pytest.mark.parametrize("atoms", [0, 5000])
 def test_a_signal_ends_a_run_whose_reader_has_stalled(tmp_path, atoms):
     """Only a line that is too long for the pipe can be cut off."""

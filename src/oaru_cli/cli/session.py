@@ -1,17 +1,19 @@
 """A run of learning that may be tied to a library file: resuming, checkpoints and signals."""
 
 import os
+import shlex
 import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from time import monotonic
 
+from oaru_cli.cli.console import say
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
 from oaru_cli.cli.streams import wait_for_room
-from oaru_cli.core.errors import OaruError, Place
+from oaru_cli.core.errors import OaruError, Place, counted
 from oaru_cli.core.repairs import Finding
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.doubts.doubt import Doubt
@@ -42,6 +44,7 @@ class Session:
         self._grace_ends = 0.0
         self._saved_at = monotonic()
         self._saved_version = self._version() if is_resumed else None
+        self._steps_at_start = self._steps_saved = memory.library.tally.observations
 
     def read(
         self,
@@ -102,9 +105,22 @@ class Session:
             if (version := self._version()) != self._saved_version:
                 save_memory(self.memory, self._path)
                 self._saved_version = version
+                self._steps_saved = self.memory.library.tally.observations
         finally:
             self._is_saving = self._is_due = False
             self._saved_at = monotonic()
+
+    def what_is_kept(self) -> str:
+        """For the user of a run that was stopped, who must know where to go on from."""
+        if self._path is None:
+            return "the library is unchanged" if self.is_resumed else "nothing is kept without --library"
+        held, new = counted(self._steps_saved, "step"), self._steps_saved - self._steps_at_start
+        if not new:
+            return f"{self._path} holds {held}, and none from this run"
+        return (
+            f"{self._path} holds {held}, including the first {new:,} of this input. Leave those out when you go on, "
+            f"or they count twice. For the domain so far, run: oaru learn --library {shlex.quote(self._path)}"
+        )
 
     def stop_if_asked(self) -> None:
         if self._pending_signal is not None:
@@ -176,19 +192,22 @@ def open_session(
     *,
     only_reads: bool = False,
     saves_on_bad_input: bool = False,
+    tells_if_stopped: bool = False,
 ) -> Iterator[Session]:
     """The library is saved however the block ends, unless it is by bad input that can be mended and read again."""
     stated = {**stated_settings(config), **flags}
     if path is None or only_reads:
         memory, is_resumed = _resume(path, stated)
-        yield Session(memory, None, is_resumed)
+        session = Session(memory, None, is_resumed)
+        with _telling_if_stopped(session) if tells_if_stopped else nullcontext():
+            yield session
         return
     from oaru_cli.files.lock import sole_writer
 
     with sole_writer(path):
         memory, is_resumed = _resume(path, stated)
         session = Session(memory, path, is_resumed)
-        with session.handling_signals():
+        with _telling_if_stopped(session) if tells_if_stopped else nullcontext(), session.handling_signals():
             try:
                 yield session
             except OaruError:
@@ -202,6 +221,16 @@ def open_session(
                 raise
             session.save()
             session.stop_if_asked()
+
+
+@contextmanager
+def _telling_if_stopped(session: Session) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        with suppress(OSError):  # the terminal may be gone
+            say(f"Stopped, and no domain was written; {session.what_is_kept()}")
+        raise
 
 
 def _resume(path: str | None, stated: Mapping[str, object]) -> tuple[Memory, bool]:

@@ -2,7 +2,8 @@
 
 import os
 import stat
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,8 +16,7 @@ _STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
     try:
-        if os.path.exists(path) and (not os.path.isfile(path) or os.path.abspath(path).startswith(_STREAMS)):
-            # A device, a pipe or a stream must be written to and never replaced, even where it leads to a file.
+        if is_stream(path):
             with open(path, "a", encoding="utf-8") as device:
                 device.writelines(pieces)
         else:
@@ -26,6 +26,23 @@ def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> Non
         raise
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """A device, a pipe or a stream must be written to and never replaced, even where it leads to a file."""
+    return os.path.exists(path) and (not os.path.isfile(path) or os.path.abspath(path).startswith(_STREAMS))
+
+
+def is_packed(path: str | os.PathLike[str]) -> bool:
+    """Whether its name promises gzip."""
+    return os.fspath(path).lower().endswith(".gz")
+
+
+def packed(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """As gzip with no name or time in it, so that the same text gives the same bytes."""
+    packer = zlib.compressobj(wbits=16 + zlib.MAX_WBITS)
+    yield from map(packer.compress, chunks)
+    yield packer.flush()
 
 
 def unwritable(path: str | os.PathLike[str], error: OSError) -> OaruError:
@@ -40,11 +57,11 @@ def remove_leftovers(path: Path) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _check_draft(draft: Path, path: str | os.PathLike[str]) -> None:
+def _check_draft(draft: Path, size: int, path: str | os.PathLike[str]) -> None:
     """Only a library that can be opened again may take the place of a library."""
     if not holds_library(draft):
         refuse_library(path)
-    elif draft.stat().st_size > MAX_DOCUMENT:
+    elif size > MAX_DOCUMENT:
         raise OaruError(
             f"the library has outgrown the limit of {MAX_DOCUMENT >> 20} MB, so its last save was left as it is; "
             "learn from fewer or smaller states, or with a lower evidence_per_action",
@@ -55,14 +72,23 @@ def _check_draft(draft: Path, path: str | os.PathLike[str]) -> None:
 def _replace(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
+    size = 0
+
+    def encoded() -> Iterator[bytes]:
+        nonlocal size
+        for piece in pieces:
+            chunk = piece.encode(errors="replace")
+            size += len(chunk)
+            yield chunk
+
     try:
-        with open(draft, "w", encoding="utf-8", errors="replace", newline="\n") as file:
+        with open(draft, "wb") as file:
             with suppress(FileNotFoundError):
                 os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
-            file.writelines(pieces)
+            file.writelines(packed(encoded()) if is_packed(path) else encoded())
             file.flush()
             os.fsync(file.fileno())
-        _check_draft(draft, path)
+        _check_draft(draft, size, path)
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)

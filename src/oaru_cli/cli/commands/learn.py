@@ -69,7 +69,9 @@ def learn_command(
     start, times = perf_counter(), Curve()
     flags = options.flag_settings(labels, min_support, strips=strips, exact=exact)
     listed = repairs and click.get_current_context().with_resource(repairs_file(repairs))
-    with open_session(library, config, flags, only_reads=only_writes and not signature) as session:
+    with open_session(
+        library, config, flags, only_reads=only_writes and not signature, tells_if_stopped=True
+    ) as session:
         if listed:
             session.pass_findings_to(listed.add)
         if signature:
