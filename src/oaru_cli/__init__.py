@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from oaru_cli.doubts.doubt import Doubt
     from oaru_cli.engine.unify import Unification
     from oaru_cli.session.recognition import Recognition
-    from oaru_cli.session.recognizer import Recognizer, unify
+    from oaru_cli.session.recognizer import Recognizer, learn, unify
+    from oaru_cli.session.written import WrittenAction, WrittenDomain
 else:
     # Every command would pay for these imports.
     _LAZY = {
@@ -40,6 +41,9 @@ else:
         "Unification": "engine.unify",
         "Recognition": "session.recognition",
         "Recognizer": "session.recognizer",
+        "learn": "session.recognizer",
+        "WrittenAction": "session.written",
+        "WrittenDomain": "session.written",
         "unify": "session.recognizer",
     }
 
@@ -67,9 +71,12 @@ __all__ = [
     "Repairs",
     "Simulator",
     "Unification",
+    "WrittenAction",
+    "WrittenDomain",
     "audit",
     "check",
     "explore",
+    "learn",
     "serve",
     "unify",
 ]

@@ -9,25 +9,12 @@ from tests.helpers import HARBOUR, ROOT, learn, recognize, records_of, trace_of
 
 
 def test_the_public_names():
-    assert oaru_cli.__all__ == [
-        "Action",
-        "Doubt",
-        "NoPlanError",
-        "OaruError",
-        "OaruWarning",
-        "PddlSimulator",
-        "PlannedStep",
-        "Planner",
-        "Recognition",
-        "Recognizer",
-        "Repairs",
-        "Simulator",
-        "Unification",
-        "check",
-        "explore",
-        "serve",
-        "unify",
-    ]
+    released = """Action Doubt NoPlanError OaruError OaruWarning PddlSimulator PlannedStep Planner Recognition Recognizer
+        Repairs Simulator Unification check explore serve unify"""
+    assert set(released.split()) <= set(oaru_cli.__all__)
+    manual = (ROOT / "docs" / "python.md").read_text()
+    for name in oaru_cli.__all__:
+        assert getattr(oaru_cli, name).__name__ == name and f"`{name}" in manual
 
 
 def test_the_api_gives_what_the_commands_give(tmp_path):

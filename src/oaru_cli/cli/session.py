@@ -7,7 +7,6 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import replace
 from time import monotonic
 
 from oaru_cli.cli.console import say
@@ -21,7 +20,7 @@ from oaru_cli.files.profiles import load_settings, stated_settings
 from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
-from oaru_cli.session.recognizer import learner_of, recognizer_for
+from oaru_cli.session.recognizer import learner_of, recognizer_for, set_live, version_of
 from oaru_cli.session.saving.library_file import load_memory, save_memory
 from oaru_cli.traces.reader import EmptyInputError
 
@@ -43,7 +42,7 @@ class Session:
         self._answered: int | None = None  # in a live run, the last observation whose line is out
         self._grace_ends = 0.0
         self._saved_at = monotonic()
-        self._saved_version = self._version() if is_resumed else None
+        self._saved_version = version_of(self.memory) if is_resumed else None
         self._steps_at_start = self._steps_saved = memory.library.tally.observations
 
     def read(
@@ -55,9 +54,8 @@ class Session:
         columns: Mapping[str, str] | None = None,
         is_live: bool = False,
     ) -> Iterator[Recognition]:
-        self._learner.decoder.column_roles, self._learner.decoder.is_live = columns or {}, is_live
-        if self._learner.keeper:
-            self._learner.keeper.is_live = is_live
+        self._learner.decoder.column_roles = columns or {}
+        set_live(self.recognizer, is_live)
         recognitions = self._learner.read(traces, problems, on_bad_record)
         if is_live and self._path:
             recognitions = self._answering(recognitions)
@@ -102,7 +100,7 @@ class Session:
             return
         self._is_saving = True
         try:
-            if (version := self._version()) != self._saved_version:
+            if (version := version_of(self.memory)) != self._saved_version:
                 save_memory(self.memory, self._path)
                 self._saved_version = version
                 self._steps_saved = self.memory.library.tally.observations
@@ -178,10 +176,6 @@ class Session:
         if self.owes_a_line and (self._pending_signal is None or monotonic() < self._grace_ends):
             return False
         return self._learner.is_consistent and not self._is_saving and not self._is_stopping
-
-    def _version(self) -> object:
-        memory = self.memory
-        return replace(memory.library.tally), len(memory.evidence.negatives), memory.declared.copy()
 
 
 @contextmanager

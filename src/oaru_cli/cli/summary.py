@@ -3,18 +3,13 @@
 from collections.abc import Sequence
 
 from oaru_cli.cli.console import say
-from oaru_cli.core.errors import OaruError, counted, listing
+from oaru_cli.core.errors import counted, listing
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.doubts.doubt import THIN_EVIDENCE, Doubt
 from oaru_cli.logic.learned import FEW_OBSERVATIONS, LearnedAction, LearnedDomain
 from oaru_cli.session.memory import Memory
 
 _MOST_DOUBTS = 3
-
-
-def require_observations(memory: Memory) -> None:
-    if not memory.library.tally.observations:
-        raise OaruError("the input holds no step to learn from; a step needs two states in one episode")
 
 
 def summarise_learning(

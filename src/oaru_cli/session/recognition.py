@@ -12,26 +12,39 @@ from oaru_cli.logic.notation import values_to_json
 from oaru_cli.states.events import NO_VALUES
 
 NO_ACTION = Action()
+_NO_BINDING: Mapping[str, str] = {}
 
 
-@dataclass(slots=True)
+@dataclass(init=False)
 class Recognition:
     """`status` is "new", "generalized", "known", "no-change" or "unexplained". The last two have no action."""
 
     step: int
     status: str
-    action: str | None = None
-    distance: float | None = None
-    optimal: bool = True  # false if a budget ran out, so that a nearer action may exist
-    # Grounding waits until it is asked for, as learning alone never needs it.
-    _schema: Action = field(default=NO_ACTION, repr=False)
-    _parameters: Sequence[str] = field(default=(), repr=False)
-    _binding: Mapping[str, str] = field(default_factory=dict, repr=False)
-    values: Values = field(default_factory=lambda: NO_VALUES, repr=False)  # the new ones, of the fluents that changed
+    action: str | None
+    args: list[str]
+    distance: float | None
+    optimal: bool  # false if a budget ran out, so that a nearer action may exist
+    values: Values = field(repr=False)  # the new ones, of the fluents that changed
 
-    @property
-    def args(self) -> list[str]:
-        return [self._binding[term] for term in self._parameters]
+    def __init__(
+        self,
+        step: int,
+        status: str,
+        action: str | None = None,
+        distance: float | None = None,
+        optimal: bool = True,
+        _schema: Action = NO_ACTION,
+        _parameters: Sequence[str] = (),
+        _binding: Mapping[str, str] = _NO_BINDING,
+        values: Values = NO_VALUES,
+    ) -> None:
+        self.step, self.status, self.action, self.distance, self.optimal = step, status, action, distance, optimal
+        self.args = [_binding[term] for term in _parameters]
+        self.values = dict(values) if values else {}
+        # Grounding waits until it is asked for, as learning alone never needs it. These are no fields, so that they
+        # make no columns in a DataFrame.
+        self._schema, self._binding = _schema, _binding
 
     @property
     def grounded(self) -> Action:

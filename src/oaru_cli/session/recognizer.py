@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from oaru_cli.core.action import Action
-from oaru_cli.core.errors import OaruError, Place, warn
+from oaru_cli.core.errors import OaruError, Place, counted, warn
 from oaru_cli.core.repairs import Repairs
+from oaru_cli.core.settings import Settings
 from oaru_cli.engine.unify import Unification
 from oaru_cli.engine.unify import unify as unify_within
 from oaru_cli.files.profiles import load_settings
@@ -16,7 +18,10 @@ from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.session.learner import Learner
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
-from oaru_cli.session.saving.library_file import load_memory, save_memory
+from oaru_cli.session.saving.library_file import load_memory, memory_text, parse_memory, save_memory
+
+if TYPE_CHECKING:
+    from oaru_cli.session.written import WrittenDomain
 
 PathLike = str | os.PathLike[str]
 # An atom as text, such as "(at c1 north)", or as its names, such as ("at", "c1", "north").
@@ -32,6 +37,17 @@ class Recognizer:
         """`config` is a profile's name or a YAML file. Keywords override its keys."""
         self._learner = Learner(Memory(load_settings(os.fspath(config)).overridden(settings)), is_live=True)
         self._calls = 0
+        self._written: tuple[object, WrittenDomain] | None = None  # with the version of the memory that it is of
+
+    def __repr__(self) -> str:
+        return f"<Recognizer: {counted(self.observations, 'observation')}>"
+
+    def _repr_html_(self) -> str:
+        return self.domain._repr_html_()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy is as if the library were saved and loaded, so it begins a new episode."""
+        return _unpickled, (memory_text(self._learner.memory), self._learner.memory.settings)
 
     @classmethod
     def load(cls, path: PathLike) -> "Recognizer":
@@ -53,6 +69,16 @@ class Recognizer:
     def actions(self) -> dict[str, Action]:
         """The library's schemas, by name."""
         return {entry.name: entry.schema.action for entry in self._learner.memory.library.entries}
+
+    @property
+    def domain(self) -> "WrittenDomain":
+        """The domain of `to_pddl`, with its actions as objects. It is learned again only after new input."""
+        from oaru_cli.session.written import WrittenDomain
+
+        version = version_of(self._learner.memory)
+        if self._written is None or self._written[0] != version:
+            self._written = version, WrittenDomain.parse(self.to_pddl())
+        return self._written[1]
 
     def use_signature(self, path: PathLike) -> None:
         """Take the name, types, constants and predicates of a PDDL domain. Its actions are not read."""
@@ -126,6 +152,30 @@ class Recognizer:
         return recognitions[0] if recognitions else None
 
 
+def learn(
+    *traces: PathLike,
+    config: PathLike = "default",
+    signature: PathLike | None = None,
+    problems: PathLike | Iterable[PathLike] = (),
+    columns: Mapping[str, str] | None = None,
+    **settings: bool | int | float,
+) -> Recognizer:
+    """A recogniser that has read the traces as `oaru learn` does. Keywords override the keys of `config`."""
+    if not traces:
+        raise OaruError("there is nothing to learn from; give a trace, or start with Recognizer()")
+    recognizer = Recognizer(config, **settings)
+    if signature is not None:
+        recognizer.use_signature(signature)
+    recognitions = recognizer.read(*traces, problems=problems, columns=columns)
+    # Nobody waits for a step's answer, so a table may be judged as a whole, and a review may wait.
+    set_live(recognizer, False)
+    for _ in recognitions:
+        pass
+    set_live(recognizer, True)
+    require_observations(recognizer._learner.memory)
+    return recognizer
+
+
 def unify(left: Action, right: Action, config: PathLike = "default") -> Unification | None:
     """The most specific action that generalises both, or None if their certain effects cannot be matched."""
     try:
@@ -140,9 +190,33 @@ def recognizer_for(memory: Memory) -> Recognizer:
     return recognizer
 
 
+def set_live(recognizer: Recognizer, is_live: bool) -> None:
+    """Whether someone waits for each step's answer."""
+    learner = recognizer._learner
+    learner.decoder.is_live = is_live
+    if learner.keeper:
+        learner.keeper.is_live = is_live
+
+
+def require_observations(memory: Memory) -> None:
+    if not memory.library.tally.observations:
+        raise OaruError("the input holds no step to learn from; a step needs two states in one episode")
+
+
+def version_of(memory: Memory) -> object:
+    """It differs whenever the memory has taken something in."""
+    return replace(memory.library.tally), len(memory.evidence.negatives), memory.declared.copy()
+
+
 def learner_of(recognizer: Recognizer) -> Learner:
     """The inside of a recogniser, for this package's own reports and checkpoints."""
     return recognizer._learner
+
+
+def _unpickled(library: str, settings: Settings) -> Recognizer:
+    memory = parse_memory(library, "<pickle>")
+    memory.settings = settings
+    return recognizer_for(memory)
 
 
 def _listed(atoms: Iterable[WrittenAtom]) -> object:

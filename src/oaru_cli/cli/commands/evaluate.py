@@ -15,13 +15,13 @@ from oaru_cli.cli.console import (
     write_json,
     write_output,
 )
-from oaru_cli.cli.summary import require_observations, summarise_repairs
+from oaru_cli.cli.summary import summarise_repairs
 from oaru_cli.core.errors import OaruError, Place, counted
 from oaru_cli.core.settings import Settings
 from oaru_cli.files.text import open_text
 from oaru_cli.session.export import learned_domain
 from oaru_cli.session.memory import Memory
-from oaru_cli.session.recognizer import learner_of, recognizer_for
+from oaru_cli.session.recognizer import learner_of, recognizer_for, require_observations
 from oaru_cli.traces.reader import find_traces, holds_pddl, read_traces
 
 if TYPE_CHECKING:

@@ -10,10 +10,11 @@ from oaru_cli.cli.console import refinement_progress, refuse_waiting_on_terminal
 from oaru_cli.cli.repairs import repairs_file
 from oaru_cli.cli.session import open_session
 from oaru_cli.cli.streams import has_piped_input
-from oaru_cli.cli.summary import require_observations, summarise_learning
+from oaru_cli.cli.summary import summarise_learning
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.files.text import STDIN
 from oaru_cli.pddl.writer import write_domain
+from oaru_cli.session.recognizer import require_observations
 
 
 @click.command("learn")

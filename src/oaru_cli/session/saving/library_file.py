@@ -25,6 +25,10 @@ _ADVICE = "it was left untouched; restore it from a backup, or remove it to star
 
 
 def save_memory(memory: Memory, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, [memory_text(memory)])
+
+
+def memory_text(memory: Memory) -> str:
     body = {
         "settings": {key: getattr(memory.settings, key) for key in LEARNING_KEYS},
         "domain": vocabulary_to_json(memory.declared),
@@ -35,7 +39,7 @@ def save_memory(memory: Memory, path: str | os.PathLike[str]) -> None:
     } | ({"commands": memory.command_spellings} if memory.command_spellings else {})
     sections = {"format": json.dumps(LIBRARY_FORMAT)} | {key: _canonical(value) for key, value in body.items()}
     sections["checksum"] = json.dumps(_checksum(sections[key] for key in sorted(body)))
-    write_atomically(path, ["{\n", ",\n".join(f'"{key}": {text}' for key, text in sections.items()), "\n}\n"])
+    return "{\n" + ",\n".join(f'"{key}": {text}' for key, text in sections.items()) + "\n}\n"
 
 
 def load_memory(path: str | os.PathLike[str]) -> Memory:
