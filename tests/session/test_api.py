@@ -9,8 +9,8 @@ from tests.helpers import HARBOUR, ROOT, learn, recognize, records_of, trace_of
 
 
 def test_the_public_names():
-    released = """Action Doubt NoPlanError OaruError OaruWarning PddlSimulator PlannedStep Planner Recognition Recognizer
-        Repairs Simulator Unification check explore serve unify"""
+    released = """Action Doubt NoPlanError OaruError OaruWarning PddlSimulator PlannedStep Planner Recognition
+        Recognizer Repairs Simulator Unification check explore serve unify"""
     assert set(released.split()) <= set(oaru_cli.__all__)
     manual = (ROOT / "docs" / "python.md").read_text()
     for name in oaru_cli.__all__:
