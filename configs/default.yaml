@@ -19,4 +19,5 @@ checkpoint_seconds: 30      # how often a changed library is saved
 # Planning and evaluation.
 planner_seconds: 10         # the planner's time for each problem; ENHSP gets twice as much
 planner_memory_mb: 2048     # the planner's memory for each problem
+policy_budget: 5000000      # units of work for the best policy, where outcomes have odds; a million is about a second
 eval_states: 60             # states sampled for next-state precision and recall

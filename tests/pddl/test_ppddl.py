@@ -100,7 +100,7 @@ def test_an_event_that_befalls_each_of_many_objects_is_never_listed_in_full():
 @pytest.mark.parametrize("ppddl", [True, False])
 def test_a_written_domain_makes_the_same_steps(ppddl):
     written = parse_domain(write_domain(as_learned(WARD), ppddl), "written")
-    assert written.has_odds == ppddl and has_all_variants(TREAT) and not has_all_variants(SLEEP)
+    assert written.has_odds and has_all_variants(TREAT) and not has_all_variants(SLEEP)
     for state in subsets(ATOMS):
         ours, theirs = ward(*state, domain=written), ward(*state)
         steps = [

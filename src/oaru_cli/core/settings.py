@@ -36,6 +36,7 @@ class Settings:
     checkpoint_seconds: float
     planner_seconds: float
     planner_memory_mb: int
+    policy_budget: int
     eval_states: int
 
     @property

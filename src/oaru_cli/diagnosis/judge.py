@@ -161,7 +161,7 @@ class Judge:
         """Nothing changed, and the log does not say that the command succeeded."""
         if step.ok is None:
             # An action with no effect, such as a read, leaves no other sign of success than its label.
-            if not any(action.effects or action.updates for action, _ in meanings):
+            if not any(action.possible_effects or action.possible_updates for action, _ in meanings):
                 return self._carried_out(step, label, meanings)
             if move := self.move_for(step, meanings):
                 return Verdict(move)
@@ -191,7 +191,7 @@ def _is_change(step: Step, delta: Delta) -> bool:
 
 def _shows_effect(action: Operator, step: Step, delta: Delta) -> bool:
     """Whether any change is of a kind that the action makes."""
-    made = {(effect.literal.atom[0], effect.literal.positive) for effect in action.effects}
+    made = {(effect.literal.atom[0], effect.literal.positive) for effect in action.possible_effects}
     seen = {(atom[0], True) for atom in delta.added} | {(atom[0], False) for atom in delta.deleted}
-    updated = {update.fluent[0] for update in action.updates}
+    updated = {update.fluent[0] for update in action.possible_updates}
     return bool(made & seen) or any(fluent[0] in updated for fluent in delta.changed_fluents(step.before))

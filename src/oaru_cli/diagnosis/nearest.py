@@ -75,9 +75,9 @@ class _Search:
         self._action = action = tests.action
         self._left, self._bound = budget, within
         self.best: NearMiss | None = None
-        adds = [(effect.literal.atom, effect) for effect in action.effects if effect.literal.positive]
-        deletes = [(effect.literal.atom, effect) for effect in action.effects if not effect.literal.positive]
-        updates = [(update.fluent, update) for update in action.updates]
+        adds = [(effect.literal.atom, effect) for effect in action.possible_effects if effect.literal.positive]
+        deletes = [(effect.literal.atom, effect) for effect in action.possible_effects if not effect.literal.positive]
+        updates = [(update.fluent, update) for update in action.possible_updates]
         self._changes: list[tuple[Atom, Sequence[tuple[Atom, Effect | Update]]]] = []
         self._changes += [(atom, adds) for atom in delta.added]
         self._changes += [(atom, deletes) for atom in delta.deleted]

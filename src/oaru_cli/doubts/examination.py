@@ -10,7 +10,8 @@ from oaru_cli.core.errors import OaruError
 from oaru_cli.core.settings import Settings
 from oaru_cli.data.examples import Example, Examples
 from oaru_cli.doubts.doubt import Doubt
-from oaru_cli.doubts.inquiry import Inquiry
+from oaru_cli.doubts.draws import DrawCounter
+from oaru_cli.doubts.inquiry import BUDGET, Inquiry
 from oaru_cli.doubts.kinds import (
     chance,
     failed_attempts,
@@ -25,6 +26,7 @@ from oaru_cli.doubts.kinds import (
     unfinished_search,
     unmodelled_values,
     unread_facts,
+    wrong_odds,
 )
 from oaru_cli.doubts.sample import Sample
 from oaru_cli.pddl.explainer import Explainer
@@ -53,6 +55,7 @@ KINDS: list[tuple[Callable[[Inquiry], Iterable[Doubt]], Effort]] = [
     (chance.doubts, Effort.QUICK),
     (unexplained.doubts, Effort.QUICK),
     (failed_attempts.doubts, Effort.QUICK),
+    (wrong_odds.doubts, Effort.QUICK),
     (unmodelled_values.doubts, Effort.QUICK),
     (skipped_stages.doubts, Effort.QUICK),
     (invariants.doubts, Effort.SIMULATING),
@@ -106,13 +109,16 @@ def against_traces(
     own: Inquiry, decoder: Decoder, traces: Sequence[str], problems: Sequence[str], labels: bool
 ) -> Inquiry:
     """Into the same domain, by steps that it may never have met."""
-    sample = Sample(Explainer(own.domain), labels)
+    explainer = Explainer(own.domain)
+    sample, counter = Sample(explainer, labels), DrawCounter(explainer, BUDGET)
     for step, episode in _steps(read_traces(traces, decoder, problems), Timeline(decoder.vocabulary).advance):
         sample.add(step, episode)
+        if own.domain.has_odds and step.possible:
+            counter.add(step, sample.observations)
     examples = sample.examples()
     _require_steps(sample.observations + len(examples.negatives))
     inquiry = Inquiry(own.domain, examples, own.learned, is_complete=own.is_complete, is_sample=sample.is_partial)
-    inquiry.observations = sample.observations
+    inquiry.observations, inquiry.draws = sample.observations, list(counter.counts.values())
     return inquiry
 
 

@@ -11,6 +11,7 @@ from random import Random
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
 from oaru_cli.core.vocabulary import either
 from oaru_cli.data.examples import Example, Examples
+from oaru_cli.doubts.draws import DrawCounts
 from oaru_cli.logic.formula import atoms_in
 from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.logic.operator import Operator
@@ -38,6 +39,7 @@ class Inquiry:
     is_sample: bool = False
     is_complete: bool = True  # false if refinement ran out of budget
     observations: int = 0
+    draws: Sequence[DrawCounts] = ()  # over all the steps of a log that the domain was not learned from
 
     def __post_init__(self) -> None:
         self.explainer = Explainer(self.domain)
@@ -143,6 +145,7 @@ def some_moves(
 
 
 def outcomes_of(world: Simulator, action: Operator, given: Binding) -> dict[Difference, Move]:
+    """An action with odds gives only its likeliest."""
     made = {world.difference(move): move for move in some_moves(world, action, _MOST_OUTCOMES, given=given)}
     return {difference: move for difference, move in made.items() if any(difference)}
 

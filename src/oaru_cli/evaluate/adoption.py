@@ -6,7 +6,8 @@ from dataclasses import replace
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import OaruError, Place, listing, warn
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
-from oaru_cli.logic.formula import Formula, Junction, Part, Quantified, Variables, atoms_in, fluents_of
+from oaru_cli.logic.chance import Chance, possible_changes, split_changes
+from oaru_cli.logic.formula import Effect, Formula, Junction, Part, Quantified, Update, Variables, atoms_in, fluents_of
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
 
@@ -33,7 +34,7 @@ def adopt_declarations(learned: Domain, truth: Domain) -> Domain:
     actions = (
         learned.actions if shares_types else tuple(_retyped(action, truth.vocabulary) for action in learned.actions)
     )
-    return Domain(learned.source, vocabulary, actions, learned.axioms or truth.axioms)
+    return Domain(learned.source, vocabulary, actions, learned.axioms or truth.axioms, supports=learned.supports)
 
 
 def _retyped(action: Operator, vocabulary: Vocabulary) -> Operator:
@@ -58,14 +59,20 @@ def _retyped(action: Operator, vocabulary: Vocabulary) -> Operator:
             return replace(part, variables=types(part.variables, [part]), body=formula(part.body))
         return part
 
+    def change(part: Effect | Update) -> Effect | Update:
+        return replace(part, variables=types(part.variables, [part]), condition=formula(part.condition))
+
+    def chance(part: Chance) -> Chance:
+        variables = types(part.variables, possible_changes([part]))
+        outcomes = tuple(replace(it, chances=tuple(map(chance, it.chances))) for it in part.outcomes)
+        return replace(part, outcomes=outcomes, variables=variables, condition=formula(part.condition))
+
+    effects, updates = split_changes([*map(change, action.effects), *map(change, action.updates)])
     return replace(
         action,
         parameters=types(action.parameters, action.parts),
         precondition=formula(action.precondition),
-        effects=tuple(
-            replace(e, variables=types(e.variables, [e]), condition=formula(e.condition)) for e in action.effects
-        ),
-        updates=tuple(
-            replace(u, variables=types(u.variables, [u]), condition=formula(u.condition)) for u in action.updates
-        ),
+        effects=effects,
+        updates=updates,
+        chances=tuple(chance(it).with_changes(change) for it in action.chances),
     )

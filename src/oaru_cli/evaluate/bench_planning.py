@@ -1,7 +1,7 @@
 """The planning experiment: learn from a benchmark's plans, then solve its unseen problems."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from time import perf_counter
 from typing import Any
@@ -11,7 +11,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.denoise.mending import TooDirtyError
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.next_states import NextStateScore, sample_states, score_next_states
-from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, try_plans
+from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, mean_rates, try_plans
 from oaru_cli.evaluate.schemas import count_numeric_parts
 from oaru_cli.evaluate.suite import Benchmark
 from oaru_cli.logic.learned import LearnedDomain
@@ -51,6 +51,7 @@ class PlanningResult:
             "learning_seconds": self.seconds,
             "precision": self.next_states.precision,
             "recall": self.next_states.recall,
+            **_chance_figures([self]),
             **count_verdicts(self.outcomes),
             "problems": [outcome.to_json() for outcome in self.outcomes],
         }
@@ -72,9 +73,12 @@ def learn_benchmark(benchmark: Benchmark, settings: Settings, style: TraceStyle)
 
 
 def run_planning(benchmark: Benchmark, settings: Settings, style: TraceStyle) -> PlanningResult:
+    if benchmark.truth.has_odds:
+        # Outcomes are those of a command.
+        settings = replace(settings, labels=True)
     learned, seconds = learn_benchmark(benchmark, settings, style)
     # What is judged is the text that a user would get.
-    return judge(parse_domain(write_domain(learned), benchmark.name), benchmark, settings, seconds)
+    return judge(parse_domain(write_domain(learned, ppddl=True), benchmark.name), benchmark, settings, seconds)
 
 
 def judge(domain: Domain, benchmark: Benchmark, settings: Settings, seconds: float = 0.0) -> PlanningResult:
@@ -101,5 +105,13 @@ def planning_totals(results: Sequence[PlanningResult]) -> dict[str, Any]:
         "learning_seconds": sum(result.seconds for result in results),
         "precision": fmean(result.next_states.precision for result in results),
         "recall": fmean(result.next_states.recall for result in results),
+        **_chance_figures(results),
         **count_verdicts([outcome for result in results for outcome in result.outcomes]),
     }
+
+
+def _chance_figures(results: Sequence[PlanningResult]) -> dict[str, float]:
+    """Of the domains with odds."""
+    distances = [result.next_states.distance for result in results if result.next_states.distance is not None]
+    rates = mean_rates([outcome for result in results for outcome in result.outcomes])
+    return {"distance": fmean(distances), **rates} if distances else rates

@@ -5,7 +5,7 @@ from typing import Any
 
 from oaru_cli.evaluate.next_states import NextStateScore
 from oaru_cli.evaluate.online import OnlineScore
-from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts
+from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, mean_rates
 from oaru_cli.evaluate.schemas import SchemaScore
 
 
@@ -39,5 +39,9 @@ class Evaluation:
         if self.next_states:
             data["next_state"] = self.next_states.to_json()
         if self.plans is not None:
-            data["plans"] = {**count_verdicts(self.plans), "problems": [plan.to_json() for plan in self.plans]}
+            data["plans"] = {
+                **count_verdicts(self.plans),
+                **mean_rates(self.plans),
+                "problems": [plan.to_json() for plan in self.plans],
+            }
         return data

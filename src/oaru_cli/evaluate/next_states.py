@@ -4,13 +4,15 @@ Values are part of a state, except for totals that neither a true condition nor 
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
 from oaru_cli.core.errors import warn
 from oaru_cli.core.numbers import Values
+from oaru_cli.evaluate.chances import NO_CHANGE, NextStates, distances, share_commands
+from oaru_cli.evaluate.series import Spread
 from oaru_cli.logic.formula import TRUE, Formula
 from oaru_cli.logic.notation import values_to_json
 from oaru_cli.logic.query import OutOfBudgetError
@@ -62,6 +64,11 @@ class NextStateScore:
     missing: int = 0
     wrong_example: Disagreement | None = None
     missing_example: Disagreement | None = None
+    distances: Spread = field(default_factory=Spread)  # for each state and command, where a domain has odds
+
+    @property
+    def distance(self) -> float | None:
+        return self.distances.mean if self.distances.count else None
 
     @property
     def precision(self) -> float:
@@ -77,7 +84,8 @@ class NextStateScore:
             "wrong_example": self.wrong_example and self.wrong_example.to_json(),
             "missing_example": self.missing_example and self.missing_example.to_json(),
         }
-        return {"precision": self.precision, "recall": self.recall, **counts, **examples}
+        distance = {} if self.distance is None else {"distance": self.distance}
+        return {"precision": self.precision, "recall": self.recall, **distance, **counts, **examples}
 
 
 def sample_states(truth: Domain, problems: Sequence[Problem], count: int, seed: int) -> Iterator[Probe]:
@@ -96,16 +104,21 @@ def sample_states(truth: Domain, problems: Sequence[Problem], count: int, seed: 
 def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -> NextStateScore:
     score = NextStateScore()
     objects = None
+    has_distance = learned.has_odds or truth.has_odds
+    if has_distance and not share_commands(learned, truth):
+        has_distance = False
+        warn("the odds are not compared, as the two domains have no command in common; learn with --labels")
     for probe in probes:
         if probe.objects is not objects:
             objects = probe.objects
             simulators = [Simulator(domain, objects, probe.state) for domain in (learned, truth)]
             functions = truth.functions_that_matter(probe.goal)
-        ours, theirs = (_successors(simulator, probe, functions) for simulator in simulators)
-        wrong = [Disagreement(probe, move, change) for change, move in ours.items() if change not in theirs]
-        missing = [Disagreement(probe, move, change) for change, move in theirs.items() if change not in ours]
+        ours, theirs = (_next_states(simulator, probe, functions) for simulator in simulators)
+        wrong, missing = _unmatched(ours, theirs, probe), _unmatched(theirs, ours, probe)
+        for distance in distances(ours, theirs, learned) if has_distance else ():
+            score.distances.add(distance)
         score.states += 1
-        score.shared += len(ours) - len(wrong)
+        score.shared += len(_successors(ours)) - len(wrong)
         score.wrong += len(wrong)
         score.missing += len(missing)
         score.wrong_example = score.wrong_example or next(iter(wrong), None)
@@ -113,15 +126,32 @@ def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -
     return score
 
 
-def _successors(simulator: Simulator, probe: Probe, functions: Collection[str]) -> dict[Difference, Move]:
-    """Each other state that one move leads to, as its difference from this one."""
+def _next_states(simulator: Simulator, probe: Probe, functions: Collection[str]) -> list[NextStates]:
     simulator.jump_to(probe.state, probe.values)
-    found: dict[Difference, Move] = {}
+    found = []
     for action in simulator.domain.actions:
         try:
             for move in simulator.moves(action, _LISTING_BUDGET):
-                found.setdefault(simulator.difference(move).with_values_of(functions), move)
+                found.append(NextStates(simulator, move, functions))
         except OutOfBudgetError:
             warn(f"'{action.name}' has too many groundings to list, so the next-state figures are approximate")
-    found.pop(Difference(frozenset(), frozenset()), None)
     return found
+
+
+def _successors(moves: Sequence[NextStates]) -> dict[Difference, Move]:
+    """Each other state that one move may lead to, as its difference from this one."""
+    found: dict[Difference, Move] = {}
+    for states in moves:
+        for change in states.shares:
+            found.setdefault(change, states.move)
+    found.pop(NO_CHANGE, None)
+    return found
+
+
+def _unmatched(own: Sequence[NextStates], others: Sequence[NextStates], probe: Probe) -> list[Disagreement]:
+    listed, sampled = _successors(others), [states for states in others if states.is_sample]
+    return [
+        Disagreement(probe, move, change)
+        for change, move in _successors(own).items()
+        if change not in listed and not any(states.odds_of(change) for states in sampled)
+    ]

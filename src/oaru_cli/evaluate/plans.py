@@ -8,19 +8,22 @@ learned domain never changes: those go as the true domain has them.
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from statistics import fmean
 from threading import Event
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom, format_atoms
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.settings import Settings
+from oaru_cli.evaluate.chances import GoalRate, goal_rate, share_commands
 from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.planners.planner import NoPlanError, find_plan
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.policies.planner import PolicyPlanner
+from oaru_cli.pddl.simulator import Difference, Move, Simulator
 from oaru_cli.states.events import State
 from oaru_cli.traces.header import TRACE_FORMAT
 
@@ -36,16 +39,25 @@ class PlanOutcome:
     length: int | None = None
     reason: str | None = None
     impossible: tuple[State, State] | None = None  # the states around the first false step
+    rate: GoalRate | None = None  # where the true domain has odds
 
     def to_json(self) -> dict[str, Any]:
-        return {"problem": self.problem.source, "verdict": self.verdict, "length": self.length, "reason": self.reason}
+        data = {"problem": self.problem.source, "verdict": self.verdict, "length": self.length, "reason": self.reason}
+        return data | (self.rate._asdict() if self.rate else {})
 
 
 def try_plans(learned: Domain, truth: Domain, problems: Sequence[Problem], settings: Settings) -> Iterator[PlanOutcome]:
     cancelled = Event()
 
     def attempt(problem: Problem) -> PlanOutcome:
+        is_rated = truth.has_odds and share_commands(learned, truth)
+        return replace(judged(problem), rate=goal_rate(learned, truth, problem, settings) if is_rated else None)
+
+    def judged(problem: Problem) -> PlanOutcome:
         try:
+            if learned.has_odds:
+                course = PolicyPlanner(settings).course(learned, problem)
+                return check_plan(course.moves, learned, truth, problem, [it.difference for it in course.expectations])
             return check_plan(find_plan(learned, problem, settings, cancelled), learned, truth, problem)
         except NoPlanError as error:
             return PlanOutcome(problem, MISSING, reason=error.message)
@@ -57,7 +69,10 @@ def try_plans(learned: Domain, truth: Domain, problems: Sequence[Problem], setti
             cancelled.set()
 
 
-def check_plan(plan: Sequence[Move], learned: Domain, truth: Domain, problem: Problem) -> PlanOutcome:
+def check_plan(
+    plan: Sequence[Move], learned: Domain, truth: Domain, problem: Problem, outcomes: Sequence[Difference] = ()
+) -> PlanOutcome:
+    """`outcomes` are those that the moves count on, where they have several."""
     believed, actual = (Simulator.at_start(domain, problem) for domain in (learned, truth))
     explainer = Explainer(truth)
     mattering = truth.functions_that_matter(problem.goal)
@@ -67,7 +82,9 @@ def check_plan(plan: Sequence[Move], learned: Domain, truth: Domain, problem: Pr
     valuations = [actual.values]
     for number, move in enumerate(plan, 1):
         before = State(frozenset(believed.state), values=dict(believed.values))
-        difference = believed.take(move)[1].with_values_of(compared)
+        expected = outcomes[number - 1] if outcomes else believed.difference(move)
+        believed.apply(expected)
+        difference = expected.with_values_of(compared)
         if not any(difference):
             continue
         reached: dict[frozenset[tuple[Atom, Number]], dict[Atom, Number]] = {}
@@ -91,6 +108,12 @@ def check_plan(plan: Sequence[Move], learned: Domain, truth: Domain, problem: Pr
 
 def count_verdicts(outcomes: Sequence[PlanOutcome]) -> dict[str, int]:
     return {verdict: sum(outcome.verdict == verdict for outcome in outcomes) for verdict in (VALID, FALSE, MISSING)}
+
+
+def mean_rates(outcomes: Sequence[PlanOutcome]) -> dict[str, float]:
+    """Empty unless the true domain has odds."""
+    rates = [outcome.rate for outcome in outcomes if outcome.rate]
+    return {"reached": fmean(it.reached for it in rates), "best": fmean(it.best for it in rates)} if rates else {}
 
 
 def negative_examples(outcomes: Sequence[PlanOutcome]) -> Iterator[dict[str, Any]]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from random import Random
 
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.evaluate.next_states import Probe
 from oaru_cli.files.paths import natural_key
 from oaru_cli.files.text import read_text
+from oaru_cli.logic.formula import TRUE
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import plan_beside, plan_names
@@ -21,6 +23,7 @@ from oaru_cli.traces.reader import read_traces
 from oaru_cli.traces.spoiling import Damage
 
 _DOMAIN, _TESTS, _STATES, _SET_ASIDE = "domain.pddl", "test", "states", "set-aside.txt"
+_LOGS, _TO_SOLVE = ("log.jsonl", "log.jsonl.gz"), "solve"
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,16 @@ def load_benchmark(folder: Path) -> Benchmark:
     def problems(within: Path) -> list[Problem]:
         return [read_problem(path, truth) for path in find_problems([str(within)])] if within.is_dir() else []
 
-    runs = [run for problem in problems(folder) for run in _runs(truth, problem)]
+    logs = [str(folder / name) for name in _LOGS if (folder / name).is_file()]
+    if logs:
+        runs = _logged_runs(truth, Problem(logs[0], folder.name, {}, frozenset(), TRUE), logs[0])
+    else:
+        runs = [run for problem in problems(folder) for run in _runs(truth, problem)]
+    tests = problems(folder / _TESTS) or problems(folder / _TO_SOLVE)
     probes = [Probe(p.source, p.objects, p.init, p.values, p.goal) for p in problems(folder / _STATES)]
     listed = folder.parent / _SET_ASIDE
     set_aside = read_text(str(listed))[1].split() if listed.is_file() else []
-    return Benchmark(folder.resolve().name, truth, runs, problems(folder / _TESTS), probes, folder.name in set_aside)
+    return Benchmark(folder.resolve().name, truth, runs, tests, probes, folder.name in set_aside)
 
 
 def _runs(truth: Domain, problem: Problem) -> list[Run]:
@@ -64,15 +72,17 @@ def _runs(truth: Domain, problem: Problem) -> list[Run]:
     trajectory = Path(problem.source.removesuffix(".gz")).with_suffix(".trajectory")
     if trajectory.is_file() and not any(Path(name).is_file() for name in plan_names(problem.source)):
         return _logged_runs(truth, problem, str(trajectory))
-    return [run_plan(truth, problem, plan_beside(problem.source), expect_goal=False)]
+    return [run_plan(truth, problem, plan_beside(problem.source), Random(problem.name), expect_goal=False)]
 
 
 def _logged_runs(truth: Domain, problem: Problem, path: str) -> list[Run]:
     actions = {action.name: action for action in truth.actions}
     episodes: list[list[tuple[Move | None, Difference]]] = [[]]
+    objects = [problem.objects]
     for event in read_traces([path], Decoder(truth.vocabulary.copy(), {})):
         if isinstance(event, Episode):
             episodes.append([])
+            objects.append(problem.objects or event.objects)
             continue
         if not isinstance(event, Change) or event.unknown:
             raise OaruError("a benchmark's trajectory must show whole states; use --hide to hide atoms", event.place)
@@ -80,7 +90,9 @@ def _logged_runs(truth: Domain, problem: Problem, path: str) -> list[Run]:
         move = label and Move(actions.get(label.name) or Operator(label.name, {}), label.args or ())
         values = frozenset((fluent, value) for fluent, value in event.values.items() if value is not None)
         episodes[-1].append((move, Difference(frozenset(event.on), frozenset(event.off), values)))
-    return [
-        Run(replace(problem, init=start.added, values=dict(start.values)), moves)
-        for (_, start), *moves in filter(None, episodes)
-    ]
+    runs = []
+    for steps, names in zip(episodes, objects, strict=True):
+        if steps:
+            (_, start), *moves = steps
+            runs.append(Run(replace(problem, objects=names, init=start.added, values=dict(start.values)), moves))
+    return runs

@@ -34,6 +34,7 @@ class Variant(NamedTuple):
 
     operator: Operator
     odds: Fraction  # of the outcomes that set it apart, where it is applicable
+    idle_odds: Fraction = Fraction()  # that the operator does nothing there
 
 
 class _Way(NamedTuple):
@@ -43,11 +44,16 @@ class _Way(NamedTuple):
     parameters: Variables = MappingProxyType({})
     conditions: tuple[Formula, ...] = ()
     changes: tuple[Effect | Update, ...] = ()
+    idle_odds: Fraction = Fraction(1)
 
     def joined(self, other: "_Way") -> "_Way":
         parameters = {**self.parameters, **other.parameters}
         return _Way(
-            self.odds * other.odds, parameters, self.conditions + other.conditions, self.changes + other.changes
+            self.odds * other.odds,
+            parameters,
+            self.conditions + other.conditions,
+            self.changes + other.changes,
+            self.idle_odds * other.idle_odds,
         )
 
     @property
@@ -65,14 +71,15 @@ def variants(operator: Operator) -> list[Variant]:
         return [Variant(operator, Fraction(1))]
     atoms = [atom for part in operator.parts for atom in atoms_in(part) + fluents_of(part)]
     base = _Way(parameters=operator.parameters, conditions=operator.conditions)
-    found: dict[Operator, Fraction] = {}
+    found: dict[Operator, Variant] = {}
     for drawn in _ways(operator.chances, {*operator.parameters, *terms_of(atoms)}):
         if not (way := base.joined(drawn)).is_contradictory:
             effects, updates = split_changes([*operator.effects, *operator.updates, *way.changes])
             precondition = all_of(dict.fromkeys(way.conditions))
             sure = Operator(operator.name, way.parameters, precondition, effects, updates, operator.command)
-            found[sure] = found.get(sure, Fraction()) + way.odds
-    return [Variant(sure, odds) for sure, odds in found.items()]
+            odds = way.odds + (found[sure].odds if sure in found else 0)
+            found[sure] = Variant(sure, odds, Fraction() if operator.effects or operator.updates else way.idle_odds)
+    return list(found.values())
 
 
 def has_all_variants(operator: Operator) -> bool:
@@ -118,11 +125,13 @@ def _ways_of(chance: Chance, taken: set[str]) -> Iterator[_Way]:
         chance = rename_chance(chance, names)
     elif conditions:
         yield _Way(conditions=tuple(conjuncts(negate(all_of(conditions)))))
+    idle_odds = sum((it.odds for it in chance.all_outcomes if not it.changes and not it.chances), Fraction())
     for outcome in chance.all_outcomes:
         if outcome.odds:
             changes = (*outcome.changes, *others)
-            way = _Way(outcome.odds, chance.variables, tuple(conjuncts(chance.condition)), changes)
-            yield from map(way.joined, _ways(outcome.chances, taken))
+            way = _Way(outcome.odds, chance.variables, tuple(conjuncts(chance.condition)), changes, idle_odds)
+            for inner in _ways(outcome.chances, taken):
+                yield way.joined(inner)._replace(idle_odds=idle_odds)
 
 
 def _likeliest(chances: Sequence[Chance]) -> Iterator[Effect | Update]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom, substitute
@@ -38,7 +37,7 @@ class LearnedAction:
     # Why a part is there. For a precondition, only where there is more to say than that it always held.
     reasons: Mapping[Part, str] = field(default_factory=dict)
     exceptions: tuple[int, ...] = ()  # observations that break a precondition, and were put down to wrong facts
-    odds: Fraction | None = None  # if it stands for one outcome of an action with several
+    note: str = ""  # a comment for the written action
 
     @property
     def is_thin(self) -> bool:

@@ -108,6 +108,15 @@ class Lottery:
         """Of making this change and no other. Unknown atoms and missing values are taken to fit."""
         return prod(self._factors(before, delta))
 
+    def nearest(self, before: Scene, delta: Delta) -> GroundEffects:
+        """An outcome that is like the change: each draw in turn takes the ticket that leaves the fewest misfits."""
+        chosen = self.sure
+        for draw in self.draws:
+            options = [chosen.joined(ticket.effects) for ticket in draw.tickets]
+            misfits = [sum(not _fits(it, [target], before, delta) for target in draw.targets) for it in options]
+            chosen = options[misfits.index(min(misfits))]
+        return chosen
+
     def hindsight(self, before: Scene, delta: Delta) -> Iterator[tuple[Draw, list[float]]]:
         """For each draw, how likely each ticket is to have won, given a change that the lottery allows."""
         for group in self._groups:

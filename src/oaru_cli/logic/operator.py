@@ -1,7 +1,7 @@
 """The one action model: what is read, learned, simulated, written and saved."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from oaru_cli.core.atoms import Atom, Binding, is_variable, substitute
@@ -151,8 +151,20 @@ class Operator:
         return Lottery((*self.effects, *self.updates), self.chances, binding, instances)
 
     def misfits(self, before: Scene, delta: Delta, binding: Binding) -> list[Misfit]:
-        """Where the change differs from what the effects would make, whether or not the precondition holds."""
-        return self._matcher.misfits(before, delta, binding)
+        """Where the change differs from what the effects would make, whether or not the precondition holds.
+
+        Of several outcomes, the nearest is taken.
+        """
+        if not self.chances:
+            return self._matcher.misfits(before, delta, binding)
+        lottery = self.lottery(before, binding)
+        if lottery.allows(before, delta):
+            return []
+        nearest = lottery.nearest(before, delta)
+        ground = Operator.strips(self.name, {}, add=sorted(nearest.added), delete=sorted(nearest.deleted))
+        names = {name: term for term, name in reversed(binding.items()) if term in self.parameters}
+        outcome = replace(ground, parameters=self.parameters, updates=nearest.updates).renamed(names)
+        return outcome.misfits(before, delta, binding)
 
     def sure_effects(self, before: Scene, binding: Binding) -> set[Literal]:
         """The ground effects whose conditions certainly hold."""

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from oaru_cli.core.numbers import decimal_places
 from oaru_cli.logic.chance import Chance
+from oaru_cli.logic.notation import format_number
 from oaru_cli.states.events import Label
 
 _PLAIN = r"[A-Za-z0-9_?.:/+-]+"
@@ -14,6 +16,7 @@ _NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{
 _WORD = f"(?:{_NAME.pattern})"
 _COMMAND = re.compile(rf"[^;]*;+\s*command:\s*({_WORD}|\(\s*{_WORD}(?:\s+{_WORD})*\s*\))\s*", re.IGNORECASE)
 _SUPPORT = re.compile(r"; Seen ([0-9][0-9,]{0,20}) times?\b[^\n]*\s*\(:action\s+([^\s()]+)")
+_ODDS = re.compile(r"\s*; odds: ([-0-9./]+)\s*")
 _TALLY = re.compile(r";\s*seen ([0-9]{1,20}(?: [0-9]{1,20})*) in ([0-9]{1,20}) tr(?:y|ies)\s*$")
 
 
@@ -29,7 +32,15 @@ def counts_comment(chance: Chance) -> str:
 
 
 def odds_comment(odds: Fraction) -> str:
-    return f"; odds: {float(odds):.4g}"
+    """Exact, so that the odds of one command's outcomes still add up."""
+    places = decimal_places(odds)
+    return f"; odds: {odds if places is None else format_number(odds)}"
+
+
+def read_odds(text: str) -> dict[int, str]:
+    """By the number of the line, as they are written."""
+    lines = enumerate(text.split("\n"), 1)
+    return {number: found[1] for number, line in lines if ";" in line and (found := _ODDS.fullmatch(line))}
 
 
 def read_counts(text: str) -> dict[int, OutcomeCounts]:

@@ -35,6 +35,9 @@ class Domain:
     supports: Mapping[str, int] = field(default_factory=dict, compare=False)
     flaws: tuple[Flaw, ...] = field(default=(), compare=False)  # what its text uses and does not declare
     action_places: Mapping[str, Place] = field(default_factory=dict, compare=False)
+    # For an action with odds that was read from plain PDDL, the actions that the file has for its outcomes.
+    outcome_actions: Mapping[str, tuple[Operator, ...]] = field(default_factory=dict, compare=False)
+    costs: tuple[int, ...] = ()  # of each action, if a planner is to heed any
 
     @classmethod
     def from_learned(cls, learned: LearnedDomain) -> "Domain":

@@ -1,10 +1,14 @@
 """The odds of PPDDL's `(probabilistic 0.8 E1 0.2 E2)`, read and checked."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 
-from oaru_cli.core.errors import excerpt
+from oaru_cli.core.errors import Place, excerpt
 from oaru_cli.files.sexpr import Node
+from oaru_cli.logic.chance import Chance, ChanceOutcome
 from oaru_cli.pddl.arithmetic import read_number
+from oaru_cli.pddl.model import Domain
 
 REWARD = "reward"
 
@@ -29,8 +33,40 @@ def read_outcomes(node: Node) -> list[tuple[Fraction, Node]]:
         outcomes.append((odds, node.child(effect, f"an effect in parentheses after the odds {excerpt(written)}")))
     total = sum(odds for odds, _ in outcomes)
     if total > 1 + _ROUNDING:
-        raise node.error(f"these odds sum to {float(total):.10g}, but those of one 'probabilistic' may not exceed 1")
+        raise node.error(f"these odds sum to {float(total):.10g}, but those of one draw may not exceed 1")
     return [(odds / total, effect) for odds, effect in outcomes] if total > 1 - _ROUNDING else outcomes
+
+
+def with_commented_odds(domain: Domain, odds: Mapping[int, tuple[str, Place]]) -> Domain:
+    """Plain PDDL has an action for each outcome, and `odds` has their comments by the action's number.
+
+    Those with the same command, parameters and precondition become one action again.
+    """
+    groups: dict[object, list[int]] = {}
+    for number, action in enumerate(domain.actions):
+        is_outcome = number in odds and action.command is not None
+        key: object = (action.command, tuple(action.parameters.items()), frozenset(action.conditions))
+        groups.setdefault(key if is_outcome else number, []).append(number)
+    actions, outcome_actions = [], {}
+    for key, numbers in groups.items():
+        first, members = domain.actions[numbers[0]], tuple(domain.actions[number] for number in numbers)
+        if isinstance(key, int):
+            actions.append(first)
+            continue
+        draw = Node(["probabilistic"])
+        for number in numbers:
+            stand_in = Node()
+            written, stand_in.place = odds[number]
+            draw += [written, stand_in]
+            draw.place = stand_in.place
+        outcomes = [
+            ChanceOutcome(share, member.effects, member.updates, member.chances)
+            for (share, _), member in zip(read_outcomes(draw), members, strict=True)
+            if share
+        ]
+        actions.append(replace(first, effects=(), updates=(), chances=(Chance(tuple(outcomes)),)))
+        outcome_actions[first.name] = members
+    return replace(domain, actions=tuple(actions), outcome_actions=outcome_actions)
 
 
 def _number(item: Node | str) -> Fraction | None:

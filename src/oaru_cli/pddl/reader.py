@@ -18,12 +18,12 @@ from oaru_cli.files.text import open_text, read_text
 from oaru_cli.logic.formula import TRUE, Formula, fluents_read
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.arithmetic import ArithmeticReader
-from oaru_cli.pddl.comments import OutcomeCounts, read_commands, read_counts, read_supports
+from oaru_cli.pddl.comments import OutcomeCounts, read_commands, read_counts, read_odds, read_supports
 from oaru_cli.pddl.flaws.flaw import warn_of_flaws
 from oaru_cli.pddl.flaws.undeclared import declare_missing
 from oaru_cli.pddl.model import Axiom, Domain, Problem
 from oaru_cli.pddl.normalize import Normalizer, check_atom
-from oaru_cli.pddl.odds import REWARD
+from oaru_cli.pddl.odds import REWARD, with_commented_odds
 from oaru_cli.pddl.sections import Definition, check_type, read_definition, typed_objects
 from oaru_cli.pddl.signature import declarations, domain_named
 
@@ -66,7 +66,10 @@ def parse_flawed_domain(text: str, source: str) -> Domain:
     axioms = tuple(_axiom(node, vocabulary, ignored) for node in definition.all(":derived"))
     commanded = _with_commands(actions, nodes, text)
     places = {action.name: node.place for action, node in zip(actions, nodes, strict=True)}
-    return Domain(source, vocabulary, commanded, axioms, ignored, read_supports(text), flaws, places)
+    domain = Domain(source, vocabulary, commanded, axioms, ignored, read_supports(text), flaws, places)
+    starts = [node.place.line for node in nodes]
+    odds = {bisect_right(starts, line) - 1: (written, Place(source, line)) for line, written in read_odds(text).items()}
+    return with_commented_odds(domain, odds) if odds else domain
 
 
 def _with_commands(actions: list[Operator], nodes: Sequence[Node], text: str) -> tuple[Operator, ...]:

@@ -1,7 +1,9 @@
 """Executes the actions of a classical, numeric or probabilistic PDDL task."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from collections.abc import Set as AbstractSet
+from math import prod
 from random import Random
 from typing import NamedTuple
 
@@ -142,10 +144,24 @@ class Simulator:
             found[difference] = found.get(difference, 0) + odds
         return found
 
-    def odds_of(self, move: Move, difference: Difference) -> float:
-        """That the move makes this difference, however many others it may make."""
-        delta = Delta(difference.added, difference.deleted, values=dict(difference.values))
-        return self.lottery(move).odds_of(self, delta)
+    def outcome_count(self, move: Move) -> int:
+        """Some of them may lead to the same state."""
+        return prod(len(draw.tickets) for draw in self.lottery(move).draws) if move.action.chances else 1
+
+    def some_outcomes(self, move: Move, most: int) -> dict[Difference, float]:
+        """The distribution or, if that has more outcomes than `most`, the shares in a sample of so many."""
+        if self.outcome_count(move) <= most:
+            return self.distribution(move)
+        lottery, dice = self.lottery(move), Random(0)
+        sample = Counter(self._made_by(lottery.sample(dice)) for _ in range(most))
+        return {made: count / most for made, count in sample.items()}
+
+    def odds_of(self, move: Move, difference: Difference, functions: Collection[str] | None = None) -> float:
+        """That the move makes this difference, however many others it may make. With `functions`, only they count."""
+        values: dict[Atom, Number | None] = dict(difference.values)
+        if functions is not None:
+            values |= {fluent: None for fluent in self.values if fluent[0] not in functions}
+        return self.lottery(move).odds_of(self, Delta(difference.added, difference.deleted, values=values))
 
     def difference(self, move: Move, dice: Random | None = None) -> Difference:
         """The dice decide each chance. Without them it has its likeliest outcome."""

@@ -12,7 +12,7 @@ from oaru_cli.core.names import fresh_name, is_legal, legal_form, legal_names
 from oaru_cli.core.numbers import TOTAL_COST
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.logic.chance import Chance
-from oaru_cli.logic.determinizing import variants
+from oaru_cli.logic.determinizing import has_all_variants, variants
 from oaru_cli.logic.formula import Formula, Literal, Variables
 from oaru_cli.logic.learned import LearnedAction, LearnedDomain
 from oaru_cli.logic.notation import REQUIREMENTS, Notation, Tree, flat
@@ -40,10 +40,12 @@ def _without_odds(domain: LearnedDomain) -> LearnedDomain:
             actions.append(action)
             continue
         command = action.operator.command or Label(action.operator.name, tuple(action.operator.parameters))
-        for operator, odds in variants(action.operator):
+        for operator, odds, _ in variants(action.operator):
             if operator.effects or operator.updates:
                 named = replace(operator, name=fresh_name(operator.name, taken), command=command)
-                actions.append(replace(action, operator=named, odds=odds))
+                # Odds that do not tell the whole story are not to be read back.
+                caveat = "" if has_all_variants(action.operator) else ", of one draw among several"
+                actions.append(replace(action, operator=named, note=odds_comment(odds) + caveat))
     return replace(domain, actions=tuple(actions))
 
 
@@ -158,7 +160,7 @@ class _Writer(Notation):
             f"  (:action {self._actions[operator.name]}",
             f"    :parameters {parameters}",
             *([f"    {command_comment(operator.command, self._variables)}"] if operator.command else []),
-            *([] if action.odds is None else [f"    {odds_comment(action.odds)}"]),
+            *([f"    {action.note}"] if action.note else []),
             *_conjunction(":precondition", self._sorted(operator.conditions)),
             *_close(_conjunction(":effect", effects)),
         ]

@@ -9,7 +9,7 @@ from oaru_cli.evaluate.bench_planning import PlanningResult
 from oaru_cli.evaluate.bench_recognition import TableRow
 from oaru_cli.evaluate.evaluation import Evaluation
 from oaru_cli.evaluate.next_states import Disagreement
-from oaru_cli.evaluate.plans import VALID, count_verdicts
+from oaru_cli.evaluate.plans import VALID, count_verdicts, mean_rates
 from oaru_cli.evaluate.schemas import Line
 from oaru_cli.evaluate.series import Spread
 from oaru_cli.report.history import describe_changes
@@ -38,10 +38,14 @@ def score_sheet(evaluation: Evaluation) -> Sheet:
     if states := evaluation.next_states:
         rows.append(["next-state precision", f"{states.precision:.1%} over {counted(states.states, 'state')}"])
         rows.append(["next-state recall", f"{states.recall:.1%}"])
+        if states.distance is not None:
+            rows.append(["distance from the true odds", f"{states.distance:.3f}"])
         rows += [["a wrong move", _example(states.wrong_example)]] if states.wrong_example else []
         rows += [["a missing move", _example(states.missing_example)]] if states.missing_example else []
     if evaluation.plans is not None:
         rows.append(["plans", ", ".join(f"{n} {verdict}" for verdict, n in count_verdicts(evaluation.plans).items())])
+        if rates := mean_rates(evaluation.plans):
+            rows.append(["goals reached", f"{rates['reached']:.1%}, where the best policy has {rates['best']:.1%}"])
         failed = [plan for plan in evaluation.plans if plan.verdict != VALID]
         rows += [[f"{plan.verdict}: {Path(plan.problem.source).name}", plan.reason or ""] for plan in failed]
     return Sheet(f"Score against {evaluation.domain}", ["measure", "value"], rows)
@@ -79,6 +83,8 @@ def bench_sheets(run: BenchRun) -> list[Sheet]:
             sheet.rows.append([result.name, *steps, *means, f"{score.latency.spread.mean:.3f}"])
         sheets.append(sheet)
     sheets += [_planning_sheet(run)] if run.planning else []
+    if any(result.next_states.distance is not None for result in run.planning):
+        sheets.append(_chance_sheet(run))
     numeric = [result for result in run.planning if result.has_numbers]
     return [*sheets, _numbers_sheet(numeric)] if numeric else sheets
 
@@ -136,6 +142,16 @@ def _planning_sheet(run: BenchRun) -> Sheet:
         sheet.rows.append([name, actions, *verdicts, *shares, f"{data['learning_seconds']:.1f}"])
     sheet.note = "True actions are in brackets. Precision and recall are of next states; seconds are for learning."
     sheet.note += " * marks a domain that was set aside." if "set_aside" in run.totals() else ""
+    return sheet
+
+
+def _chance_sheet(run: BenchRun) -> Sheet:
+    keys = ["distance", "reached", "best"]
+    sheet = Sheet("Worlds with odds", ["domain", *keys], is_numeric=True)
+    for name, data in [*((result.name, result.to_json()) for result in run.planning), ("all", run.totals()["all"])]:
+        if all(key in data for key in keys):
+            sheet.rows.append([name, *(f"{data[key]:.3f}" for key in keys)])
+    sheet.note = "Distance is from the true next states. The others are shares of goals: as learned, and at best."
     return sheet
 
 

@@ -45,19 +45,30 @@ class TraceStyle:
     noise: Noise = NO_NOISE
 
 
-def run_plan(domain: Domain, problem: Problem, plan: str, expect_goal: bool = True) -> Run:
+def run_plan(domain: Domain, problem: Problem, plan: str, dice: Random | None = None, expect_goal: bool = True) -> Run:
     simulator = Simulator.at_start(domain, problem)
-    run = Run(problem, list(replay(simulator, read_plan(plan, may_be_empty=simulator.holds(problem.goal, {})))))
-    if expect_goal and not simulator.holds(problem.goal, {}):
+    run = Run(problem, list(replay(simulator, read_plan(plan, may_be_empty=simulator.holds(problem.goal, {})), dice)))
+    if expect_goal and not domain.has_odds and not simulator.holds(problem.goal, {}):
         warn(f"{plan}: every step applies, but the plan does not reach the goal")
     return run
 
 
-def run_planner(domain: Domain, problem: Problem, settings: Settings) -> Run:
+def run_planner(domain: Domain, problem: Problem, settings: Settings, dice: Random | None = None) -> Run:
+    """Where outcomes have odds, it follows the best policy, and the dice decide."""
     from oaru_cli.pddl.planners.planner import find_plan
+    from oaru_cli.pddl.policies.following import MOST_STEPS, PolicyFollower
 
     simulator = Simulator.at_start(domain, problem)
-    return Run(problem, [simulator.take(move) for move in find_plan(domain, problem, settings)])
+    if not domain.has_odds:
+        return Run(problem, [simulator.take(move) for move in find_plan(domain, problem, settings)])
+    follower, moves = PolicyFollower(domain, problem, settings), list[tuple[Move, Difference]]()
+    while len(moves) < MOST_STEPS + len(follower.course.moves) and (move := follower.next_move(simulator)):
+        moves.append(simulator.take(move, dice))
+    if not simulator.holds(problem.goal, {}):
+        warn(
+            f"{problem.source}: chance went against the plan, and {counted(len(moves), 'step')} did not reach the goal"
+        )
+    return Run(problem, moves)
 
 
 def run_walk(domain: Domain, problem: Problem, steps: int, random: Random) -> Run:

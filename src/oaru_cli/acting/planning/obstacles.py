@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, format_atom, substitute, type_atom
 from oaru_cli.core.errors import listing, suggest
-from oaru_cli.logic.formula import Comparison, Literal, all_of, conjuncts, fluents_read, required_atoms
+from oaru_cli.logic.formula import Comparison, Literal, conjuncts, fluents_read, required_atoms
 from oaru_cli.logic.notation import format_part
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.simulator import Difference, Simulator
+from oaru_cli.pddl.policies.relaxation import Relaxation
+from oaru_cli.pddl.simulator import Simulator
 
 _BUDGET = 200_000
 _NEXT = "log a step that does, and learn again"
@@ -25,7 +25,7 @@ def missing_effect(domain: Domain, problem: Problem) -> str | None:
             continue
         if isinstance(part, Literal) and part.atom[0] != EQUALS and not any(_achievers(part, start)):
             name = part.atom[0]
-            used = {effect.literal.atom[0] for action in domain.actions for effect in action.effects}
+            used = {effect.literal.atom[0] for action in domain.actions for effect in action.possible_effects}
             is_typo = name not in used | {atom[0] for atom in problem.init} and "did you" in suggest(name, used)
             hint = suggest(name, used) if is_typo else _misfit(part.atom, start) or _NEXT
             return f"no action {'adds' if part.positive else 'deletes'} {format_atom(part.atom)}; {hint}"
@@ -39,7 +39,7 @@ def unmet_precondition(domain: Domain, problem: Problem) -> str | None:
     if domain.axioms:
         return None
     with suppress(OutOfBudgetError):
-        reached = _relaxed_closure(domain, problem)
+        reached = Relaxation(domain).closure(problem, _BUDGET)
         for atom in required_atoms(problem.goal):
             if atom not in reached.state:
                 wants = (_want(*achiever, reached) for achiever in _achievers(Literal(atom), reached))
@@ -58,38 +58,12 @@ def _misfit(atom: Atom, world: Simulator) -> str | None:
 
 def _achievers(literal: Literal, world: Simulator) -> Iterator[tuple[Operator, Binding]]:
     for action in world.domain.actions:
-        for effect in action.effects:
+        for effect in action.possible_effects:
             binding = extend({}, effect.literal.atom, literal.atom)
             if binding is not None and effect.literal.positive == literal.positive:
                 types = {**action.parameters, **effect.variables}
                 if all(world.may_have_type(name, types[term]) for term, name in binding.items()):
                     yield action, binding
-
-
-def _relaxed_closure(domain: Domain, problem: Problem) -> Simulator:
-    """Only positive atoms count as conditions."""
-    relaxed = [
-        Operator(
-            action.name,
-            {**action.parameters, **effect.variables},
-            all_of(map(Literal, required_atoms(all_of([action.precondition, effect.condition])))),
-            (replace(effect, variables={}, condition=all_of([])),),
-        )
-        for action in domain.actions
-        for effect in action.effects
-        if effect.literal.positive
-    ]
-    world, budget = Simulator.at_start(domain, problem), _BUDGET
-    while True:
-        found: set[Atom] = set()
-        for action in relaxed:
-            for move in world.moves(action, _BUDGET):
-                found.add(substitute(action.add[0], move.binding))
-                if (budget := budget - 1) < 0:
-                    raise OutOfBudgetError
-        if found <= world.state:
-            return world
-        world.apply(Difference(frozenset(found - world.state), frozenset()))
 
 
 def _want(action: Operator, binding: Binding, world: Simulator) -> str | None:

@@ -1,10 +1,11 @@
 """The public way to plan."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+from oaru_cli.acting.planning.chances import likeliest_course, steps_on_course, without_steps
 from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
 from oaru_cli.acting.planning.pddl_problem import task_from_pddl
 from oaru_cli.acting.planning.risks import warn_of_risks
@@ -19,6 +20,7 @@ from oaru_cli.doubts.sources import open_source
 from oaru_cli.files.text import open_text
 from oaru_cli.logic.learned import FEW_OBSERVATIONS
 from oaru_cli.pddl.planners.planner import find_plan
+from oaru_cli.pddl.policies.planner import PolicyPlanner
 from oaru_cli.pddl.simulator import Move, Simulator
 from oaru_cli.session.recognizer import PathLike, Recognizer
 from oaru_cli.traces.formats import COMMENT_MARKS
@@ -31,10 +33,20 @@ class Planner:
     def __init__(self, domain: Recognizer | PathLike, config: PathLike | None = None, **settings: float) -> None:
         """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
         self._source = open_source(domain, config, settings)
+        self._policies = PolicyPlanner(self._source.settings)
 
-    def plan(self, problem: PathLike | Mapping[str, Any]) -> list[PlannedStep]:
-        """`problem` is a situation, or a file that holds one or a PDDL problem. Raises NoPlanError with the reason."""
-        task = fitted(self._read(problem), self._source.inquiry.domain.vocabulary)
+    def plan(
+        self, problem: PathLike | Mapping[str, Any], *, avoid: Iterable[PlannedStep] = (), steps: int | None = None
+    ) -> list[PlannedStep]:
+        """`problem` is a situation, or a file that holds one or a PDDL problem. Raises NoPlanError with the reason.
+
+        The plan takes no step of `avoid`. Where outcomes have odds, it makes the most of the `steps` that are left.
+        """
+        task = without_steps(fitted(self._read(problem), self._source.inquiry.domain.vocabulary), avoid)
+        if task.domain.has_odds:
+            memory = self._source.memory
+            course = likeliest_course(task, self._policies, steps)
+            return steps_on_course(course, task, memory.command_spellings if memory else {})
         moves = self._solve(task)
         if moves:
             warn_of_risks(moves, task, self._doubts)

@@ -10,7 +10,7 @@ from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
 from oaru_cli.core.names import fresh_name, legal_form, legal_names, with_escapes
 from oaru_cli.logic.notation import values_to_json
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, Simulator
 
 _PLAN_WORD = re.compile(r'(?!#$)[^\s(),";]+')
 
@@ -26,10 +26,13 @@ class PlannedStep:
     delete: list[str]
     values: Mapping[str, int | float] = field(default_factory=dict)  # the new ones
     text: str = field(default="", compare=False, repr=False, kw_only=True)  # with names that no other object has
+    chance: float | None = None  # of reaching the goal from before this step, where outcomes have odds
+    is_estimate: bool = False  # whether that chance is
 
     def to_json(self) -> dict[str, Any]:
         record = {"command": self.command, "action": self.action, "args": self.args, "add": self.add}
-        return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {})
+        odds = {} if self.chance is None else {"chance": float(f"{self.chance:.6g}"), "estimate": self.is_estimate}
+        return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {}) | odds
 
     def __str__(self) -> str:
         """The line of a plan file."""
@@ -37,7 +40,11 @@ class PlannedStep:
         return self.text or f"({' '.join([self.action, *(names[arg] for arg in self.args)])})"
 
 
-def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[str, str]) -> Iterator[PlannedStep]:
+def planned_steps(
+    moves: Sequence[Move], task: Task, command_spellings: Mapping[str, str], outcomes: Sequence[Difference] = ()
+) -> Iterator[PlannedStep]:
+    """`outcomes` are those that the moves count on, where they have several."""
+
     def objects(names: Iterable[str]) -> list[str]:
         return [task.spellings.get(name, name) for name in names]
 
@@ -57,11 +64,11 @@ def planned_steps(moves: Sequence[Move], task: Task, command_spellings: Mapping[
         return [format_atom(spelled(atom)) for atom in sorted(atoms)]
 
     # A library's actions go by the names that its written domain gives them.
-    names = legal_names(action.name for action in task.domain.actions)
+    names = legal_names(action.name for action in (*task.domain.actions, *(move.action for move in moves)))
     world = Simulator.at_start(task.domain, task.problem)
     written = _plan_file_names(objects(world.objects))
-    for move in moves:
-        difference = world.take(move)[1]
+    for number, move in enumerate(moves):
+        difference = outcomes[number] if outcomes else world.take(move)[1]
         yield PlannedStep(
             command_of(move),
             names[move.action.name],
@@ -88,6 +95,9 @@ def plan_file(steps: Sequence[PlannedStep]) -> Iterator[str]:
     """A command has a line of its own, as not every reader of plans takes a comment after a step."""
     if not steps:
         yield "; the goal holds already\n"
+    elif steps[0].chance is not None:
+        yield f"; the {'estimated ' if steps[0].is_estimate else ''}chance of the goal is {steps[0].chance:.4g}"
+        yield ", if you plan anew after each surprise\n"
     for step in steps:
         if step.command not in (None, str(step)):
             yield "; command: " + with_escapes(str(step.command)).replace("\n", "\\n") + "\n"

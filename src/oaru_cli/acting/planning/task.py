@@ -7,7 +7,7 @@ from oaru_cli.acting.commands import Template
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE
 from oaru_cli.core.errors import Place, listing, warn
 from oaru_cli.core.vocabulary import Vocabulary, alternatives
-from oaru_cli.logic.formula import Update, atoms_in, fluents_of, fluents_read, required_atoms
+from oaru_cli.logic.formula import Effect, Update, atoms_in, fluents_of, fluents_read, required_atoms
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.reader import warn_of_unknown_name
 from oaru_cli.states.usage import typed_by_use
@@ -39,7 +39,12 @@ def fitted(task: Task, known: Vocabulary) -> Task:
         """A mere total that the user leaves out must not stand in the way."""
         return update.fluent[0] in mattering or all(fluent[0] in valued for fluent in fluents_of(update))
 
+    def if_needed(change: Effect | Update) -> Effect | Update | None:
+        return change if isinstance(change, Effect) or is_needed(change) else None
+
     actions = tuple(replace(a, updates=tuple(filter(is_needed, a.updates))) if a.updates else a for a in domain.actions)
+    if domain.has_odds:
+        actions = tuple(replace(a, chances=tuple(it.with_changes(if_needed) for it in a.chances)) for a in actions)
     typed = replace(problem, objects=_typed(problem, known))
     return replace(task, domain=replace(domain, actions=actions), problem=typed)
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--plan", metavar="FILE", type=options.PATH, help="The plan, for a single problem.")
 @click.option("--solve", is_flag=True, help="Find each plan with Fast Downward, or with ENHSP if it has numbers.")
 @click.option("--walk", metavar="N", type=click.IntRange(min=0), help="Take N random steps in each problem.")
-@click.option("--seed", metavar="N", type=int, default=0, help="The seed for --walk, --hide and the faults.")
+@click.option("--seed", metavar="N", type=int, default=0, help="The seed for --walk, odds, --hide and the faults.")
 @options.hide("Make this many true atoms of each state unknown.")
 @noise_options
 @click.option("--types-as-facts", is_flag=True, help="Write types as atoms, so that they can be hidden too.")
@@ -79,9 +79,9 @@ def trace_command(
             if walk is not None:
                 yield making.run_walk(domain, problem, walk, random)
             elif solve:
-                yield making.run_planner(domain, problem, settings)
+                yield making.run_planner(domain, problem, settings, random)
             else:
-                yield making.run_plan(domain, problem, plan or plan_beside(path))
+                yield making.run_plan(domain, problem, plan or plan_beside(path), random)
 
     # Every plan is checked before anything is written, so that a pipe never gets half a trace.
     runs = list(with_progress(run_each(), "problems", len(paths)))

@@ -20,7 +20,10 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
         if (label := example.snapshot.label) and is_fully_observed(example):
             by_command.setdefault(label.name, []).append((label, example))
     for name, steps in sorted(by_command.items()):
-        actions = [action.name for action, _ in inquiry.explainer.meanings(Label(name))]
+        meant = [action for action, _ in inquiry.explainer.meanings(Label(name))]
+        if any(action.chances for action in meant):
+            continue
+        actions = [action.name for action in meant]
         if found := _in_one_state(steps) or _in_like_states(steps, inquiry):
             text, examples = found
             objects = ", such as the objects that the command is given" * (steps[0][0].args is None)

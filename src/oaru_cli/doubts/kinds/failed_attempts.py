@@ -19,6 +19,8 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     promises: dict[str, Difference] = {}
     for example in evenly(inquiry.attempts, _MOST_TRIED):
         for difference, move in inquiry.outcomes(example).items():
+            if move.action.chances and inquiry.world(example).odds_of(move, Difference(frozenset(), frozenset())):
+                break
             allowed.setdefault(move.action.name, []).append(example)
             promises.setdefault(move.action.name, difference)
             break

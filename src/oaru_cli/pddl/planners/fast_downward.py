@@ -11,6 +11,8 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.pddl.planners.child import inherited_limits, no_plan, run_child
 
 _SEARCH = "let(hff, ff(), lazy_greedy([hff], preferred=[hff]))"
+# Greedy search pays little heed to what a plan costs.
+_COSTED_SEARCH = "let(hff, ff(), eager_wastar([hff], preferred=[hff], w=2))"
 _UNSOLVABLE = (10, 11, 12)
 _OUT_OF_RESOURCES = (20, 21, 22, 23, 24)
 
@@ -39,7 +41,8 @@ def solve(folder: Path, settings: Settings, cancelled: Event) -> str:
     """The plan for the folder's domain.pddl and problem.pddl."""
     limits = limit_options(settings, sys.platform)
     command = [sys.executable, str(locate()), "--plan-file", "plan", *limits]
-    command += ["domain.pddl", "problem.pddl", "--search", _SEARCH]
+    has_costs = "(:metric " in (folder / "problem.pddl").read_text(encoding="ascii")
+    command += ["domain.pddl", "problem.pddl", "--search", _COSTED_SEARCH if has_costs else _SEARCH]
     # Where the driver keeps the time, the clock is only a backstop.
     seconds = 3 * settings.planner_seconds + 10 if limits else settings.planner_seconds + 1
     ending = run_child(command, folder, seconds, cancelled)

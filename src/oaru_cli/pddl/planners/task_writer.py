@@ -6,7 +6,7 @@ from decimal import Decimal
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, is_variable
 from oaru_cli.core.errors import OaruError
 from oaru_cli.core.names import fresh_name, legal_form, legal_names
-from oaru_cli.core.numbers import Number
+from oaru_cli.core.numbers import TOTAL_COST, Number
 from oaru_cli.core.vocabulary import alternatives
 from oaru_cli.logic.formula import (
     TRUE,
@@ -80,7 +80,12 @@ class TaskWriter(Notation):
         if self._kept:
             functions = {alias: len(vocabulary.functions[name]) for name, alias in self._functions.items()}
             head.append(f"(:functions {self._declarations(functions)})")
-        return "\n".join([*head, *sections, ")"]), f"(define (problem p) (:domain d)\n(:init {init})\n(:goal {goal}))"
+        metric = ""
+        if domain.costs and not self._kept:
+            head.append(f"(:functions ({TOTAL_COST}))")
+            metric = f"(:metric minimize ({TOTAL_COST}))"
+        problem_text = f"(define (problem p) (:domain d)\n(:init {init})\n(:goal {goal}){metric})"
+        return "\n".join([*head, *sections, ")"]), problem_text
 
     def move(self, name: str, args: Sequence[str], domain: Domain) -> Move:
         """What a step of the planner's plan stands for, in this domain or the one that it restates."""
@@ -134,10 +139,13 @@ class TaskWriter(Notation):
         dropped = [update for update in action.updates if update.is_plain and update.fluent[0] not in self._kept]
         used = [fluent for update in dropped for fluent in fluents_of(update)]
         needs = [self._has_value(fluent) for fluent in used if fluent[0] not in self._domain.functions_assigned]
+        changes = list(map(self._effect, effects))
+        if self._domain.costs and not self._kept:
+            changes.append(f"(increase ({TOTAL_COST}) {self._domain.costs[number]})")
         return (
             f"(:action a{number} :parameters {self.variables(action.parameters)}\n"
             f" :precondition {self._guarded(action.parameters, action.precondition, needs)}\n"
-            f" :effect (and {' '.join(map(self._effect, effects))}))"
+            f" :effect (and {' '.join(changes)}))"
         )
 
     def _has_value(self, fluent: Atom) -> str:

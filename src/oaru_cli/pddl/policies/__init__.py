@@ -1,0 +1,1 @@
+"""Plans that weigh risk, for domains whose outcomes have odds."""
