@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from oaru_cli.logic.formula import (
     negate,
     required_atoms,
 )
+from oaru_cli.logic.like_effects import FEWEST_ALIKE, LikeEffects
 from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.states.step import Delta, Scene
 
@@ -137,9 +138,24 @@ class Matcher:
         self._has_plain_adds = len(self._plain_add) == len(self._adds)
         self._has_plain_effects = all(effect.is_plain for effect in effects) and not by_chance
         self._queries: dict[tuple[str, ...], Query] = {}
+        self._like: LikeEffects | None = None
+        if not by_chance and max(len(self._plain_add), len(self._plain_delete)) >= FEWEST_ALIKE:
+            self._like = LikeEffects(parameters, conditions, [*effects, *updates])
 
     def explanations(self, before: Scene, delta: Delta, given: Binding, budget: int) -> Iterator[Binding]:
-        changes = [(self._adds, atom) for atom in delta.added] + [(self._deletes, atom) for atom in delta.deleted]
+        added, deleted = delta.added, delta.deleted
+        if self._like is None or len(given) == len(self._parameters) or not (alike := self._like.changes_in(delta)):
+            return self._explanations(before, delta, added, deleted, budget, given)
+        added = [atom for atom in added if (atom[0], True) not in alike]
+        deleted = [atom for atom in deleted if (atom[0], False) not in alike]
+        finish = partial(self._explanations, before, delta, added, deleted, budget)
+        return self._like.search(before, delta, given, alike, finish, budget)
+
+    def _explanations(
+        self, before: Scene, delta: Delta, added: Sequence[Atom], deleted: Sequence[Atom], budget: int, given: Binding
+    ) -> Iterator[Binding]:
+        """`given` accounts already for the atoms that are not among those `added` and `deleted`."""
+        changes = [(self._adds, atom) for atom in added] + [(self._deletes, atom) for atom in deleted]
         fluents = delta.changed_fluents(before) if delta.values else []
         if fluents:
             causes = [cause for _, cause in self._updates]
@@ -198,14 +214,14 @@ class Matcher:
                 elif (grown := extend(binding, cause.target, atom)) is not None:
                     stack.append((done + 1, grown))
 
-    def _completions(self, partial: Binding, before: Scene, budget: int) -> Iterator[Binding]:
-        given = tuple(partial)
+    def _completions(self, bound: Binding, before: Scene, budget: int) -> Iterator[Binding]:
+        given = tuple(bound)
         query = self._queries.get(given)
         if query is None:
             query = self._queries[given] = Query([(0, atom) for atom in self._pre], given=given)
         free = {term: kind for term, kind in self._parameters.items() if term not in query.slots}
         ranges = None
-        for values in query.solutions([before.facts], partial.values(), budget=budget):
+        for values in query.solutions([before.facts], bound.values(), budget=budget):
             binding = query.binding(values)
             if ranges is None:
                 ranges = [[n for n in before.all_objects() if may_have_type(before, n, kind)] for kind in free.values()]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Container, Hashable, Iterable,
 from operator import itemgetter
 from typing import Protocol
 
-from oaru_cli.core.atoms import Atom
+from oaru_cli.core.atoms import Atom, is_variable
 
 # A predicate, and the positions whose values a lookup knows. Position 0 is always one of them.
 Shape = tuple[str, tuple[int, ...]]
@@ -20,6 +20,12 @@ class Source(Protocol):
     def atoms(self) -> Container[Atom]: ...
 
     def lookup(self, shape: Shape, key: Hashable) -> Sequence[Atom]: ...
+
+
+def facts_like(source: Source, pattern: Atom) -> Sequence[Atom]:
+    """Those that agree with the pattern wherever it has no variable."""
+    positions = tuple(position for position, term in enumerate(pattern) if not is_variable(term))
+    return source.lookup((pattern[0], positions), itemgetter(*positions)(pattern))
 
 
 class Facts:
