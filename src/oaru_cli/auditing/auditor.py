@@ -8,14 +8,15 @@ from oaru_cli.auditing.ledger import Ledger
 from oaru_cli.core.errors import OaruError, warn
 from oaru_cli.diagnosis.hindsight import Hindsight
 from oaru_cli.diagnosis.judge import Judge, judging_budget
+from oaru_cli.diagnosis.labels import LabelSurvey
 from oaru_cli.diagnosis.verdict import Violation
 from oaru_cli.doubts.sources import open_source
 from oaru_cli.logic.notation import format_label
+from oaru_cli.session.frozen import decoder_for
 from oaru_cli.session.recognizer import PathLike, Recognizer
 from oaru_cli.states.events import Episode, Event, Transition
 from oaru_cli.states.step import Step
 from oaru_cli.states.timeline import Timeline
-from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
 
 
@@ -48,19 +49,20 @@ def audit(
 class Auditor:
     def __init__(self, source: Recognizer | PathLike, config: PathLike | None, flags: Mapping[str, object]) -> None:
         opened = open_source(source, config, flags)
-        self.domain, memory = opened.inquiry.domain, opened.memory
-        if memory is None:
-            self.decoder = Decoder(self.domain.vocabulary.copy(), {})
-        else:
-            self.decoder = Decoder(memory.declared.copy(), dict(memory.usage.arities))
+        self.domain = opened.inquiry.domain
+        self.decoder = decoder_for(self.domain, opened.memory)
         self.ledger = Ledger()
         self._judge = Judge(self.domain, judging_budget(opened.settings))
         self._hindsight = Hindsight(self._judge)
+        self._labels = LabelSurvey(self._judge)
 
     def read(
         self, traces: Sequence[str], problems: Sequence[str], on_bad_record: Callable[[OaruError], None] | None
     ) -> Iterator[Breach]:
-        yield from self.follow(read_traces(traces, self.decoder, problems, on_bad_record))
+        try:
+            yield from self.follow(read_traces(traces, self.decoder, problems, on_bad_record))
+        finally:
+            self._labels.warn()
         if not self.ledger.steps:
             raise OaruError("the input holds no step to audit; a step needs two states in one episode")
 
@@ -91,7 +93,7 @@ class Auditor:
         if not verdict.is_decided:
             self.ledger.undecided += 1
             warn("this step was not judged, as the search for its action ran out; raise match_budget", step.place)
-        return verdict.violation
+        return self._labels.verdict(step, verdict).violation
 
     def _breach(self, step: Step, violation: Violation, episode: str | None, number: int) -> Breach:
         spellings = self.decoder.command_spellings

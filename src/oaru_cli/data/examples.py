@@ -44,6 +44,7 @@ class Snapshot:
     label: Label | None
     values_before: ValueChanges = frozenset()  # against the backdrop
     values_after: ValueChanges = frozenset()  # against before
+    ok: bool | None = None  # whether the command succeeded, if the log says
 
     @property
     def before(self) -> State:

@@ -80,7 +80,7 @@ def _states_of(step: Step) -> tuple[State, State]:
 
 
 def _may_share_a_glitch(first: _Faulty, second: _Faulty) -> bool:
-    if first.violation.kind == FAILED and first.step.ok is False:
+    if first.after.true != second.before.true or (first.violation.kind == FAILED and first.step.ok is False):
         return False
     # Two commands that each did just what they do were carried out, though the second may undo the first.
     return not all(it.violation.kind == NOT_ALLOWED and not _misfits(it.violation) for it in (first, second))

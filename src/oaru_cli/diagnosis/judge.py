@@ -1,6 +1,6 @@
 """The one answer to "does this domain allow this step, and if not, why not?"."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from oaru_cli.core.atoms import Binding
 from oaru_cli.core.settings import Settings
@@ -16,6 +16,7 @@ from oaru_cli.diagnosis.verdict import (
     Verdict,
     Violation,
 )
+from oaru_cli.logic.metering import MeteredScene
 from oaru_cli.logic.notation import format_label
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
@@ -23,7 +24,7 @@ from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.simulator import Move
 from oaru_cli.states.events import Label
-from oaru_cli.states.step import Delta, Step
+from oaru_cli.states.step import Delta, Scene, Step
 
 Meanings = Sequence[tuple[Operator, Binding]]
 
@@ -36,6 +37,10 @@ def judging_budget(settings: Settings) -> int:
     return _MATCH_BUDGETS * settings.match_budget
 
 
+def has_effects(action: Operator) -> bool:
+    return bool(action.possible_effects or action.possible_updates)
+
+
 class Judge:
     """Takes the domain for right. Unknown atoms and missing values count in the step's favour."""
 
@@ -46,12 +51,23 @@ class Judge:
         self._all: Meanings = self.explainer.meanings(None)
         # An action that was learned from steps with no label may be any command.
         self._unnamed: Meanings = [pair for pair in self._all if not self._is_named(pair[0])]
+        self.has_commands = not self._all or len(self._unnamed) < len(self._all)
 
     def verdict(self, step: Step) -> Verdict:
         try:
             return self._verdict(step)
         except OutOfBudgetError:
             return Verdict(is_decided=False)
+
+    def bare_verdict(self, step: Step) -> Verdict:
+        """Quicker: it reads no label, and does not look for the cause of a violation."""
+        if not self.sees_change(step):
+            return _NOTHING_HAPPENED
+        try:
+            move = self.move_for(step, self._all)
+        except OutOfBudgetError:
+            return Verdict(is_decided=False)
+        return Verdict(move) if move else _broken(UNEXPLAINED, "some action makes each change", "no action makes this")
 
     def delta_of(self, step: Step) -> Delta:
         """A function that no action of the domain changes is none of its business."""
@@ -67,23 +83,25 @@ class Judge:
         found = self.explainer.meanings(label)
         return [pair for pair in found if self._is_named(pair[0])] if self._unnamed else found
 
-    def move_for(self, step: Step, meanings: Meanings) -> Move | None:
-        """Raises OutOfBudgetError if there may be one that was not found."""
+    def moves_for(self, step: Step, meanings: Meanings) -> Iterator[Move]:
+        """Those that make the step. Raises OutOfBudgetError after the last, if there may be others."""
         delta, is_cut_short = self.delta_of(step), False
         for action, given in meanings:
             try:
-                for binding in action.explanations(self.explainer.scene(step, action), delta, given, self.budget):
-                    return Move(action, tuple([binding[parameter] for parameter in action.parameters]))
+                for binding in action.explanations(self._scene(step, action), delta, given, self.budget):
+                    yield Move(action, tuple([binding[parameter] for parameter in action.parameters]))
             except OutOfBudgetError:
                 is_cut_short = True
         if is_cut_short:
             raise OutOfBudgetError
-        return None
+
+    def move_for(self, step: Step, meanings: Meanings) -> Move | None:
+        return next(self.moves_for(step, meanings), None)
 
     def allowed(self, step: Step, meanings: Meanings) -> NearMiss | None:
         """Some ground action that is surely allowed before the step. Raises OutOfBudgetError."""
         for action, given in meanings:
-            before = self.explainer.scene(step, action)
+            before = self._scene(step, action)
             for binding in self._tests[id(action)].sure_bindings(before, given, self.budget):
                 return NearMiss(action, binding, binding, tuple(action.misfits(before, self.delta_of(step), binding)))
         return None
@@ -91,10 +109,13 @@ class Judge:
     def nearest(self, step: Step, meanings: Meanings, within: Distance = ANY_DISTANCE) -> NearMiss | None:
         best, delta = None, self.delta_of(step)
         for action, given in meanings:
-            before, tests = self.explainer.scene(step, action), self._tests[id(action)]
+            before, tests = self._scene(step, action), self._tests[id(action)]
             if found := nearest_miss(tests, given, before, delta, self.budget // _MATCH_BUDGETS, within):
                 best, within = found, found.distance
         return best
+
+    def _scene(self, step: Step, action: Operator) -> Scene:
+        return MeteredScene(self.explainer.scene(step, action), self.budget)
 
     def _is_named(self, action: Operator) -> bool:
         """The name of a learned action is made up, and so is no command."""
@@ -124,6 +145,8 @@ class Judge:
             outcome = wording.outcome_text(miss.misfits, before, delta)
             text += f"; the nearest, {wording.call_of(miss)}, {outcome}"
             return _broken(UNEXPLAINED, wording.outcome_rule(miss), text, miss)
+        if miss.is_allowed:
+            return _no_such_outcome(UNEXPLAINED, miss, step, delta)
         violation = self._not_allowed(step, miss)
         text = f"{wording.call_of(miss)} would make this change, but {violation.text}"
         return Verdict(violation=violation._replace(kind=UNEXPLAINED, text=text))
@@ -131,7 +154,7 @@ class Judge:
     def _unknown(self, step: Step, label: Label, has_change: bool) -> Verdict:
         if self._unnamed and not self.knows(label):
             verdict = self._unlabelled(step, self._unnamed) if has_change else _NOTHING_HAPPENED
-            if not verdict.violation or len(self._unnamed) == len(self._all):
+            if not verdict.violation or not self.has_commands:
                 return verdict
         # A command that never did anything gave the learner no action, and here it does nothing again.
         if self.domain.supports and not has_change and not step.ok:
@@ -148,6 +171,8 @@ class Judge:
         if miss is None:
             raise OutOfBudgetError
         before, delta, name = step.before, self.delta_of(step), miss.action.name
+        if miss.is_allowed and (miss.action.chances or not miss.misfits):
+            return _no_such_outcome(WRONG_OUTCOME, miss, step, delta)
         if miss.is_allowed:
             text = f"{name} {wording.outcome_text(miss.misfits, before, delta)}"
             return _broken(WRONG_OUTCOME, wording.outcome_rule(miss), text, miss)
@@ -161,10 +186,13 @@ class Judge:
         """Nothing changed, and the log does not say that the command succeeded."""
         if step.ok is None:
             # An action with no effect, such as a read, leaves no other sign of success than its label.
-            if not any(action.possible_effects or action.possible_updates for action, _ in meanings):
+            if not any(has_effects(action) for action, _ in meanings):
                 return self._carried_out(step, label, meanings)
             if move := self.move_for(step, meanings):
                 return Verdict(move)
+        # A reported failure breaks no rule where "nothing happens" is one of the outcomes.
+        elif move := self.move_for(step, [pair for pair in meanings if pair[0].chances]):
+            return Verdict(move)
         # A label that gives none of its action's objects does not say what was tried.
         tried = [(action, given) for action, given in meanings if action.command or given or not action.parameters]
         miss = self.allowed(step, tried)
@@ -183,6 +211,13 @@ class Judge:
 
 def _broken(kind: str, rule: str, text: str, nearest: NearMiss | None = None) -> Verdict:
     return Verdict(violation=Violation(kind, rule, text, nearest))
+
+
+def _no_such_outcome(kind: str, miss: NearMiss, step: Step, delta: Delta) -> Verdict:
+    """An action with odds may make each of the changes, and yet not just these together."""
+    name = miss.action.name
+    text = f"no outcome of {name} makes {wording.change_text(step.before, delta) or 'no change'}"
+    return _broken(kind, f"{name} has one of its outcomes", text, miss)
 
 
 def _is_change(step: Step, delta: Delta) -> bool:

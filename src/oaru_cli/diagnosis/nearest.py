@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from math import inf
-from operator import itemgetter
 
 from oaru_cli.core.atoms import Atom, Binding, extend, substitute, terms_of, variables_in
 from oaru_cli.diagnosis.verdict import NearMiss
@@ -14,6 +13,7 @@ from oaru_cli.logic.formula import Effect, Formula, Update, atoms_in, fluents_of
 from oaru_cli.logic.matcher import Misfit
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
+from oaru_cli.states.facts import facts_like
 from oaru_cli.states.step import Delta, Scene
 
 Distance = tuple[float, float]
@@ -23,8 +23,8 @@ ANY_DISTANCE: Distance = (inf, inf)
 class ActionTests:
     """An action's conditions, compiled to be asked one at a time."""
 
-    def __init__(self, action: Operator) -> None:
-        self.action = action
+    def __init__(self, action: Operator, reading: Reading = Reading.POSSIBLY) -> None:
+        self.action, self._reading = action, reading
         self.required = required_atoms(action.precondition)
         changes = [part for part in action.parts if isinstance(part, Effect | Update)]
         changing = [atom for part in changes for atom in atoms_in(part) + fluents_of(part)]
@@ -54,7 +54,7 @@ class ActionTests:
     @cached_property
     def _each(self) -> list[tuple[Formula, Condition]]:
         given = list(self.action.parameters)
-        return [(part, Condition(part, {}, given, Reading.POSSIBLY)) for part in self.action.conditions]
+        return [(part, Condition(part, {}, given, self._reading)) for part in self.action.conditions]
 
 
 def nearest_miss(
@@ -121,7 +121,7 @@ class _Search:
         # Relations go first, so that the blame falls on a property, which depends less on a guess at an object.
         open_atoms.sort(key=lambda atom: (-len(variables_in(atom) & binding.keys()), -len(atom)))
         for index, atom in enumerate(open_atoms):
-            for fact in _facts_like(atom, binding, self._before):
+            for fact in facts_like(self._before.facts, substitute(atom, binding)):
                 if (wrong, unmet) >= self._bound:
                     return
                 if (grown := extend(binding, atom, fact)) is not None:
@@ -157,9 +157,3 @@ class _Search:
         self._left -= 1
         if self._left < 0:
             raise OutOfBudgetError
-
-
-def _facts_like(pattern: Atom, binding: Binding, scene: Scene) -> Sequence[Atom]:
-    atom = substitute(pattern, binding)
-    positions = tuple(position for position, term in enumerate(atom) if not term.startswith("?"))
-    return scene.facts.lookup((atom[0], positions), itemgetter(*positions)(atom))

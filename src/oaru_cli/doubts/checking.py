@@ -49,7 +49,9 @@ def open_inquiry(
     flags: Mapping[str, object],
 ) -> "tuple[Inquiry, Memory | None]":
     from oaru_cli.doubts.examination import against_traces, of_traces
+    from oaru_cli.doubts.screening import screened
     from oaru_cli.doubts.sources import open_source
+    from oaru_cli.session.frozen import decoder_for
 
     if domain is None:
         learner = Learner(Memory(load_settings(None if config is None else os.fspath(config)).overridden(flags)))
@@ -62,12 +64,10 @@ def open_inquiry(
         if not memory.settings.keeps_evidence:
             warn("this library was learned without refinement and keeps no steps; name its traces for a real check")
         return own, memory
-    if memory is None:
-        decoder = Decoder(own.domain.vocabulary.copy(), {})
-    else:
-        decoder = Decoder(memory.declared.copy(), dict(memory.usage.arities))
+    decoder = decoder_for(own.domain, memory)
     _prepare(decoder, signature, columns)
-    return against_traces(own, decoder, traces, problems, settings.labels or bool(flags.get("labels"))), memory
+    inquiry = against_traces(own, decoder, traces, problems, settings.labels or bool(flags.get("labels")))
+    return screened(inquiry, settings.exact), memory
 
 
 def _prepare(decoder: Decoder, signature: PathLike | None, columns: Mapping[str, str]) -> None:

@@ -35,6 +35,10 @@ def first_steps(numbers: Iterable[int]) -> list[int]:
     return sorted(set(numbers))[:_MOST_STEPS]
 
 
+def describe_place(example: "Example") -> str:
+    return f"step {example.step} ({example.place})" if example.place and example.place.line else f"step {example.step}"
+
+
 def describe_step(example: "Example") -> str:
     it = example.snapshot
     return _change(it.on, it.off, (fluent for fluent, _ in it.values_after))

@@ -11,6 +11,9 @@ from random import Random
 from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
 from oaru_cli.core.vocabulary import either
 from oaru_cli.data.examples import Example, Examples
+from oaru_cli.diagnosis.judge import Judge
+from oaru_cli.diagnosis.labels import LabelFlaw
+from oaru_cli.diagnosis.verdict import FAILED, Violation
 from oaru_cli.doubts.draws import DrawCounts
 from oaru_cli.logic.formula import atoms_in
 from oaru_cli.logic.learned import LearnedDomain
@@ -40,9 +43,12 @@ class Inquiry:
     is_complete: bool = True  # false if refinement ran out of budget
     observations: int = 0
     draws: Sequence[DrawCounts] = ()  # over all the steps of a log that the domain was not learned from
+    # Labels whose arguments stand in another order. The domain has been given the commands that fit them.
+    misordered: Sequence[LabelFlaw] = ()
 
     def __post_init__(self) -> None:
-        self.explainer = Explainer(self.domain)
+        self.judge = Judge(self.domain, BUDGET)
+        self.explainer = self.judge.explainer
         self._situation = Situation()
         self._simulators: dict[object, Simulator] = {}
 
@@ -69,6 +75,23 @@ class Inquiry:
         """By observation, some moves that make its change. None where the search was cut short."""
         return {example.step: explain(self.explainer, self.step(example)) for example in self.changes}
 
+    @cached_property
+    def refusals(self) -> list[tuple[Example, Violation]]:
+        """The steps that were carried out, and that the domain does not allow."""
+        found = []
+        for example in self.examples.steps:
+            violation = self.judge.verdict(self.judged_step(example)).violation
+            if violation and violation.kind != FAILED:
+                found.append((example, violation))
+        return found
+
+    def judged_step(self, example: Example) -> Step:
+        """A label that the domain does not know says nothing, as its actions may just have other names."""
+        step = self.step(example)
+        if step.label and not self.judge.knows(step.label):
+            step.label = None
+        return step
+
     def outcomes(self, example: Example) -> dict[Difference, Move]:
         """What the domain says that the step's command changes. Nothing where it cannot be told which move is meant."""
         label, found = example.snapshot.label, dict[Difference, Move]()
@@ -85,7 +108,7 @@ class Inquiry:
         situation.become(before.true, before.unknown)
         situation.values = dict(before.values)
         delta = Delta(change.on, change.off, before.unknown, change.unknown, change.values)
-        return Step(situation, delta, change.label, change.place)
+        return Step(situation, delta, change.label, example.place or change.place, ok=example.snapshot.ok)
 
     def world(self, example: Example) -> Simulator:
         """In the example's first state, with unknown atoms taken as false. It holds until the next is asked for."""

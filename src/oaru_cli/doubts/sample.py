@@ -1,6 +1,9 @@
 """A bounded sample of a log, for a domain that was not learned from it."""
 
+from dataclasses import replace
+
 from oaru_cli.data.examples import Backdrop, Example, Examples, Snapshot, take_snapshot
+from oaru_cli.diagnosis.labels import UnreadLabels
 from oaru_cli.doubts.inquiry import explain
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.states.events import Change, State
@@ -18,6 +21,7 @@ class Sample:
     def __init__(self, explainer: Explainer | None, labels: bool) -> None:
         self.observations = 0
         self._explainer, self._labels = explainer, labels
+        self._unread = UnreadLabels(is_worth_saying=explainer is not None)
         self._stride = 1
         self._spaced: dict[Snapshot, Example] = {}
         self._special: dict[Snapshot, Example] = {}
@@ -34,7 +38,8 @@ class Sample:
             self._negatives.append(Example(self._snapshot(step), "", self.observations, episode, place=step.place))
             return
         self.observations += 1
-        step.label = step.label if self._labels else None
+        if not self._labels:
+            self._unread.strip(step)
         is_special = self._is_special(step)
         if is_special or self.observations % self._stride == 0:
             snapshot = self._snapshot(step)
@@ -53,7 +58,7 @@ class Sample:
         return Examples(steps, self._negatives)
 
     def _is_special(self, step: Step) -> bool:
-        if self._explainer is None or not (step.delta.added or step.delta.deleted or step.delta.values):
+        if self._explainer is None or not (step.delta.added or step.delta.deleted or step.delta.values or step.ok):
             return False
         moves = explain(self._explainer, step, 1)
         name = moves[0].action.name if moves else None
@@ -66,4 +71,4 @@ class Sample:
         change = Change(
             delta.on, delta.off, frozenset(delta.unknown_after), step.label, step.place, values=delta.values
         )
-        return take_snapshot(scene.objects, before, change, self._backdrops)
+        return replace(take_snapshot(scene.objects, before, change, self._backdrops), ok=step.ok)

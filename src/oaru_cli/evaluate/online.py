@@ -7,6 +7,8 @@ from typing import Any
 
 from oaru_cli.core.action import PRE, Part
 from oaru_cli.core.errors import warn
+from oaru_cli.diagnosis.judge import Judge, judging_budget
+from oaru_cli.diagnosis.labels import LabelSurvey
 from oaru_cli.engine.online import GENERALIZED, NEW
 from oaru_cli.evaluate.series import Curve, Latency, Spread
 from oaru_cli.pddl.explainer import Explainer
@@ -57,7 +59,8 @@ class OnlineScore:
 
 def score_online(learner: Learner, events: Iterable[Event], truth: Domain, score: OnlineScore) -> Iterator[Recognition]:
     """Recognise the events, adding to the score as the result is iterated. Reading is not timed."""
-    explainer = Explainer(truth)
+    judge = Judge(truth, judging_budget(learner.memory.settings))
+    explainer, labels = judge.explainer, LabelSurvey(judge)
     seconds = 0.0
     for event in events:
         start = perf_counter()
@@ -74,7 +77,10 @@ def score_online(learner: Learner, events: Iterable[Event], truth: Domain, score
         seconds = 0.0
         if recognition.action is not None:
             _compare(recognition, _true_parts(step, explainer), step, score)
+        if step.label:
+            labels.verdict(step, judge.verdict(step))
         yield recognition
+    labels.warn()
 
 
 def _compare(recognition: Recognition, true: set[Part] | None, step: Step, score: OnlineScore) -> None:

@@ -8,12 +8,13 @@ from oaru_cli.core.atoms import EQUALS, Atom, Binding, extend, is_type_atom, sub
 from oaru_cli.core.names import legal_form
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import either
-from oaru_cli.logic.formula import Literal
+from oaru_cli.logic.formula import Effect, Formula, Junction, Literal, Quantified, Update, condition_of
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
 from oaru_cli.states.events import Label
 from oaru_cli.states.step import Delta, Scene, Step
+from oaru_cli.states.typed_by_use import TypedByUse
 
 
 class Explainer:
@@ -23,6 +24,7 @@ class Explainer:
             id(action) for action in domain.actions if domain.axioms and any(map(domain.reads_derived, action.parts))
         }
         self._simulator: Simulator | None = None
+        self._quantifying = {id(action) for action in domain.actions if domain.vocabulary.types and _quantifies(action)}
 
     def move_for_step(self, step: Step, name: str | None = None) -> Move | None:
         """A function that no action of the domain changes is none of its business."""
@@ -100,20 +102,39 @@ class Explainer:
         )
 
     def scene(self, step: Step, action: Operator) -> Scene:
-        """The step's first state, with derived atoms if the action needs them. Those take unknown atoms as true."""
-        if id(action) not in self._deriving:
+        """The step's first state, with types and derived atoms if the action needs them.
+
+        Derived atoms take unknown atoms as true.
+        """
+        is_deriving, vocabulary = id(action) in self._deriving, self.domain.vocabulary
+        if not is_deriving and id(action) not in self._quantifying:
             return step.before
-        before, types = step.before, self.domain.vocabulary.types
+        before: Scene = step.before
+        if step.before.objects.keys() <= vocabulary.constants.keys():
+            before = TypedByUse(step.before, vocabulary)
+        if not is_deriving:
+            return before
+        types = vocabulary.types
         objects = {
             name: either([kind for kind in types if before.may_have_type(name, kind)] or ["object"])
             for name in before.all_objects()
         }
-        state = frozenset(atom for atom in before.facts.atoms if not is_type_atom(atom))
+        state = frozenset(atom for atom in step.before.facts.atoms if not is_type_atom(atom))
         if self._simulator is None or not objects.items() <= self._simulator.objects.items():
             self._simulator = Simulator(self.domain, objects, state)
         self._simulator.jump_to(state, before.values)
-        self._simulator.unknown = before.unknown
+        self._simulator.unknown = step.before.unknown
         return self._simulator
+
+
+def _quantifies(action: Operator) -> bool:
+    def has_quantifier(formula: Formula) -> bool:
+        if isinstance(formula, Junction):
+            return any(map(has_quantifier, formula.parts))
+        return isinstance(formula, Quantified)
+
+    is_universal = any(part.variables for part in action.parts if isinstance(part, Effect | Update))
+    return is_universal or any(has_quantifier(condition_of(part)) for part in action.parts)
 
 
 def _move(action: Operator, before: Scene, delta: Delta) -> Move | None:

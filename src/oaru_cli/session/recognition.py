@@ -45,6 +45,7 @@ class Recognition:
         # Grounding waits until it is asked for, as learning alone never needs it. These are no fields, so that they
         # make no columns in a DataFrame.
         self._schema, self._binding = _schema, _binding
+        self.why: str | None = None  # a frozen domain refuses the step, if labels are read
 
     @property
     def grounded(self) -> Action:
@@ -65,6 +66,8 @@ class Recognition:
             line["values"] = values_to_json(self.values)
         if any(uncertain.values()):
             line["uncertain"] = uncertain
+        if self.why:
+            line["why"] = self.why
         if not self.optimal:
             line["optimal"] = False
         return line

@@ -20,12 +20,12 @@ _CONNECTIVES = ("and", "or", "not", "imply")
 _QUANTIFIERS = ("forall", "exists")
 
 
-def task_from_pddl(text: str, source: str, domain: Domain) -> Task:
+def task_from_pddl(text: str, source: str, domain: Domain, needs_goal: bool = True) -> Task:
     definition = read_definition(text, source, "problem")
     named, expected = domain_named(definition), domain.vocabulary.name
     if named and expected not in (None, UNNAMED, named):
         warn(f"this problem is for domain '{named}', not '{expected}'", definition.all(":domain")[0].place)
-    if not definition.all(":goal"):
+    if needs_goal and not definition.all(":goal"):
         raise definition.node.error("the problem has no (:goal ...) section, so there is nothing to plan for")
     vocabulary = domain.vocabulary.copy()
     tables = (vocabulary.types, vocabulary.constants, vocabulary.predicates, vocabulary.functions)

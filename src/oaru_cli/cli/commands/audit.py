@@ -81,10 +81,10 @@ def _skip(error: OaruError) -> None:
 
 
 def _conclude(auditor: "Auditor", as_json: bool, report: str | None) -> None:
-    from oaru_cli.report.audits import summary_lines
+    from oaru_cli.report.audits.summary import summary_lines
 
     if report:
-        from oaru_cli.report.audit_page import audit_page
+        from oaru_cli.report.audits.page import audit_page
 
         write_output(report, [audit_page(auditor.domain.vocabulary.name, auditor.ledger)])
     for line in summary_lines(auditor.ledger):

@@ -50,8 +50,8 @@ def recognize_command(
     Example:
       monitor | oaru recognize --library robot.oaru --skip-bad
     """
-    if frozen and (library is None or signature or labels):
-        raise click.UsageError("--frozen needs --library, and takes neither --signature nor --labels")
+    if frozen and (library is None or signature):
+        raise click.UsageError("--frozen needs --library, and takes no --signature")
     refuse_waiting_on_terminal(traces, "a trace")
     counts: Counter[str] = Counter()
 
@@ -69,7 +69,7 @@ def recognize_command(
 
     on_bad_record = skip if skip_bad else None
     if frozen and library:
-        judge = _frozen(library, config)
+        judge = _frozen(library, config, labels)
         judge.decoder.column_roles, judge.decoder.is_live = columns, True
         steps = emit(judge.read(traces, problems, on_bad_record))
     else:
@@ -86,12 +86,12 @@ def recognize_command(
     say(f"Recognised {counted(steps, 'observation')}" + (f": {kinds}." if kinds else "."))
 
 
-def _frozen(path: str, config: str | None) -> "FrozenRecognizer":
+def _frozen(path: str, config: str | None, labels: bool) -> "FrozenRecognizer":
     from oaru_cli.pddl.reader import parse_domain
     from oaru_cli.session.frozen import FrozenRecognizer
 
     with open_text(path) as file:
         if holds_pddl(file):
-            return FrozenRecognizer(parse_domain(file.rest(), file.name))
+            return FrozenRecognizer(parse_domain(file.rest(), file.name), options.settings_from(config), labels)
     with open_session(path, config, {}, only_reads=True) as session:
-        return FrozenRecognizer.from_library(session.memory)
+        return FrozenRecognizer.from_library(session.memory, labels)

@@ -50,6 +50,11 @@ def seldom_seen(name: str, support: int, steps: list[int]) -> Doubt:
 
 def _never_seen(inquiry: Inquiry) -> Iterator[Doubt]:
     seen = {move.action.name for moves in inquiry.explanations.values() for move in moves or ()}
+    # An action that is blamed for a step has been seen, and one that changes nothing shows only in its label.
+    seen.update(violation.action for _, violation in inquiry.refusals if violation.action)
+    for example in inquiry.attempts:
+        if move := inquiry.judge.verdict(inquiry.step(example)).move:
+            seen.add(move.action.name)
     for name in dict.fromkeys(action.name for action in inquiry.domain.actions):
         if name not in seen and not _explains_a_step(name, inquiry):
             yield Doubt(KIND, name, f"No step of the log shows {name}, so nothing speaks for it. Try it, and log it.")

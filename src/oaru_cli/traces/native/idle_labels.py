@@ -10,6 +10,7 @@ class IdleLabels:
     def __init__(self) -> None:
         self._has_effect: dict[str, bool] = {}
         self._steps = self._changes = 0
+        self.is_for_learning = True
 
     def note(self, label: Label, change: Change) -> None:
         if self._changes and self._has_effect.get(label.name):
@@ -27,6 +28,7 @@ class IdleLabels:
         self._steps = self._changes = 0
 
     def end_input(self) -> None:
-        if idle := sorted(name for name, has_effect in self._has_effect.items() if not has_effect):
+        idle = sorted(name for name, has_effect in self._has_effect.items() if not has_effect)
+        if idle and self.is_for_learning:
             warn(f"these labels never change the state, so they give no action: {listing(idle, 15)}")
         self._has_effect.clear()

@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 from oaru_cli.auditing.ledger import BrokenRule, Ledger, Moment
 from oaru_cli.core.errors import counted
-from oaru_cli.report.audits import audit_verdict, history_of
+from oaru_cli.report.audits.summary import audit_verdict, history_of
 from oaru_cli.report.markup import Markup, joined, tag
 from oaru_cli.report.page import whole_page
 from oaru_cli.report.sections import tiles

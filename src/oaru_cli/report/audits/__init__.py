@@ -1,0 +1,1 @@
+"""What is shown of logs and commands that are held to a domain."""
