@@ -35,7 +35,10 @@ class Recognizer:
 
     def __init__(self, config: PathLike = "default", **settings: bool | int | float) -> None:
         """`config` is a profile's name or a YAML file. Keywords override its keys."""
-        self._learner = Learner(Memory(load_settings(os.fspath(config)).overridden(settings)), is_live=True)
+        self._start(Memory(load_settings(os.fspath(config)).overridden(settings)))
+
+    def _start(self, memory: Memory) -> None:
+        self._learner = Learner(memory, is_live=True)
         self._calls = 0
         self._written: tuple[object, WrittenDomain] | None = None  # with the version of the memory that it is of
 
@@ -185,8 +188,8 @@ def unify(left: Action, right: Action, config: PathLike = "default") -> Unificat
 
 
 def recognizer_for(memory: Memory) -> Recognizer:
-    recognizer = Recognizer()
-    recognizer._learner = Learner(memory, is_live=True)
+    recognizer = Recognizer.__new__(Recognizer)
+    recognizer._start(memory)
     return recognizer
 
 
