@@ -1,8 +1,10 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 from html import unescape
 
 import pytest
@@ -64,9 +66,61 @@ def test_markup_shows_as_text_in_dot(library):
     assert SHOWN.replace(" ", "") in shown.replace(" ", "") and "(at <i>c</i>)" in shown
 
 
-def test_the_pages_load_with_no_errors_no_requests_and_no_sideways_scroll(library, tmp_path):
+@pytest.fixture(scope="module")
+def browser():
     from playwright.sync_api import sync_playwright
 
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=tool("chromium"), args=flags)
+
+
+def test_a_colleague_finds_the_inputs_the_cited_steps_and_the_domain(browser, tmp_path):
+    """The door sticks at the third step, on line 5."""
+    log = [{"episode": MARKUP}, {"state": ["(at r0)"], "values": {"(fuel)": 9}}]
+    for room in (1, 2, 2, 3, 4, 5):
+        command = f"(go r{room + (len(log) == 4)})"
+        log.append({"state": [f"(at r{room})"], "values": {"(fuel)": 9 - room}, "action": command})
+    (tmp_path / "logs").mkdir()
+    trace, domain = write(tmp_path / "logs", "<b>&.jsonl", lines(log)), tmp_path / "d.pddl"
+    oaru("learn", trace.parent, "--labels", "-o", domain, "--report", tmp_path / "learn.html")
+    oaru("check", trace, "--labels", "--domain", domain, "--report", tmp_path / "check.html", status=1)
+    page = browser.new_page(viewport={"width": 360, "height": 640})
+    for command in ("check", "learn"):
+        page.goto((tmp_path / f"{command}.html").as_uri())
+        assert str(trace) in page.inner_text(".inputs") and f"oaru {command} --labels" in page.inner_text(".inputs")
+        assert page.locator("h2").all_inner_texts()[:3] == ["Doubts", "Actions", "Domain"]
+        targets = page.evaluate("[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.hash.slice(1))")
+        assert "action-go" in targets and all(page.locator(f"[id='{name}']").count() == 1 for name in targets)
+        step = page.locator("#step-3")
+        assert not step.is_visible()
+        page.locator(".doubts a[href='#step-3']").first.click()
+        shown = step.inner_text()
+        assert step.is_visible() and all(text in shown for text in (SHOWN, "(go r3)", "(at r2)", "(fuel) = 7"))
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        step.get_by_text("Close").click()
+        assert not step.is_visible() and page.locator("pre").text_content() == domain.read_text()
+    assert f"{trace}:5" in shown and page.locator("h2").all_inner_texts()[-1] == "Timings"
+    with page.expect_download() as download:
+        page.get_by_text("Save it as a file").click()
+    assert download.value.path().read_text() == domain.read_text()
+
+
+def test_a_report_names_standard_input_and_no_secret_of_a_simulator(library, tmp_path):
+    assert "standard input" in (tmp_path / "report.html").read_text()
+    oaru("learn", "--library", library, "--report", tmp_path / "again.html")
+    page = (tmp_path / "again.html").read_text()
+    assert "standard input" not in page and str(library) in page and 'id="step-1"' in page
+    script = """import json, sys
+for number, _ in enumerate(sys.stdin):
+    print(json.dumps({"state": [f"(at r{number % 2})"], "commands": ["go"]}), flush=True)"""
+    simulator = shlex.join([sys.executable, str(write(tmp_path, "world.py", script)), "--token=hunter2"])
+    oaru("explore", "--simulator", simulator, "--steps", 4, "--report", tmp_path / "explored.html")
+    page = (tmp_path / "explored.html").read_text()
+    assert "world.py ..." in page and "hunter2" not in page
+
+
+def test_the_pages_load_with_no_errors_no_requests_and_no_sideways_scroll(browser, library, tmp_path):
     truth, trace = EXAMPLES / "museum" / "domain.pddl", EXAMPLES / "museum" / "trace.json"
     oaru("eval", "--gt", truth, trace, "--report", tmp_path / "traces.html")
     oaru("eval", "--gt", truth, "--report", tmp_path / "domain.html", stdin=learn(trace.read_text()))
@@ -77,9 +131,7 @@ def test_the_pages_load_with_no_errors_no_requests_and_no_sideways_scroll(librar
         "domain.html": ["(not (has-key))"],
         "bench.html": ["harbour"],
     }
-    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=tool("chromium"), args=flags).new_page()
+    with browser.new_page() as page:
         troubles, requests = [], []
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda trouble: troubles.append(trouble))

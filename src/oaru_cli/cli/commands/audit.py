@@ -84,9 +84,10 @@ def _conclude(auditor: "Auditor", as_json: bool, report: str | None) -> None:
     from oaru_cli.report.audits.summary import summary_lines
 
     if report:
+        from oaru_cli.cli.inputs import run_inputs
         from oaru_cli.report.audits.page import audit_page
 
-        write_output(report, [audit_page(auditor.domain.vocabulary.name, auditor.ledger)])
+        write_output(report, [audit_page(auditor.domain.vocabulary.name, auditor.ledger, run_inputs())])
     for line in summary_lines(auditor.ledger):
         if as_json:
             say(line)

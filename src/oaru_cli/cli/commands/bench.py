@@ -50,6 +50,7 @@ def bench_command(
     Example:
       oaru bench data/suites/paper --config paper --report bench.html
     """
+    from oaru_cli.cli.inputs import run_inputs
     from oaru_cli.evaluate.bench import BenchRun
     from oaru_cli.evaluate.suite import suite_folders
     from oaru_cli.report.page import bench_page
@@ -63,7 +64,7 @@ def bench_command(
     for _ in with_progress(run.run(folders), "domains", len(folders)):
         pass
     if report:
-        write_output(report, [bench_page(suite, run)])
+        write_output(report, [bench_page(run_inputs(), suite, run)])
     if as_json:
         write_json(run.to_json())
     else:

@@ -1,12 +1,20 @@
 """oaru check"""
 
+import os
+from typing import TYPE_CHECKING
+
 import click
 
 from oaru_cli.cli import options
 from oaru_cli.cli.console import failing_with, refuse_waiting_on_terminal, show, with_progress, write_json, write_output
 from oaru_cli.cli.streams import has_piped_input
 from oaru_cli.cli.summary import summarise_repairs
-from oaru_cli.files.text import STDIN
+from oaru_cli.files.text import STDIN, read_text
+
+if TYPE_CHECKING:
+    from oaru_cli.doubts.doubt import Doubt
+    from oaru_cli.doubts.inquiry import Inquiry
+    from oaru_cli.session.memory import Memory
 
 HAS_DOUBTS = 1
 
@@ -70,16 +78,25 @@ def check_command(
         summarise_repairs(inquiry.learned.repairs)
     with failing_with(HAS_DOUBTS if doubts else 0):
         if report:
-            from oaru_cli.report.page import doubts_page, learning_page
-
-            if memory and inquiry.learned and inquiry.is_own_log:
-                page = learning_page(memory.library, inquiry.learned, {}, doubts=doubts, is_fully_checked=True)
-            else:
-                page = doubts_page(inquiry.domain.vocabulary.name, actions, observations, doubts)
-            write_output(report, [page])
+            write_output(report, [_page(inquiry, memory, doubts, reads_traces=bool(traces))])
         if as_json:
             write_json({"doubts": [d.to_json() for d in doubts], "actions": actions, "observations": observations})
         else:
             from oaru_cli.report.terminal import doubt_lines
 
             show(doubt_lines(doubts, actions, observations))
+
+
+def _page(inquiry: "Inquiry", memory: "Memory | None", doubts: "list[Doubt]", reads_traces: bool) -> str:
+    from oaru_cli.cli.inputs import run_inputs
+    from oaru_cli.pddl.writer import write_domain
+    from oaru_cli.report.page import doubts_page, learning_page
+
+    inputs, learned, examples = run_inputs(reads_traces), inquiry.learned, inquiry.examples.steps
+    if memory and learned and inquiry.is_own_log:
+        return learning_page(inputs, memory, learned, {}, doubts=doubts, is_fully_checked=True, examples=examples)
+    if learned:
+        return doubts_page(inputs, inquiry, doubts, write_domain(learned))
+    # A pipe cannot be read a second time.
+    source = inquiry.domain.source
+    return doubts_page(inputs, inquiry, doubts, read_text(source)[1] if os.path.isfile(source) else None)

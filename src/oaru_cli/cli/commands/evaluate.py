@@ -86,6 +86,7 @@ def eval_command(
     Example:
       oaru learn trace.json | oaru eval --gt domain.pddl --min-recall 0.9
     """
+    from oaru_cli.cli.inputs import run_inputs
     from oaru_cli.evaluate.adoption import adopt_declarations
     from oaru_cli.evaluate.evaluation import Evaluation
     from oaru_cli.evaluate.next_states import sample_states, score_next_states
@@ -131,9 +132,9 @@ def eval_command(
             write_output(negatives, json_lines(negative_examples(evaluation.plans or [])))
             say(f"Wrote {counted(sum(bool(p.impossible) for p in evaluation.plans or []), 'negative example')}.")
         if report and online:
-            write_output(report, [learning_page(memory.library, domain, online.curves, evaluation)])
+            write_output(report, [learning_page(run_inputs(), memory, domain, online.curves, evaluation=evaluation)])
         elif report:
-            write_output(report, [comparison_page(evaluation)])
+            write_output(report, [comparison_page(run_inputs(), evaluation)])
         if as_json:
             write_json(evaluation.to_json())
         else:

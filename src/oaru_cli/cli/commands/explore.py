@@ -104,9 +104,10 @@ def explore_command(
         with refinement_progress() as progress:
             domain, doubts = session.examined_domain(progress, is_thorough=bool(report))
     if report:
+        from oaru_cli.cli.inputs import run_inputs
         from oaru_cli.report.page import learning_page
 
-        write_output(report, [learning_page(session.memory.library, domain, {}, doubts=doubts)])
+        write_output(report, [learning_page(run_inputs(), session.memory, domain, {}, doubts=doubts)])
     write_output(output, [write_domain(domain)])
     _summarise(tally)
     summarise_learning(session.memory, domain, perf_counter() - start, doubts)

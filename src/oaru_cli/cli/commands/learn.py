@@ -88,11 +88,14 @@ def learn_command(
             require_observations(session.memory)
         with refinement_progress() as progress:
             domain, doubts = session.examined_domain(progress, is_thorough=bool(report))
+    pddl = write_domain(domain)
     if report:
+        from oaru_cli.cli.inputs import run_inputs
         from oaru_cli.report.page import learning_page
 
-        write_output(report, [learning_page(session.memory.library, domain, {"time": times}, doubts=doubts)])
-    write_output(output, [write_domain(domain)])
+        inputs = run_inputs(reads_standard_input=not only_writes)
+        write_output(report, [learning_page(inputs, session.memory, domain, {"time": times}, pddl=pddl, doubts=doubts)])
+    write_output(output, [pddl])
     if listed:
         listed.write(domain.repairs)
     summarise_learning(session.memory, domain, perf_counter() - start, doubts)

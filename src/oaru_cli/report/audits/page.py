@@ -6,7 +6,7 @@ from oaru_cli.auditing.ledger import BrokenRule, Ledger, Moment
 from oaru_cli.core.errors import counted
 from oaru_cli.report.audits.summary import audit_verdict, history_of
 from oaru_cli.report.markup import Markup, joined, tag
-from oaru_cli.report.page import whole_page
+from oaru_cli.report.page import RunInputs, whole_page
 from oaru_cli.report.sections import tiles
 
 # A page stays small however many rules were broken. The rarer ones are listed with no timeline.
@@ -14,7 +14,7 @@ _MOST_TIMELINES = 60
 _HEIGHT, _LEAST_HEIGHT = 40, 8
 
 
-def audit_page(name: str | None, ledger: Ledger) -> str:
+def audit_page(name: str | None, ledger: Ledger, inputs: RunInputs) -> str:
     rules = ledger.rules
     figures = {"steps": ledger.steps, "steps that break a rule": ledger.breaches, "rules broken": len(rules)}
     sections = [
@@ -28,7 +28,7 @@ def audit_page(name: str | None, ledger: Ledger) -> str:
     if rarer := rules[_MOST_TIMELINES:]:
         items = [tag("li", _title(entry), tag("small", history_of(entry))) for entry in rarer]
         sections += [tag("h2", "Rarer rules"), tag("ul", items)]
-    return whole_page(f"Audit by {name}" if name else "Audit", *sections)
+    return whole_page(f"Audit by {name}" if name else "Audit", *sections, inputs=inputs)
 
 
 def _title(entry: BrokenRule) -> Markup:
