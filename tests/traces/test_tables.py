@@ -308,16 +308,15 @@ def test_the_user_settles_an_ambiguous_comma(steps):
         ("mass,a\n2 kg,0\n3 kg,1\n500 g,0\n", ":4: '500 g' is not in kg"),
         ("fact,s0,s1\nat(a),1,0\nat(b),0,1\n", "a row for each atom"),
         ("step,a\n3,0\n2,1\n1,0\n", ":1: the rows run backwards in 'step'"),
-        ("time,sensor,value\n1,door,0\n2,lamp,1\n", "a row for each reading"),
         ("event,command,a\npush,go,0\npull,stop,1\n", "could each hold the action"),
         ("time,note\n1,fine\n2,good\n", "no column holds part of a state"),
         ("Dear reader.\nThis is a letter.\n", "or as a table with a header"),
         ("room,a\nhall,0\n#REF!,1\n", ":3: expected a name for (room), but found '#ref!'"),
         ("a,b\n0,0,1\n1,0,1\n", ":2: expected 2 cells, as in the header, but found 3"),
         ("action,a\ngo,0,1\ngo,1,1\n", ":2: expected 2 cells, as in the header, but found 3"),
-        ("PK\x03\x04....", "save the sheet as CSV"),
+        ("PK\x03\x04....", "the workbook or archive is cut off"),
     ],
-    ids=range(20),
+    ids=range(19),
 )
 def test_an_ambiguous_or_faulty_table_is_refused_with_its_cause(text, message):
     assert message in refusal("learn", stdin=text)

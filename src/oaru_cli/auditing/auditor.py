@@ -18,10 +18,11 @@ from oaru_cli.states.events import Episode, Event, Transition
 from oaru_cli.states.step import Step
 from oaru_cli.states.timeline import Timeline
 from oaru_cli.traces.reader import read_traces
+from oaru_cli.traces.sources import Trace
 
 
 def audit(
-    *traces: PathLike,
+    *traces: Trace,
     domain: Recognizer | PathLike | None = None,
     library: Recognizer | PathLike | None = None,
     config: PathLike | None = None,
@@ -42,8 +43,7 @@ def audit(
     problems = [problems] if isinstance(problems, str | os.PathLike) else problems
     auditor = Auditor(source, config, settings)
     auditor.decoder.column_roles = columns or {}
-    paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
-    return list(auditor.read(paths[0], paths[1], on_bad_record))
+    return list(auditor.read(traces, [os.fspath(path) for path in problems], on_bad_record))
 
 
 class Auditor:
@@ -57,7 +57,7 @@ class Auditor:
         self._labels = LabelSurvey(self._judge)
 
     def read(
-        self, traces: Sequence[str], problems: Sequence[str], on_bad_record: Callable[[OaruError], None] | None
+        self, traces: Sequence[Trace], problems: Sequence[str], on_bad_record: Callable[[OaruError], None] | None
     ) -> Iterator[Breach]:
         try:
             yield from self.follow(read_traces(traces, self.decoder, problems, on_bad_record))

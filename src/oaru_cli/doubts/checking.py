@@ -11,13 +11,14 @@ from oaru_cli.session.learner import Learner
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognizer import PathLike, Recognizer
 from oaru_cli.traces.decoder import Decoder
+from oaru_cli.traces.sources import Trace
 
 if TYPE_CHECKING:
     from oaru_cli.doubts.inquiry import Inquiry
 
 
 def check(
-    *traces: PathLike,
+    *traces: Trace,
     domain: Recognizer | PathLike | None = None,
     config: PathLike | None = None,
     signature: PathLike | None = None,
@@ -35,12 +36,15 @@ def check(
     problems = [problems] if isinstance(problems, str | os.PathLike) else problems
     if not traces and domain is None:
         raise OaruError("there is nothing to check; give traces, a domain, or both")
-    paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
-    return find_doubts(open_inquiry(paths[0], domain, config, signature, paths[1], columns or {}, settings)[0])
+    return find_doubts(
+        open_inquiry(
+            traces, domain, config, signature, [os.fspath(path) for path in problems], columns or {}, settings
+        )[0]
+    )
 
 
 def open_inquiry(
-    traces: Sequence[str],
+    traces: Sequence[Trace],
     domain: Recognizer | PathLike | None,
     config: PathLike | None,
     signature: PathLike | None,

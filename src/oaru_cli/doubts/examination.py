@@ -39,6 +39,7 @@ from oaru_cli.states.step import Step
 from oaru_cli.states.timeline import Timeline
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
+from oaru_cli.traces.sources import Trace
 
 if TYPE_CHECKING:
     from oaru_cli.learner.refiner import Progress, Refinement
@@ -88,7 +89,7 @@ def of_memory(memory: Memory, progress: "Progress | None" = None) -> Inquiry:
     return inquiry
 
 
-def of_traces(learner: Learner, traces: Sequence[str], problems: Sequence[str]) -> Inquiry:
+def of_traces(learner: Learner, traces: Sequence[Trace], problems: Sequence[str]) -> Inquiry:
     """Into the domain that the learner makes of the traces."""
     memory, sample = learner.memory, Sample(None, labels=False)
     if memory.settings.keeps_evidence:
@@ -106,7 +107,7 @@ def of_traces(learner: Learner, traces: Sequence[str], problems: Sequence[str]) 
 
 
 def against_traces(
-    own: Inquiry, decoder: Decoder, traces: Sequence[str], problems: Sequence[str], labels: bool
+    own: Inquiry, decoder: Decoder, traces: Sequence[Trace], problems: Sequence[str], labels: bool
 ) -> Inquiry:
     """Into the same domain, by steps that it may never have met."""
     explainer = Explainer(own.domain)

@@ -1,6 +1,5 @@
 """Joins the stages: events become steps, the engine recognises them, and the keeper holds evidence."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -20,6 +19,7 @@ from oaru_cli.states.step import Delta, Step
 from oaru_cli.states.timeline import Timeline
 from oaru_cli.traces.decoder import Decoder
 from oaru_cli.traces.reader import read_traces
+from oaru_cli.traces.sources import Trace, can_be_read_again
 
 if TYPE_CHECKING:
     from oaru_cli.session.gate import Gate
@@ -127,7 +127,7 @@ class Learner:
 
     def read(
         self,
-        paths: Sequence[str],
+        paths: Sequence[Trace],
         problems: Sequence[str] = (),
         on_bad_record: Callable[[OaruError], None] | None = None,
     ) -> Iterator[Recognition]:
@@ -176,9 +176,9 @@ class Learner:
             turn_over()
             self.is_consistent = True
 
-    def _look_back(self, paths: Sequence[str], problems: Sequence[str], first: int) -> None:
+    def _look_back(self, paths: Sequence[Trace], problems: Sequence[str], first: int) -> None:
         """A negative example may contradict a step that was not kept. Files can be read again to see."""
-        if not all(os.path.isfile(path) or os.path.isdir(path) for path in paths):
+        if not all(map(can_be_read_again, paths)):
             return
         negatives: dict[object, list[Example]] = {}
         for example in self.memory.evidence.negatives:

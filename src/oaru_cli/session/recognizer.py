@@ -19,6 +19,7 @@ from oaru_cli.session.learner import Learner
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
 from oaru_cli.session.saving.library_file import load_memory, memory_text, parse_memory, save_memory
+from oaru_cli.traces.sources import Trace
 
 if TYPE_CHECKING:
     from oaru_cli.session.written import WrittenDomain
@@ -125,16 +126,15 @@ class Recognizer:
 
     def read(
         self,
-        *traces: PathLike,
+        *traces: Trace,
         problems: PathLike | Iterable[PathLike] = (),
         on_bad_record: Callable[[OaruError], None] | None = None,
         columns: Mapping[str, str] | None = None,
     ) -> Iterator[Recognition]:
-        """Recognise each step of some files or folders, as the result is iterated. No path means standard input."""
+        """Recognise each step of the traces, as the result is iterated. No trace means standard input."""
         problems = [problems] if isinstance(problems, str | os.PathLike) else problems
-        paths = [[os.fspath(path) for path in given] for given in (traces, problems)]
         self._learner.decoder.column_roles, self._learner.decoder.is_live = columns or {}, True
-        return self._learner.read(paths[0], paths[1], on_bad_record)
+        return self._learner.read(traces, [os.fspath(path) for path in problems], on_bad_record)
 
     def to_pddl(self) -> str:
         from oaru_cli.pddl.writer import write_domain
@@ -156,7 +156,7 @@ class Recognizer:
 
 
 def learn(
-    *traces: PathLike,
+    *traces: Trace,
     config: PathLike = "default",
     signature: PathLike | None = None,
     problems: PathLike | Iterable[PathLike] = (),

@@ -11,6 +11,7 @@ from oaru_cli.states.events import Change, Episode, Event, Label, LogEvent, Occu
 from oaru_cli.traces.header import TRACE_FORMAT, check_format, objects_from_json, vocabulary_from_json
 from oaru_cli.traces.native.atom_table import AtomTable, declared_name
 from oaru_cli.traces.native.idle_labels import IdleLabels
+from oaru_cli.traces.native.narrow_floats import NarrowFloats
 from oaru_cli.traces.native.states import Record, StateTracker
 from oaru_cli.traces.spelling import parse_atom
 from oaru_cli.traces.values import EquationError
@@ -23,7 +24,7 @@ _CHANGE = _OCCURRENCE | {"add", "del", "unknown", "values"}
 _TRANSITION = _OCCURRENCE | {"before", "after", "possible", "values"}
 _STEP = _STATE | _CHANGE | _TRANSITION
 _KEYS = _HEADER | _EPISODE | _STEP
-_ALLOWED_KEYS = _KEYS | {"meta"}  # this one is the user's own, and is ignored
+ALLOWED_KEYS = _KEYS | {"meta"}  # this one is the user's own, and is ignored
 
 _Reader = Callable[[StateTracker, Record, Place], Change | Transition]
 
@@ -249,6 +250,23 @@ def _stage_words(atoms: Collection[Atom], objects: Collection[str]) -> set[str]:
     return {word for word in words - others if not any(map(str.isdigit, word))}
 
 
+def is_native(record: Record) -> bool | None:
+    """Whether it has a state as this format writes one, or nothing that the format lacks. None for a heading."""
+    tidy = {fold(str(key)): value for key, value in record.items() if value is not None}
+    lists = [tidy[key] for key in ("state", "add", "del", "before", "after") if key in tidy]
+    if any(isinstance(atoms, list) and not any(isinstance(it, dict) for it in atoms[:1]) for atoms in lists):
+        return True
+    objects = tidy.get("objects", ())
+    has_records = isinstance(objects, dict | list) and any(
+        isinstance(it, dict) for it in (objects.values() if isinstance(objects, dict) else objects)
+    )
+    if str(tidy.get("format")).lower().startswith("oaru"):
+        return True
+    if has_records or isinstance(tidy.get("state"), dict) or not ALLOWED_KEYS.issuperset(tidy):
+        return False
+    return None if tidy.keys() <= {"episode"} else True
+
+
 def _ok(record: Record) -> bool | None:
     ok = record.get("ok")
     if ok is not None and not isinstance(ok, bool):
@@ -263,12 +281,12 @@ def _time(record: Record) -> str | None:
 
 
 def _tidied(record: Record) -> Record:
-    tidy = {fold(key): value for key, value in record.items()}
+    tidy = {fold(str(key)): value for key, value in record.items()}
     if "format" in tidy:
         check_format(tidy["format"], TRACE_FORMAT)
     for key in tidy:
-        if key not in _ALLOWED_KEYS:
-            hint = suggest(key, _ALLOWED_KEYS)
+        if key not in ALLOWED_KEYS:
+            hint = suggest(key, ALLOWED_KEYS)
             raise OaruError(f"unknown key '{excerpt(key)}' in a record; {hint} (other data can go under 'meta')")
     return {key: value for key, value in tidy.items() if key in _KEYS and (value is not None or key == "episode")}
 
@@ -292,5 +310,6 @@ def _transition(states: StateTracker, record: Record, place: Place) -> Transitio
     values = record.get("values", {})
     if not isinstance(values, dict) or not values.keys() <= {"before", "after"}:
         raise OaruError('expected the \'values\' of two states as {"before": {...}, "after": {...}}')
-    before, after = (states.lone_state(record, key, values.get(key, {})) for key in ("before", "after"))
+    floats = NarrowFloats()
+    before, after = (states.lone_state(record, key, values.get(key, {}), floats) for key in ("before", "after"))
     return Transition(before, after, possible, None, place)

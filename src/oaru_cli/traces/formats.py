@@ -8,6 +8,7 @@ COMMENT_MARKS = ("#", "//", ";", "```")
 
 _TRAJECTORY = re.compile(r"\(\s*(:?trajectory|:?observation|\(\s*:)", re.IGNORECASE)
 _PDDL = re.compile(r"\(\s*(define|in-package)", re.IGNORECASE)
+_OCEL = re.compile(r'\{\s*"(?:objectTypes|eventTypes)"')
 _XML = re.compile(r"<(?:\?xml|!--|!doctype|[\w:.-]+(?:\s|/?>\s*<|/?>$|$))", re.IGNORECASE)
 _ATOM_AS_HEADING = re.compile(r"\([^():]+\)")
 _BRACKETED_HEADING = re.compile(r"\[[^\W\d][^\[\]{}]*\](?:$|[,;\t|])")
@@ -23,6 +24,10 @@ def trace_start(file: TextFile) -> str:
 
 def starts_json(start: str) -> bool:
     return start.startswith(("{", "[")) and not _BRACKETED_HEADING.match(start)
+
+
+def starts_ocel(start: str) -> bool:
+    return _OCEL.match(start) is not None
 
 
 def starts_xml(start: str) -> bool:

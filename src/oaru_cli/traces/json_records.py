@@ -14,6 +14,7 @@ from oaru_cli.traces.values import Numeral
 Records = Iterator[tuple[object, Place]]
 
 _BETWEEN_RECORDS = re.compile(r"[\s,]*(?:```\s*)?")
+_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _CHUNK = 2**16
 _DEEPEST_INDENT = 8
 _DECODER = json.JSONDecoder(parse_float=Numeral, parse_constant=Numeral)
@@ -56,6 +57,11 @@ def json_records(file: TextFile, first_text: str, one_a_line: bool, abridged: bo
             yield record, Place(file.name, file.line)
 
 
+def json_members(file: TextFile) -> Iterator[tuple[str, object, Place]]:
+    """Each item of each list in a document that is one object, under the list's key."""
+    return _Spread(file, "", _DECODER.raw_decode).members()
+
+
 class _Spread:
     """Records that do not keep to one line each, as in an array or the output of a pretty-printer."""
 
@@ -82,6 +88,40 @@ class _Spread:
         if opened:
             raise OaruError(f"the file is cut off: the array from line {opened.line} has no ']'", self._file.place)
 
+    def members(self) -> Iterator[tuple[str, object, Place]]:
+        self._expect("{")
+        while self._next_mark() != "}":
+            key = str(self._record(self._place))
+            self._expect(":")
+            if self._next_mark() != "[":
+                self._record(self._place)
+                continue
+            self._at += 1
+            while self._next_mark() != "]":
+                place = self._place
+                yield key, self._record(place), place
+            self._at += 1
+        if (self._text[self._at + 1 :] + self._file.rest()).strip():
+            raise OaruError("expected the file to end with its JSON object, but more follows", self._place)
+
+    @property
+    def _place(self) -> Place:
+        return Place(self._file.name, self._line)
+
+    def _next_mark(self) -> str:
+        while True:
+            self._move_to(_BETWEEN_RECORDS.match(self._text, self._at).end())  # type: ignore[union-attr]
+            if self._at < len(self._text):
+                return self._text[self._at]
+            if not self._read_more():
+                raise OaruError("the JSON is cut off; export the log again", self._file.place)
+
+    def _expect(self, mark: str) -> None:
+        if self._next_mark() != mark:
+            found = self._text[self._at : self._at + 20].strip()
+            raise OaruError(f"this is not valid JSON: expected '{mark}', at '{found}'", self._place)
+        self._at += 1
+
     def _record(self, place: Place) -> object:
         while True:
             try:
@@ -92,7 +132,7 @@ class _Spread:
                 may_go_on &= not (self._text.endswith("\n") and self._text[error.pos :].strip())
                 if len(self._text) - self._at > MAX_LINE:
                     raise OaruError(f"the record is longer than the limit of {MAX_LINE >> 20} MB", place) from None
-                if not may_go_on or not self._read_more(until="}"):
+                if not may_go_on or not self._read_more(to_record_end=True):
                     line = self._line + self._text.count("\n", self._at, min(error.pos, len(self._text) - 1))
                     began = f" in the record that begins on line {place.line}" if line != place.line else ""
                     raise _not_json(error, Place(place.source, line), began) from None
@@ -113,18 +153,29 @@ class _Spread:
         self._line += self._text.count("\n", self._at, position)
         self._at = position
 
-    def _read_more(self, until: str = "") -> bool:
+    def _read_more(self, to_record_end: bool = False) -> bool:
         pieces = [self._text[self._at :]]
-        size = len(pieces[0])
+        size = start = len(pieces[0])
+        depth = _depth(pieces[0]) if to_record_end else 0
         # Growing pieces keep the retries on one very long record few.
         while size <= MAX_LINE and (piece := self._file.piece(max(_CHUNK, size))):
             pieces.append(piece)
             size += len(piece)
-            if until in piece:
+            if not to_record_end:
+                break
+            depth += _depth(piece)
+            if "}" in piece and (depth <= 0 or size > 2 * start or not piece.endswith("\n")):
                 break
         if len(pieces) > 1:
             self._text, self._at = "".join(pieces), 0
         return len(pieces) > 1
+
+
+def _depth(text: str) -> int:
+    """How many more braces the text opens than it closes."""
+    if "{" in text or "}" in text:
+        text = _STRING.sub("", text)
+    return text.count("{") - text.count("}")
 
 
 def _not_json(error: Exception, place: Place, context: str = "") -> OaruError:

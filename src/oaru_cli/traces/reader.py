@@ -1,10 +1,11 @@
 """Reads traces of any known format from files, folders and standard input."""
 
-import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from oaru_cli.core.errors import OaruError, OaruWarning, Place, counted, listing, warn
@@ -18,6 +19,7 @@ from oaru_cli.traces.detection import EmptyInputError as EmptyInputError
 from oaru_cli.traces.detection import logs_in
 from oaru_cli.traces.formats import names_table_columns, starts_pddl, starts_trajectory, trace_start
 from oaru_cli.traces.shapes.log import Intake
+from oaru_cli.traces.sources import Source, Trace, can_be_read_again, open_source, source_of
 
 _TRACE_NAME = re.compile(
     r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory|\.xes|\.jsonocel|\.sqlite|\.xls[xm])(\.gz)?$",
@@ -49,18 +51,18 @@ def holds_pddl(file: TextFile) -> bool:
 
 
 def read_traces(
-    paths: Sequence[str],
+    traces: Sequence[Trace],
     decoder: Decoder,
     problems: Sequence[str] = (),
     on_bad_record: Callable[[OaruError], None] | None = None,
     opened: TextFile | None = None,
 ) -> Iterator[Event]:
     """As `read_logs`, for a caller that needs states."""
-    return with_states(read_logs(paths, decoder, problems, on_bad_record, opened))
+    return with_states(read_logs(traces, decoder, problems, on_bad_record, opened))
 
 
 def read_logs(
-    paths: Sequence[str],
+    traces: Sequence[Trace],
     decoder: Decoder,
     problems: Sequence[str] = (),
     on_bad_record: Callable[[OaruError], None] | None = None,
@@ -70,27 +72,27 @@ def read_logs(
 
     `opened` is the first trace, if the caller has looked into it already.
     """
-    traces = find_traces(paths)
+    sources = _sources(traces)
     pairing = None
     if problems:
         from oaru_cli.traces.pairing import ProblemPairing
 
-        pairing = ProblemPairing(traces, problems, decoder)
+        pairing = ProblemPairing([source.name for source in sources], problems, decoder)
     intake = Intake(decoder, on_bad_record)
     # A faulty role is refused before any work is done.
     has_stated_roles = bool(decoder.column_roles and intake.findings.stated)
     is_surveyed = False
-    for number, path in enumerate(traces):
+    for number, source in enumerate(sources):
         if pairing:
-            decoder.outside_objects = pairing.objects_for(path)
+            decoder.outside_objects = pairing.objects_for(source.name)
         with ExitStack() as stack:
-            file = opened if opened and not number else stack.enter_context(open_text(path))
-            logs = [stack.enter_context(closing(log)) for log in logs_in(file, intake)]
+            file = opened if opened and not number else stack.enter_context(open_source(source))
+            logs = logs_in(file, intake, stack)
             for log in logs:
                 log.survey()
             if not is_surveyed and any(log.has_columns for log in logs):
                 is_surveyed = True
-                _survey_ahead(traces[number + 1 :], intake)
+                _survey_ahead(sources[number + 1 :], intake)
                 intake.findings.check_stated_names(Place(file.name))
             for log in logs:
                 decoder.end_episode()
@@ -103,16 +105,26 @@ def read_logs(
     decoder.idle_labels.end_input()
 
 
-def _survey_ahead(paths: Sequence[str], intake: Intake) -> None:
+def _sources(traces: Sequence[Trace]) -> list[Source]:
+    given = [source_of(trace, number) for number, trace in enumerate(traces or [STDIN], 1)]
+    sources: list[Source] = []
+    for are_paths, group in groupby(given, lambda source: source.held is None):
+        run = list(group)
+        sources += map(Source, find_traces([source.name for source in run])) if are_paths else run
+    return sources
+
+
+def _survey_ahead(sources: Sequence[Source], intake: Intake) -> None:
     """What is wrong with a file is said when its own turn comes."""
-    quiet = Intake(intake.decoder, on_bad_record=intake.on_bad_record and (lambda _: None))
+    quiet = replace(intake, on_bad_record=intake.on_bad_record and (lambda _: None))
     quiet.findings = intake.findings
-    for path in filter(os.path.isfile, dict.fromkeys(paths)):
-        with suppress(OaruError), warnings.catch_warnings(), open_text(path) as file:
-            warnings.simplefilter("ignore", OaruWarning)
-            for log in logs_in(file, quiet):
-                with closing(log):
+    for source in sources:
+        if can_be_read_again(source.trace) and source.name not in intake.findings.surveyed:
+            with suppress(OaruError), warnings.catch_warnings(), ExitStack() as stack:
+                warnings.simplefilter("ignore", OaruWarning)
+                for log in logs_in(stack.enter_context(open_source(source)), quiet, stack):
                     log.survey()
+    intake.outline = quiet.outline
 
 
 def _is_trace(path: Path) -> bool | None:

@@ -12,6 +12,7 @@ from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.states.events import NO_VALUES, Change, State
 from oaru_cli.traces.abridging import Passage, in_full
 from oaru_cli.traces.native.atom_table import AtomTable
+from oaru_cli.traces.native.narrow_floats import NarrowFloats
 from oaru_cli.traces.native.open_world import Universe
 from oaru_cli.traces.values import Readings, is_equation, pairs_in, readings, split_equation
 
@@ -29,6 +30,7 @@ class StateTracker:
         self._true: set[Atom] = set()
         self._unknown = _NOTHING
         self._values: dict[Atom, Number] = {}
+        self._floats = NarrowFloats()
         # The last state as it was written, if each atom was written once: comparing text is quickest.
         self._written: set[Hashable] | None = None
         self._open_world: frozenset[Atom] | None = None
@@ -48,9 +50,10 @@ class StateTracker:
             return atoms
         return frozenset(atom for atom in atoms if not self._table.is_redundant(atom, self._objects))
 
-    def lone_state(self, record: Record, key: str, values: object) -> State:
+    def lone_state(self, record: Record, key: str, values: object, floats: NarrowFloats) -> State:
         record, found = self._take_values(record, key, values)
-        known = {fluent: value for fluent, value in found.items() if value is not None}
+        floats.mend({fluent: value for fluent, value in found.items() if value is not None})
+        known = {fluent: floats.meant[fluent] for fluent, value in found.items() if value is not None}
         return State(self.needed(self.atoms(record, key)), values=known)
 
     def full_state(self, record: Record, place: Place) -> Change:
@@ -123,7 +126,7 @@ class StateTracker:
                 del self._values[fluent]
             else:
                 self._values[fluent] = value
-        return changed
+        return self._floats.mend(changed)
 
     def _compare(self, written: list[Hashable], items: set[Hashable]) -> tuple[set[Atom], set[Atom], bool]:
         """The atoms that come and go, and whether each atom is known to be written once."""

@@ -3,16 +3,20 @@
 from itertools import chain, islice
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.traces.shapes.event_columns import event_layout, may_hold_events
+from oaru_cli.traces.shapes.containers import spread_containers
+from oaru_cli.traces.shapes.event_columns import lay_out_events, may_hold_events
 from oaru_cli.traces.shapes.event_rows import EventRows
 from oaru_cli.traces.shapes.log import Intake, Log
+from oaru_cli.traces.shapes.reading_columns import lay_out_readings
+from oaru_cli.traces.shapes.reading_rows import ReadingRows
 from oaru_cli.traces.shapes.state_rows import StateRows
 from oaru_cli.traces.tables.cells import MISSING, tidied, tidy
-from oaru_cli.traces.tables.headers import wrong_width
-from oaru_cli.traces.tables.layout import Known
+from oaru_cli.traces.tables.columns import Known
+from oaru_cli.traces.tables.layout import sampled_layout
 from oaru_cli.traces.tables.names import usual_role
 from oaru_cli.traces.tables.roles import stated_role
 from oaru_cli.traces.tables.rows import Row, Table, padded
+from oaru_cli.traces.tables.text.headers import wrong_width
 
 _SAMPLE_ROWS = 1000
 _MOST_LIVE_ROWS = 20
@@ -21,7 +25,13 @@ _MOST_LIVE_ROWS = 20
 def table_log(table: Table, intake: Intake, is_live: bool) -> Log:
     is_live = is_live and not may_hold_events(table.header)
     first = first_rows(table, intake, is_live)
-    return stateless_log(table, first, intake) or StateRows(table, first, intake, is_live)
+    if log := stateless_log(table, first, intake):
+        return log
+    intake.findings.names.update(table.header)
+    if spread_containers(table, padded(first, len(table.header)), intake.findings.stated):
+        first = list(islice(table.rows, len(first)))
+        table.rows = chain(first, table.rows)
+    return StateRows(table, first, intake, is_live)
 
 
 def stateless_log(table: Table, first: list[Row], intake: Intake) -> Log | None:
@@ -29,7 +39,10 @@ def stateless_log(table: Table, first: list[Row], intake: Intake) -> Log | None:
     known = Known(*intake.decoder.known_arities())
     written = padded(first, len(table.header))
     sample = [tidied(row) for row in written]
-    if layout := event_layout(table, sample, intake.findings, known):
+    layout = sampled_layout(table, sample, intake.findings.stated, known)
+    if not table.is_event_log and lay_out_readings(layout, table, sample):
+        return ReadingRows(table, layout, written, intake)
+    if lay_out_events(layout, table, sample, intake.findings, known):
         return EventRows(table, layout, written, intake)
     return None
 

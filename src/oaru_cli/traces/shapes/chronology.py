@@ -4,6 +4,7 @@ import marshal
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,8 +51,8 @@ class Chronology:
             self._clock = ""
         moves = _moves(timed)
         falls = [move for move in moves if move < 0]
-        is_count = all(not clocks.is_moment(time) for _, time in times)
-        is_daily = all(clocks.is_time_of_day(time) for _, time in times)
+        is_count = bool(times) and all(not clocks.is_moment(time) for _, time in times)
+        is_daily = bool(times) and all(clocks.is_time_of_day(time) for _, time in times)
         self._restarts = is_count and not names_episodes and 3 * len(falls) <= len(moves)
         self._passes_midnight = is_daily and all(move < -DAY / 2 for move in falls)
         self._calendars = (_Calendar(), _Calendar())  # with the day first, and with the month first
@@ -89,7 +90,7 @@ class Chronology:
     def __iter__(self) -> Iterator[Entry]:
         self._store()
         self._latest.clear()
-        calendar = self._calendar()
+        calendar = self._calendar
         instant = "day_first" if calendar is self._calendars[0] else "month_first"
         # In a table with the newest row first, rows of one time are backwards too.
         ties = "desc" if calendar.falls > 3 * calendar.rises else "asc"
@@ -130,6 +131,7 @@ class Chronology:
                 directions.add(new > old)
         self._calendars_differ |= len(directions) > 1
 
+    @cached_property
     def _calendar(self) -> _Calendar:
         """The one that reads every date and, of two such, the one that finds the rows in better order."""
         fitting = [calendar for calendar in self._calendars if calendar.misfit is None]

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from oaru_cli.core.errors import OaruError, listing
 from oaru_cli.traces.tables import labels, names
+from oaru_cli.traces.tables.columns import Column, Known, Layout
 from oaru_cli.traces.tables.findings import Findings
-from oaru_cli.traces.tables.layout import Column, Known, Layout, choose_times, sampled_layout
+from oaru_cli.traces.tables.layout import choose_times, counts_time
 from oaru_cli.traces.tables.names import key_of
 from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_role
 from oaru_cli.traces.tables.rows import Cells, Table
@@ -31,22 +32,21 @@ def may_hold_events(header: Sequence[str]) -> bool:
     return any(map(names.names_activity, header)) and any(_CASE.fullmatch(key_of(name)) for name in header)
 
 
-def event_layout(table: Table, sample: Sequence[Cells], findings: Findings, known: Known) -> Layout | None:
-    """None for a table of states. One header has one meaning in all the inputs."""
-    if findings.is_event_log.get(tuple(table.header)) is False:
-        return None
-    layout = sampled_layout(table, sample, findings.stated, known)
+def lay_out_events(layout: Layout, table: Table, sample: Sequence[Cells], findings: Findings, known: Known) -> bool:
+    """Whether the rows are events. If so, the first guess at the columns is corrected; if not, it is spoilt."""
     _find_by_content(layout)
     activity = _activity(layout, table)
     if activity is None or layout.following:
-        return None
+        return False
     _find_case(layout, activity)
     is_event_log = table.is_event_log or not _has_state(layout, activity, sample, known)
     if not findings.is_event_log.setdefault(tuple(table.header), is_event_log):
-        return None
+        return False
     for column in layout.columns:
         if _LIFECYCLE.fullmatch(key_of(column.name)) and not column.is_stated:
             column.role = Role.LIFECYCLE
+        elif names.names_success(column.name) and column.survey.is_truth and not column.is_stated:
+            column.role = Role.OK
         elif column.role in (*OF_THE_STATE, *ACTIONS):
             column.role = Role.IGNORE
     activity.role = Role.ACTIVITY
@@ -56,7 +56,7 @@ def event_layout(table: Table, sample: Sequence[Cells], findings: Findings, know
         is_command = labels.have_arguments(labels.phrases_among(activity.survey.values), ())
         activity.is_one_name = names.names_activity(activity.name) or not is_command
     choose_times(layout, sample)
-    return layout
+    return True
 
 
 def _activity(layout: Layout, table: Table) -> Column | None:
@@ -114,11 +114,17 @@ def _find_case(layout: Layout, activity: Column) -> None:
 
 
 def _has_state(layout: Layout, activity: Column, sample: Sequence[Cells], known: Known) -> bool:
-    state = [column for column in layout.having(*OF_THE_STATE) if column is not activity]
-    if any(c.is_stated or c.atom[0] in known.predicates or c.atom[0] in known.functions for c in state):
+    state = [c for c in layout.having(*OF_THE_STATE) if c is not activity and not names.names_success(c.name)]
+    if any(c.is_stated or c.atom[0] in known for c in state):
         return True
     cases = layout.having(Role.EPISODE)
-    has_time = any(column.survey.mostly("moment") or column.role is Role.TIME for column in layout.columns)
+    counts = [
+        column
+        for column in state
+        if column.role is Role.NUMBER and len(column.atom) == 1 and counts_time(column, cases, sample)
+    ]
+    state = [column for column in state if column not in counts]
+    has_time = bool(counts) or any(c.survey.mostly("moment") or c.role is Role.TIME for c in layout.columns)
     # A run or a trial is more likely to have a state than a case or a ticket is.
     has_cases = any(_CASE.fullmatch(key_of(c.name)) or not names.usual_role(c.name) for c in cases)
     is_process = has_cases and has_time and names.names_activity(activity.name)

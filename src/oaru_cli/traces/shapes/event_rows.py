@@ -10,8 +10,8 @@ from oaru_cli.traces.shapes.chronology import Chronology, Entry
 from oaru_cli.traces.shapes.log import Intake, Log
 from oaru_cli.traces.tables import cells, labels
 from oaru_cli.traces.tables.cells import NOTHING, tidy
+from oaru_cli.traces.tables.columns import Layout
 from oaru_cli.traces.tables.description import describe
-from oaru_cli.traces.tables.layout import Layout
 from oaru_cli.traces.tables.names import words_of
 from oaru_cli.traces.tables.records import episode_named, success_in, time_in
 from oaru_cli.traces.tables.roles import Role

@@ -10,6 +10,7 @@ from oaru_cli.states.events import LogEvent
 from oaru_cli.traces.decoder import Decoder
 
 if TYPE_CHECKING:
+    from oaru_cli.traces.shapes.outline import Outline
     from oaru_cli.traces.tables.findings import Findings
 
 
@@ -19,6 +20,7 @@ class Intake:
 
     decoder: Decoder
     on_bad_record: Callable[[OaruError], None] | None
+    outline: "Outline | None" = None  # of the snapshots
 
     @cached_property
     def findings(self) -> "Findings":
@@ -27,12 +29,16 @@ class Intake:
         return Findings(self.decoder.column_roles)
 
     def refuse(self, error: OaruError, place: Place) -> None:
+        """As `report`, for a record that no step may pass over."""
+        self.report(error, place)
+        self.decoder.break_episode()
+
+    def report(self, error: OaruError, place: Place) -> None:
         """Raise the error of one record, unless bad records are to be skipped."""
         error.place = error.place or place
         if self.on_bad_record is None:
             raise error
         self.on_bad_record(error)
-        self.decoder.break_episode()
 
 
 class Log:

@@ -12,9 +12,9 @@ _BATCH = 500
 _MOST_BYTES_IN_MEMORY = 2**24
 
 
-def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+def batches(items: Iterable[Item], size: int = _BATCH) -> Iterator[list[Item]]:
     rest = iter(items)
-    return iter(lambda: list(islice(rest, _BATCH)), [])
+    return iter(lambda: list(islice(rest, size)), [])
 
 
 class Spool(Generic[Item]):

@@ -1,15 +1,18 @@
 """Reads a table in two passes: one to see what its columns hold, and one to take each row as a state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from oaru_cli.core.errors import OaruError, Place, inform
 from oaru_cli.states.events import Event
 from oaru_cli.traces.shapes.log import Intake, Log
+from oaru_cli.traces.shapes.resets import find_reset_rows, without_resets
 from oaru_cli.traces.shapes.spool import Spool, batches
 from oaru_cli.traces.shapes.stepping import Stepper
 from oaru_cli.traces.tables.cells import tidied
+from oaru_cli.traces.tables.columns import Known
 from oaru_cli.traces.tables.description import describe
-from oaru_cli.traces.tables.layout import Known, lay_out, survey_rows
+from oaru_cli.traces.tables.layout import lay_out, note_steps, survey_rows
 from oaru_cli.traces.tables.objections import check_layout, point_out_doubts
 from oaru_cli.traces.tables.records import RowReader
 from oaru_cli.traces.tables.rows import Row, Table, padded
@@ -35,14 +38,19 @@ class StateRows(Log):
 
     def events(self, episode: str | None) -> Iterator[Event]:
         table, decoder, file = self._table, self._intake.decoder, Place(self._table.place.source)
-        layout = lay_out(table, self._intake.findings, Known(*decoder.known_arities()))
+        layout = lay_out(table, self._intake.findings, Known(*decoder.known_arities()), frozenset(table.header))
         check_layout(layout, table)
         reader = RowReader(layout)
-        reader.align_action([tidied(cells) for _, cells in self._first], is_whole=not self._is_live)
+        find_reset_rows(layout, [tidied(cells) for cells in padded(self._first, len(table.header))], file)
+        first: Iterable[Row] = self._first
+        rows: Iterable[Row] = table.rows if self._is_live else self._spool
+        if layout.ends_late:
+            first, rows = without_resets(first, layout), without_resets(rows, layout)
+        reader.align_action([tidied(cells) for _, cells in first], is_whole=not self._is_live)
         if self._is_live:
             inform(describe(layout), file)
         stepper = Stepper(layout, reader, decoder, episode)
-        for line, cells in table.rows if self._is_live else self._spool:
+        for line, cells in rows:
             place = Place(file.source, line)
             if not cells:
                 stepper.begin_afresh()
@@ -66,3 +74,7 @@ class StateRows(Log):
         header, findings = self._table.header, self._intake.findings
         rows = [tidied(cells) for cells in padded(batch, len(header))]
         survey_rows(header, rows, findings.surveys, findings.stated)
+        if not (sample := findings.samples[frozenset(header)]).is_full:
+            for is_header, run in groupby(batch, lambda row: not row[1]):
+                if not is_header:
+                    note_steps(header, [tidied(cells) for cells in padded(run, len(header))], sample, findings.stated)

@@ -5,7 +5,7 @@ from typing import Any
 from oaru_cli.core.errors import Place, warn
 from oaru_cli.states.events import Event
 from oaru_cli.traces.decoder import Decoder
-from oaru_cli.traces.tables.layout import Layout
+from oaru_cli.traces.tables.columns import Layout
 from oaru_cli.traces.tables.records import RowReader
 from oaru_cli.traces.tables.rows import Cells
 
@@ -19,8 +19,9 @@ class Stepper:
         self._episode: str | None = None
         self._earlier: set[str] = set()
 
-    def begin_afresh(self) -> None:
+    def begin_afresh(self, name: str | None = None) -> None:
         """As at the top of a file."""
+        self._default_name = name or self._default_name
         self._last, self._episode = [], None
         self._earlier.clear()
 

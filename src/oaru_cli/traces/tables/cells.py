@@ -9,6 +9,12 @@ from oaru_cli.core.atoms import fold
 
 MISSING = frozenset({"", "?", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "null", "\\n", "unknown"})
 NOTHING = MISSING | {"none"}  # among categories, "none" is one more
+# Among numbers or truth values, these say that a sensor gave nothing. Among words, they are words.
+NO_READING = frozenset(
+    {"unavailable", "not available", "n.a.", "undefined", "missing", "nil", "no data", "nodata", "no value", "invalid"}
+    | {"offline", "disconnected", "unreachable", "timeout", "bad"}
+)
+UNREAD = NOTHING | NO_READING
 # Spreadsheets write TRUE and FALSE in the language of their menus.
 _TRUE = ("true", "yes", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "✓", "✔", "☑", "✅")
 _FALSE = ("false", "no", "falsch", "faux", "falso", "onwaar", "✗", "✘", "☐", "❌")
@@ -37,7 +43,17 @@ _WITH_UNIT = re.compile(rf"([-+]?)([$€£]) ?(.+)|(.*[0-9])( ?(?:{UNIT}|£))")
 _NEGATIVE = re.compile(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-")  # as accountants write it
 _WHOLE_NUMBER = re.compile(r"[0-9]+[.,]0+|[0-9][.,][0-9]+[eE]\+[01][0-9]")
 _MEMBER = r"""'[^']+'|"[^"]+\""""
-_MEMBERS = re.compile(rf"set\(\)|[\[{{] ?(?:(?:{_MEMBER}),? ?)*[\]}}]")
+_EMPTY_LISTS = frozenset({"[]", "{}", "()", "[ ]", "{ }", "set()", "frozenset()", "list()", "tuple()"})
+_QUOTED_MEMBERS = re.compile(rf"[\[{{(] ?(?:(?:{_MEMBER}),? ?)+[\]}})]")
+_BARE_MEMBERS = re.compile(r"\{[\w-]+(?:, ?[\w-]+)*\}|\[[^\W\d][\w-]*(?:, ?[\w-]+)+\]")
+_QUOTED_TUPLE = re.compile(rf"\((?:{_MEMBER})(?:, ?(?:{_MEMBER}|[0-9]+))*,?\)")
+# How Python, NumPy and PyTorch print a value or a container.
+_NUMPY_SCALAR = re.compile(r"""\b(?:np|numpy)\.(?:(true|false)_|\w+\(('[^']*'|"[^"]*"|[^()]*)\))""", re.IGNORECASE)
+_CONTAINER = re.compile(
+    r"\b(?:frozenset|set|list|tuple|deque|array|tensor)\((\{.*\}|\[[^=]*?\])(?:, *\w+=[^()]*)?\)"
+    r"|\b(?:array|tensor)\(([-+0-9.e]+|true|false)(?:, *\w+=[^()]*)?\)",
+    re.IGNORECASE,
+)
 _FACT = r"\((?![-+0-9'\" ]+[,.0-9)])[^()]+\)|[^\s(),;|'\"\[\]{}]+\([^()]*\)"
 _FACTS = re.compile(rf"(?:{_FACT}|[\s,;|'\"\[\]{{}}])+")
 
@@ -46,7 +62,17 @@ _FACTS = re.compile(rf"(?:{_FACT}|[\s,;|'\"\[\]{{}}])+")
 def tidy(cell: str) -> str:
     """Full-width letters and digits become plain ones, and single quotes around the cell go."""
     cell = fold(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
+    cell = unwrapped(cell)
     return fold(cell[1:-1]) if cell[:1] == cell[-1:] == "'" and cell.count("'") == 2 else cell
+
+
+def unwrapped(cell: str) -> str:
+    """`frozenset({np.str_('key')})` is `{'key'}`."""
+    if "(" not in cell and "_" not in cell:
+        return cell
+    for wrapper in (_NUMPY_SCALAR, _CONTAINER):
+        cell = wrapper.sub(lambda found: found[1] or found[2], cell)
+    return cell
 
 
 def tidied(row: Iterable[str]) -> list[str]:
@@ -108,15 +134,23 @@ def is_failed_formula(cell: str) -> bool:
 
 
 def is_list(cell: str) -> bool:
-    return _MEMBERS.fullmatch(cell) is not None
+    return cell in _EMPTY_LISTS or bool(_QUOTED_MEMBERS.fullmatch(cell) or _BARE_MEMBERS.fullmatch(cell))
 
 
 @lru_cache(maxsize=2**12)
 def categories_in(cell: str) -> tuple[str, ...]:
     """One, or those of a list such as `['key', 'cup']`."""
+    if _BARE_MEMBERS.fullmatch(cell):
+        return tuple(re.findall(r"[\w-]+", cell))
     return tuple(member[1:-1] for member in re.findall(_MEMBER, cell)) if is_list(cell) else (code(cell),)
 
 
 def facts_in(cell: str) -> list[str] | None:
-    """The atoms of a cell such as `(at a) (lit)` or `['at(a)', 'lit()']`."""
+    """The atoms of a cell such as `(at a) (lit)`, `['at(a)', 'lit()']` or `{('at', 'a')}`."""
+    if cell in _EMPTY_LISTS:
+        return []
+    if _QUOTED_TUPLE.fullmatch(cell):
+        cell = cell[1:-1]
+    elif "'" in cell or '"' in cell:
+        cell = _QUOTED_TUPLE.sub(lambda found: re.sub("""['",]""", " ", found[0]), cell)
     return re.findall(_FACT, cell) if _FACTS.fullmatch(cell) else None

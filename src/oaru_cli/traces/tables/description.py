@@ -2,10 +2,13 @@
 
 from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import counted, listing
-from oaru_cli.traces.tables.layout import Column, Layout
+from oaru_cli.traces.tables.columns import Column, Layout
 from oaru_cli.traces.tables.roles import NUMERIC, Role
 
 _SAID = {
+    Role.THING: "thing",
+    Role.ATTRIBUTE: "what was read",
+    Role.VALUE: "value",
     Role.ATOM: "true or false",
     Role.CATEGORY: "categories",
     Role.NUMBER: "numbers",
@@ -27,12 +30,16 @@ _SAID = {
 
 
 def describe(layout: Layout, shape: str | None = None) -> str:
+    return f"{shape or counted(len(layout.columns), 'column')}; {roles_in(layout)}. --column NAME=ROLE overrules this."
+
+
+def roles_in(layout: Layout) -> str:
     parts = []
     for role, words in _SAID.items():
         if columns := layout.having(role):
             shown = [_shown(column) for column in columns]
             parts.append(f"{words}: {listing(shown, 3 if role is Role.ATOM else 8)}")
-    return f"{shape or counted(len(layout.columns), 'column')}; {'; '.join(parts)}. --column NAME=ROLE overrules this."
+    return "; ".join(parts)
 
 
 def _shown(column: Column) -> str:

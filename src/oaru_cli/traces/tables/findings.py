@@ -1,36 +1,55 @@
 """What one run has found out about its columns. A column is taken for the same thing in all its inputs."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 
 from oaru_cli.core.errors import OaruError, Place, suggest
 from oaru_cli.traces.tables.cells import tidy
-from oaru_cli.traces.tables.roles import is_named, parse_roles
+from oaru_cli.traces.tables.roles import Role, is_named, parse_roles
 from oaru_cli.traces.tables.survey import Survey
 
-# A step, as the old and the new cell of each column that it changes.
+# A step, as the old and the new cell of each column that it changes, and of the action's.
 Shifts = dict[str, tuple[str, str]]
 
 _MOST_SHIFTS = 20_000
+
+
+@dataclass
+class StepSample:
+    """The first few thousand steps of the inputs that have the same columns, and what they were found to show."""
+
+    steps: list[Shifts] = field(default_factory=list)
+    # For a column of many objects: in how many of the steps that changed it some of them stayed as they were.
+    partial: Counter[str] = field(default_factory=Counter)
+    roles: dict[str, Role] | None = None
+    ends_late: bool = False
+    _size: int = 0
+
+    @property
+    def is_full(self) -> bool:
+        return self._size >= _MOST_SHIFTS
+
+    def add(self, shifts: Shifts) -> None:
+        self.steps.append(shifts)
+        self._size += 1 + len(shifts)
 
 
 class Findings:
     def __init__(self, column_roles: Mapping[str, str]) -> None:
         self.stated = {tidy(name): role for name, role in parse_roles(column_roles).items()}
         self.surveys: defaultdict[str, Survey] = defaultdict(Survey)
+        self.samples: defaultdict[Hashable, StepSample] = defaultdict(StepSample)
         self.names: set[str] = set()  # all that --column may name
         self.surveyed: set[str] = set()  # the inputs
         self.is_event_log: dict[tuple[str, ...], bool] = {}  # by a table's header
-        self.steps: list[Shifts] = []  # the first few thousand
-        self._shifts = 0
 
-    @property
-    def wants_steps(self) -> bool:
-        return self._shifts < _MOST_SHIFTS
-
-    def note_step(self, shifts: Shifts) -> None:
-        self.steps.append(shifts)
-        self._shifts += 1 + len(shifts)
+    def note_pairs(self, pairs: Counter[tuple[str, str, str]]) -> None:
+        """Take in, and clear, how often each column had each cell after each other."""
+        for (name, old, new), count in pairs.items():
+            self.surveys[name].add_cell(new, count)
+            self.surveys[name].add_step(old, new, count)
+        pairs.clear()
 
     def check_stated_names(self, place: Place) -> None:
         for pattern in self.stated:

@@ -2,14 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
 
-from oaru_cli.core.atoms import Atom, format_atom
+from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import OaruError, Place, listing, warn
-from oaru_cli.traces.tables import clocks, labels, names
+from oaru_cli.traces.tables import cells, clocks, labels, names
+from oaru_cli.traces.tables.behaviour import judge_behaviour
 from oaru_cli.traces.tables.cells import COMMA, POINT
-from oaru_cli.traces.tables.findings import Findings
+from oaru_cli.traces.tables.columns import Column, Known, Layout
+from oaru_cli.traces.tables.findings import Findings, StepSample
 from oaru_cli.traces.tables.names import key_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role, stated_role
 from oaru_cli.traces.tables.rows import Cells, Table
@@ -17,38 +19,11 @@ from oaru_cli.traces.tables.survey import Survey
 
 _UNMISTAKABLE = ("action", "actions", "episode", "planid")
 _ORDERS = ("action", "command", "cmd")
+_CLOCKS = ("t", "ts", "epoch", "clock", "tick", "unixtime")
+_REWARDS = frozenset({"reward", "rewards"})
+_ENDS_BESIDE_A_REWARD = ("done", "timeout", "timeouts")
 _LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", "error", "critical", "fatal"})
-_STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK, _ROWS_OF_AN_ID = 2, 8, 20
-
-
-@dataclass(eq=False)
-class Column:
-    position: int
-    name: str
-    atom: Atom
-    survey: Survey
-    role: Role = Role.IGNORE
-    is_stated: bool = False
-    is_one_name: bool = False  # of an action, whose words are then no arguments
-    mark: str | None = POINT  # the decimal one; None where a comma might be either kind
-
-
-@dataclass
-class Known:
-    """The arities of the names that are declared, or that earlier input has used."""
-
-    predicates: Mapping[str, int]
-    functions: Mapping[str, int]
-
-
-@dataclass
-class Layout:
-    columns: list[Column]
-    objects: dict[str, str] = field(default_factory=dict)  # each one's type, if the header gives them
-    following: dict[int, int] = field(default_factory=dict)  # see `following_columns`
-
-    def having(self, *roles: Role) -> list[Column]:
-        return [column for column in self.columns if column.role in roles]
+_STEPS_OF_A_COUNTER, _STEPS_OF_A_CLOCK = 2, 8
 
 
 def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict[int, int]:
@@ -59,7 +34,7 @@ def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict
     is_whole = all(
         role not in OF_THE_STATE if role else names.usual_role(name) or names.may_name_time(name)
         for at, (name, role) in enumerate(zip(header, roles, strict=True))
-        if at not in paired
+        if at not in paired and not names.names_success(name)
     )
     return {at: later for at, later in pairs.items() if is_whole or roles[later]}
 
@@ -79,15 +54,39 @@ def survey_rows(
             survey.follow(column, [None] * len(rows) if role is Role.EPISODE else episodes)
 
 
-def lay_out(table: Table, findings: Findings, known: Known) -> Layout:
+def lay_out(table: Table, findings: Findings, known: Known, sample_key: Hashable) -> Layout:
     """For a table that has a row for each state."""
     layout = _column_by_column(table, findings.surveys, findings.stated, known)
-    _choose_action(layout, table)
-    _drop_clocks(layout, known)
+    settle_roles(layout, table, findings.samples[sample_key], known)
     _take_types(layout, table, known)
-    _settle_numbers(layout)
+    _settle_kinds(layout)
+    _settle_marks(layout)
     _settle_phrases(layout, table)
     return layout
+
+
+def settle_roles(layout: Layout, table: Table, sample: StepSample, known: Known) -> None:
+    """Correct the guess at each column by what the others hold."""
+    _choose_action(layout, table)
+    _find_success(layout, known)
+    _drop_clocks(layout, known)
+    judge_behaviour(layout, sample, known, Place(table.place.source))
+
+
+def note_steps(header: Sequence[str], rows: Sequence[Cells], sample: StepSample, stated: Mapping[str, Role]) -> None:
+    roles = [stated_role(name, stated) or names.usual_role(name) for name in header]
+    episodes = [at for at, role in enumerate(roles) if role is Role.EPISODE]
+    actions = [at for at, role in enumerate(roles) if role in ACTIONS]
+    following = following_columns(header, stated)
+    if following:
+        steps = [(row, [row[following.get(at, at)] for at in range(len(row))]) for row in rows]
+    else:
+        steps = [(old, list(new)) for old, new in pairwise(rows) if all(new[at] in ("", old[at]) for at in episodes)]
+    for old, new in steps:
+        if sample.is_full:
+            return
+        changed = [at for at in range(len(header)) if old[at] != new[at]]
+        sample.add({header[at]: (old[at], new[at]) for at in changed + actions})
 
 
 def sampled_layout(table: Table, sample: Sequence[Cells], stated: Mapping[str, Role], known: Known) -> Layout:
@@ -101,8 +100,8 @@ def choose_times(layout: Layout, sample: Sequence[Cells]) -> None:
     """Leave the role of time to what rows are sorted by: one column, or a date and then a time of day."""
     found = [c for c in layout.having(Role.TIME, Role.IGNORE) if c.name and c.survey.filled and not c.is_stated]
     found = [column for column in found if column.role is Role.TIME or column.survey.mostly("moment")]
-    found += [c for c in layout.having(Role.IGNORE) if names.may_name_time(c.name) and _counts_up(c) and c not in found]
     episodes = layout.having(Role.EPISODE)
+    found += [c for c in layout.having(Role.IGNORE) if c not in found and counts_time(c, episodes, sample)]
 
     def unlikelihood(column: Column) -> tuple[bool, ...]:
         pairs = {(*(row[episode.position] for episode in episodes), row[column.position]) for row in sample}
@@ -124,10 +123,18 @@ def choose_times(layout: Layout, sample: Sequence[Cells]) -> None:
         column.role = Role.TIME
 
 
-def _counts_up(column: Column) -> bool:
-    return (
-        not column.is_stated and column.survey.mostly("number", "truth") and column.survey.rises > column.survey.falls
-    )
+def counts_time(column: Column, episodes: Sequence[Column], sample: Sequence[Cells]) -> bool:
+    """A name such as `cycle_time` may be a clock's or a duration's. A clock seldom falls within an episode."""
+    survey = column.survey
+    if column.is_stated or not names.may_name_time(column.name) or not survey.mostly("number", "truth"):
+        return False
+    latest: dict[tuple[str, ...], str] = {}
+    directions = []
+    for row in sample:
+        episode = tuple(row[other.position] for other in episodes)
+        directions.append(clocks.direction(latest.get(episode, ""), row[column.position]))
+        latest[episode] = row[column.position]
+    return key_of(column.name) in _CLOCKS or 3 * directions.count(-1) < directions.count(1)
 
 
 def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
@@ -136,13 +143,13 @@ def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mappi
     for position, name in enumerate(table.header):
         survey = surveys[name]
         spelling = names.without_legend(names.without_unit(name) if survey.kinds["number"] else name)
-        column = Column(position, name, names.atom_named(spelling, arities), survey)
-        is_declared = not arities.keys().isdisjoint(column.atom[:1])
+        column = Column(position, name, table.atoms.get(name) or names.atom_named(spelling, arities), survey)
+        is_declared = name in table.atoms or not arities.keys().isdisjoint(column.atom[:1])
         if not is_declared and names.is_phrase(spelling, name in table.capitalised, survey.is_truth, surveys):
             declared = (joined for mark in "-_" if (joined := mark.join(column.atom)) in arities)
             column.atom = (next(declared, "_".join(column.atom)),)
         role = Role.NEXT if position in layout.following.values() else stated_role(name, stated)
-        column.role = role or _role_by_name(column, table, known) or _role_by_content(column, known)
+        column.role = role or role_by_name(column, table, known) or _role_by_content(column, known)
         column.is_stated = role is not None
         if column.role in OF_THE_STATE and not column.atom:
             column.role = Role.IGNORE
@@ -154,7 +161,7 @@ def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mappi
     return layout
 
 
-def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
+def role_by_name(column: Column, table: Table, known: Known) -> Role | None:
     role, survey = names.usual_role(column.name), column.survey
     key = key_of(column.name)
     if column.position in table.unnamed:
@@ -164,19 +171,23 @@ def _role_by_name(column: Column, table: Table, known: Known) -> Role | None:
         return role
     if not column.atom:
         return Role.IGNORE
-    if column.atom[0] in known.predicates or column.atom[0] in known.functions:
+    if column.atom[0] in known:
+        return None
+    if names.is_stamp(column.name):
+        return Role.IGNORE
+    if column.name in table.atoms:
         return None
     if role is Role.START:
         return role if survey.is_truth else Role.TIME
     if role is Role.END:
         # `done` ends an episode beside a reward. Anywhere else it is a fact like any other.
-        is_flag = survey.is_truth and (column.name != "done" or "reward" in table.header)
+        is_flag = survey.is_truth and (key not in _ENDS_BESIDE_A_REWARD or not _REWARDS.isdisjoint(table.header))
         return role if is_flag else None
     if column.name in ("level", "severity") and survey.values and survey.values <= _LOG_LEVELS:
         return Role.IGNORE
     if key == "step" and survey.mostly("word") and not any(map(str.isdigit, "".join(survey.values))):
         return None  # of a recipe, such as `fill` and `heat`
-    if not survey.is_truth or column.name == "reward":
+    if not survey.is_truth or column.name in _REWARDS:
         return role
     # Truth values make an atom of a column such as `run` or `step`, unless they only count from 0 to 1.
     is_counting = not survey.falls and all(value[0].isdigit() for value in survey.values)
@@ -200,8 +211,9 @@ def _role_by_content(column: Column, known: Known) -> Role:
     if survey.kinds["facts"] and survey.mostly("facts", "empty list"):
         return Role.FACTS
     is_remark = len(survey.values) == 1 or survey.blanks > survey.filled + ("none" in survey.values) * survey.blanks
-    is_id = len(survey.values) == survey.filled >= _ROWS_OF_AN_ID
-    if survey.mostly("moment", "prose") or (len(atom) == 1 and (is_id or (is_remark and survey.filled > 2))):
+    if survey.mostly("moment", "prose") or (
+        len(atom) == 1 and (survey.is_never_repeated or (is_remark and survey.filled > 2))
+    ):
         return Role.IGNORE
     return Role.CATEGORY
 
@@ -218,6 +230,14 @@ def _choose_action(layout: Layout, table: Table) -> None:
         )
     for column in found:
         column.role = column.role if column is best[0] else Role.IGNORE
+
+
+def _find_success(layout: Layout, known: Known) -> None:
+    """Beside an action, `ok` is about the command."""
+    for column in layout.having(Role.ATOM, Role.CATEGORY) if layout.having(*ACTIONS) else ():
+        is_free = not column.is_stated and column.atom[0] not in known and names.names_success(column.name)
+        if is_free and all(cells.success(value) is not None for value in column.survey.values - cells.NOTHING):
+            column.role = Role.OK
 
 
 def _settle_phrases(layout: Layout, table: Table) -> None:
@@ -278,12 +298,27 @@ def _take_types(layout: Layout, table: Table, known: Known) -> None:
             column.atom, column.role = column.atom[::2], Role.ATOM
 
 
-def _settle_numbers(layout: Layout) -> None:
-    """`stock a` is a number if `stock b` is, even if it was only ever 0 or 1. So is the decimal mark shared."""
-    functions = {column.atom[0] for column in layout.having(*NUMERIC)}
-    for column in layout.having(Role.ATOM):
-        if column.atom[0] in functions and not column.is_stated:
-            column.role = Role.NUMBER
+def _settle_kinds(layout: Layout) -> None:
+    """`stock a` is a number if `stock b` is, even if it was only ever 0 or 1. The same goes for categories."""
+    namesakes: dict[str, list[Column]] = {}
+    for column in layout.having(Role.ATOM, Role.CATEGORY, *NUMERIC):
+        namesakes.setdefault(column.atom[0], []).append(column)
+    for columns in namesakes.values():
+        has_numbers = any(column.role in NUMERIC for column in columns)
+        category_sizes = {len(column.atom) for column in columns if column.role is Role.CATEGORY}
+        for column in columns:
+            if column.is_stated or column.role in NUMERIC:
+                continue
+            if has_numbers and any(cells.magnitude(value) is None for value in column.survey.values - cells.UNREAD):
+                column.atom = ("_".join(column.atom[::-1]),)  # as `light.hall` is beside `sensor.hall`
+            elif has_numbers:
+                column.role = Role.NUMBER
+            elif len(column.atom) in category_sizes:
+                column.role = Role.CATEGORY
+
+
+def _settle_marks(layout: Layout) -> None:
+    """A decimal mark that one column leaves no doubt about goes for the others too."""
     shared = {mark for column in layout.having(*NUMERIC, Role.TIME) for mark in column.survey.marks}
     for column in layout.having(*NUMERIC):
         marks = column.survey.marks or shared

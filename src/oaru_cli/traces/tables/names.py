@@ -11,6 +11,10 @@ from oaru_cli.traces.tables.roles import Role
 
 _ID = r"(?:id|no|nr|num|number|index|idx|name)"
 _ACTIVITY = re.compile(rf"(?:activity|event|task)(?:{_ID}|type|label)?|conceptname")
+_SUCCESS = re.compile(r"ok|succeeded|(?:action|command|cmd)(?:ok|success|succeeded)")
+_STAMP = re.compile(r"(?:.*\.)?(?:header\.(?:seq|frame_id|stamp)|(?:time)?stamp\.(?:n?secs?|nanosecs?|nanos|seconds))")
+# Who is named as the thing of a reading that is about no object.
+NOBODY = frozenset({"system", "world", "log", "logger", "env", "controller", "operator", "global", "-"})
 _USUAL = {
     Role.LAST_ACTION: r"(?:last|prev|previous)(?:action|command|event)",
     Role.ACTION: rf"(?:next)?(?:actions?|act|operator|operation|op|command|cmd|event|activity)(?:{_ID}|taken|type)?"
@@ -19,8 +23,10 @@ _USUAL = {
     Role.EPISODE: rf"(?:episode|ep|plan|run|trial|trace|case|session|rollout|trajectory|traj|game|experiment){_ID}?"
     "|caseconceptname",
     Role.START: r"episodestarts?|newepisode|isfirst",
-    Role.END: r"(?:is)?(?:terminated|truncated|terminal|done)|episode(?:end|done)|islast",
-    Role.TIME: rf"(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)(?:{_ID}|count|s|ms|utc)?|",
+    Role.END: r"(?:is|next)?(?:terminated|truncated|(?:termination|truncation|terminal|done|timeout)s?)"
+    "|episode(?:end|done)s?|islast",
+    Role.TIME: rf"%?(?:time|timestamp|timestep|datetime|date|step|index|unnamed[0-9]*|level0)"
+    rf"(?:{_ID}|count|s|ms|utc)?|",
     Role.IGNORE: r"(?:note|comment|remark|detail|reward)s?|description|message|msg|info|meta|log|text|uuid"
     "|loglevel|levelname|logger",
 }
@@ -66,6 +72,15 @@ def usual_role(name: str) -> Role | None:
 def names_activity(name: str) -> bool:
     """Whether the cells are likely to be phrases, as in a business process, rather than commands."""
     return _ACTIVITY.fullmatch(key_of(name)) is not None
+
+
+def names_success(name: str) -> bool:
+    return _SUCCESS.fullmatch(key_of(name)) is not None
+
+
+def is_stamp(name: str) -> bool:
+    """Whether it is part of the header that ROS and others put on each message."""
+    return _STAMP.fullmatch(name) is not None
 
 
 def may_name_time(name: str) -> bool:

@@ -3,19 +3,21 @@
 import re
 
 from oaru_cli.core.atoms import Atom, format_atom
-from oaru_cli.core.errors import OaruError, Place, listing, warn
+from oaru_cli.core.errors import OaruError, Place, excerpt, listing, warn
 from oaru_cli.traces.tables import names
-from oaru_cli.traces.tables.layout import Column, Layout
+from oaru_cli.traces.tables.columns import Column, Layout
 from oaru_cli.traces.tables.roles import NUMERIC, OF_THE_STATE, Role
 from oaru_cli.traces.tables.rows import Table
 
-_READING_NAMES = frozenset({"name", "variable", "key", "sensor", "signal", "tag", "predicate", "atom", "fact"})
+_VECTOR = re.compile(r"[\[(](?:[-+0-9.e ,;()\[\]]|true|false|nan|inf)+[\])]")
 
 
 def check_layout(layout: Layout, table: Table) -> None:
-    _check_state(layout, table)
+    for column in layout.having(Role.VECTOR):
+        raise OaruError(f"expected '{column.name}' to hold vectors of one length, such as [0, 1]", table.place)
+    check_state(layout, table)
     _check_next_columns(layout, table)
-    _check_clocks(layout, table)
+    check_clocks(layout, table)
 
 
 def point_out_doubts(layout: Layout, table: Table) -> None:
@@ -45,6 +47,8 @@ def point_out_doubts(layout: Layout, table: Table) -> None:
                 file,
             )
             break
+    for column in layout.having(Role.CATEGORY):
+        _point_out_odd_words(column, file)
     for clock in layout.having(Role.TIME):
         for column in layout.having(Role.CATEGORY):
             if _takes_turns(column, clock):
@@ -54,6 +58,24 @@ def point_out_doubts(layout: Layout, table: Table) -> None:
                     file,
                 )
                 return
+
+
+def _point_out_odd_words(column: Column, file: Place) -> None:
+    survey, name = column.survey, column.name
+    if column.is_stated:
+        return
+    if survey.mostly("switch", "truth") and 10 * survey.kinds["word"] < survey.filled and survey.words:
+        warn(
+            f"'{name}' was read as a category, as it has '{min(survey.words)}' among its truth values; "
+            f"if that means no reading, blank those cells, and if not, give --column '{name}=category'",
+            file,
+        )
+    elif survey.values and all(_VECTOR.fullmatch(value) for value in survey.words) and survey.words:
+        warn(
+            f"each vector in '{name}', such as {excerpt(min(survey.words))}, was taken for one name; give "
+            f"--column '{name}=vector' for a number for each member, or --column '{name}=category' if that is right",
+            file,
+        )
 
 
 def _check_next_columns(layout: Layout, table: Table) -> None:
@@ -71,13 +93,11 @@ def _check_next_columns(layout: Layout, table: Table) -> None:
             break
 
 
-def _check_state(layout: Layout, table: Table) -> None:
+def check_state(layout: Layout, table: Table) -> None:
     state = layout.having(*OF_THE_STATE)
     if not state:
         found = listing(column.name or "(no name)" for column in layout.columns)
         raise OaruError(f"no column holds part of a state, among {found}; name one with --column", table.place)
-    if "value" in table.header and any(c.name in _READING_NAMES and not c.is_stated for c in state):
-        raise OaruError("the table has a row for each reading; pivot it, to a row for each state", table.place)
     first = state[0]
     if first.role is Role.FACTS and first.name in ("atom", "fact", "fluent") and state[1:] and not first.is_stated:
         raise OaruError("the table has a row for each atom; transpose it, to a row for each state", table.place)
@@ -88,7 +108,7 @@ def _check_state(layout: Layout, table: Table) -> None:
             raise OaruError(f"two columns {both}; keep one", table.place)
 
 
-def _check_clocks(layout: Layout, table: Table) -> None:
+def check_clocks(layout: Layout, table: Table) -> None:
     clocks = layout.having(Role.TIME)
     days = max((c.survey.rises for c in clocks if c.survey.mostly("moment") and not c.survey.falls), default=0)
     for column in clocks:

@@ -1,37 +1,91 @@
 """Turns the rows of a table, once its columns are understood, into records of the native format."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Any
 
 from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.traces.tables import cells, clocks, labels
-from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT
-from oaru_cli.traces.tables.headers import wrong_width
-from oaru_cli.traces.tables.layout import Column, Layout
+from oaru_cli.traces.tables.cells import COMMA, NOTHING, POINT, UNREAD
+from oaru_cli.traces.tables.columns import Column, Layout
 from oaru_cli.traces.tables.names import words_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role
 from oaru_cli.traces.tables.rows import Cells
+from oaru_cli.traces.tables.text.headers import wrong_width
 from oaru_cli.traces.values import Numeral
 
 _RESET = "reset"
 _NO_ACTION = NOTHING | {_RESET, "start", "init", "initial"}
-_PLAIN_TRUTH = {"0": False, "1": True}
 _STEPS_TO_ALIGN_BY = 8
+
+
+@dataclass
+class Facts:
+    """What some cells say of a state."""
+
+    true: list[Atom | str] = field(default_factory=list)
+    unknown: list[Atom] = field(default_factory=list)
+    values: dict[Atom, Numeral | None] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, column: Column, cell: str) -> "Facts":
+        facts = cls()
+        facts.add(column, cell, column.atom)
+        return facts
+
+    @classmethod
+    def together(cls, parts: Iterable["Facts"]) -> "Facts":
+        facts = cls()
+        for part in parts:
+            facts.true += part.true
+            facts.unknown += part.unknown
+            facts.values |= part.values
+        return facts
+
+    def add(self, column: Column, cell: str, atom: Atom) -> None:
+        if column.role is Role.ATOM:
+            is_tick = (not cell or cell in cells.TICKS) and column.survey.is_ticked
+            if value := bool(cell) if is_tick else cells.truth(cell):
+                self.true.append(atom)
+            elif value is None:
+                if cell not in UNREAD:
+                    raise _misfit(column, cell, "0 or 1", "category" if cells.magnitude(cell) is None else "number")
+                self.unknown.append(atom)
+        elif column.role is Role.CATEGORY:
+            if cell in cells.MISSING:
+                self.unknown += [(*atom, name) for value in column.survey.values for name in cells.categories_in(value)]
+            elif cells.is_failed_formula(cell):
+                raise _misfit(column, cell, "a name", "ignore")
+            else:
+                column.survey.values.add(cell)
+                self.true += [(*atom, name) for name in cells.categories_in(cell)]
+        elif column.role is Role.FACTS:
+            if (listed := cells.facts_in(cell or "[]")) is None:
+                raise _misfit(column, cell, "atoms such as (at a b)", "category")
+            self.true += listed
+        else:
+            self.values[atom] = _number(column, cell)
+
+    def as_state(self) -> dict[str, Any]:
+        return {"state": self.true, "unknown": self.unknown} | ({"values": self.values} if self.values else {})
+
+    def as_change(self, old: "Facts") -> dict[str, Any]:
+        gone = {*old.true, *old.unknown}.difference(self.true, self.unknown)
+        change = {"add": self.true, "del": sorted(gone, key=str), "unknown": self.unknown}
+        return change | ({"values": self.values} if self.values else {})
 
 
 class RowReader:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._atoms, self._numbers = layout.having(Role.ATOM), layout.having(*NUMERIC)
-        self._categories, self._lists = layout.having(Role.CATEGORY), layout.having(Role.FACTS)
+        self._atoms, self._others = layout.having(Role.ATOM), layout.having(Role.CATEGORY, Role.FACTS, *NUMERIC)
         self._episodes, self._starts = layout.having(Role.EPISODE), layout.having(Role.START)
         self._ends = layout.having(Role.END)
         self._reset: Column | None = None  # an action column in which `reset` begins each episode
         self._clocks = layout.having(Role.TIME)
-        self._ticked = {column.position for column in self._atoms if column.survey.is_ticked}
         self._least_cells = 1 + max(
             c.position for c in layout.having(*OF_THE_STATE, Role.NEXT, Role.EPISODE, Role.START)
         )
@@ -54,35 +108,15 @@ class RowReader:
         return [row[self._layout.following.get(at, at)] for at in range(len(row))]
 
     def state(self, row: Cells) -> dict[str, Any]:
-        true: list[Atom | str] = []
-        unknown: list[Atom] = []
+        facts = Facts()
         for column in self._atoms:
-            cell = row[column.position]
-            value = _PLAIN_TRUTH[cell] if cell in _PLAIN_TRUTH else cells.truth(cell)
-            if column.position in self._ticked and (not cell or cell in cells.TICKS):
-                value = bool(cell)
-            if value:
-                true.append(column.atom)
-            elif value is None:
-                if cell not in NOTHING:
-                    raise _misfit(column, cell, "0 or 1", "category" if cells.magnitude(cell) is None else "number")
-                unknown.append(column.atom)
-        for column in self._categories:
-            if (cell := row[column.position]) in cells.MISSING:
-                unknown += [
-                    (*column.atom, name) for value in column.survey.values for name in cells.categories_in(value)
-                ]
-            elif cells.is_failed_formula(cell):
-                raise _misfit(column, cell, "a name", "ignore")
-            else:
-                column.survey.values.add(cell)
-                true += [(*column.atom, name) for name in cells.categories_in(cell)]
-        for column in self._lists:
-            if (facts := cells.facts_in(cell := row[column.position] or "[]")) is None:
-                raise _misfit(column, cell, "atoms such as (at a b)", "category")
-            true += facts
-        values = {column.atom: _number(column, row[column.position]) for column in self._numbers}
-        return {"state": true, "unknown": unknown} | ({"values": values} if values else {})
+            if (cell := row[column.position]) == "1":
+                facts.true.append(column.atom)
+            elif cell != "0":
+                facts.add(column, cell, column.atom)
+        for column in self._others:
+            facts.add(column, row[column.position], column.atom)
+        return facts.as_state()
 
     def episode(self, row: Cells) -> str:
         """Empty if the row names none, as under a merged cell."""
@@ -146,14 +180,15 @@ class RowReader:
             return [format_atom(words)[1:-1]]
         return [words] if words else []
 
-    def align_action(self, rows: Sequence[Cells], is_whole: bool) -> None:
+    def align_action(self, rows: Sequence[Cells], is_whole: bool, is_usually_last: bool = False) -> None:
         """Some logs name the action taken from each row, as macq does, and others the one that led to it."""
         action, layout = self._action, self._layout
         sound = [self.whole(row) for row in rows if self._least_cells <= len(row) <= len(layout.columns)]
         if action is None or not sound or layout.following:
             return
         if not ((action.is_stated and not action.is_one_name) or action.role is Role.LAST_ACTION or layout.objects):
-            action.role = Role.LAST_ACTION if self._is_of_last_step(action, sound, is_whole) else action.role
+            is_last = is_usually_last and all(run[0][action.position] in _NO_ACTION for run in self._runs(sound))
+            action.role = Role.LAST_ACTION if is_last or self._is_of_last_step(action, sound, is_whole) else action.role
         if action.role is Role.LAST_ACTION and sound[0][action.position] == _RESET and not self._episodes:
             self._reset = action
 
@@ -203,7 +238,7 @@ def success_in(column: Column, cell: str) -> bool | None:
 
 
 def _number(column: Column, cell: str) -> Numeral | None:
-    if cell in NOTHING:
+    if cell in UNREAD:
         return None
     text = cells.decimal_text(cell, column.mark or POINT)
     if column.mark is None and COMMA in cell and (text or cells.decimal_text(cell, COMMA)):

@@ -16,6 +16,7 @@ class Role(Enum):
     NUMBER = "number"
     DECIMAL_COMMA = "decimal-comma"
     FACTS = "facts"
+    VECTOR = "vector"
     NEXT = "next"
     ACTION = "action"
     LAST_ACTION = "last-action"
@@ -27,6 +28,9 @@ class Role(Enum):
     END = "end"
     TIME = "time"
     LIFECYCLE = "lifecycle"
+    THING = "thing"
+    ATTRIBUTE = "attribute"
+    VALUE = "value"
     IGNORE = "ignore"
 
 

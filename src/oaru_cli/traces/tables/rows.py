@@ -1,15 +1,24 @@
 """Opens a table, and tells its rows from the other lines below its header."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
+from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.files.text import TextFile
 from oaru_cli.traces.tables.cells import UNIT, tidied, tidy
-from oaru_cli.traces.tables.headers import Header, column_names, find_header, has_begun, why_no_header, wrong_width
-from oaru_cli.traces.tables.splitting import COMMENT, SEPARATORS, Line, extent, filled_lines, rejoined, split_as_written
+from oaru_cli.traces.tables.text.headers import Header, column_names, find_header, has_begun, why_no_header, wrong_width
+from oaru_cli.traces.tables.text.splitting import (
+    COMMENT,
+    SEPARATORS,
+    Line,
+    extent,
+    filled_lines,
+    rejoined,
+    split_as_written,
+)
 
 Cells = Sequence[str]
 # Its line, and its cells as they are written. No cells stand for the header, met again where two files were joined.
@@ -39,6 +48,7 @@ class Table:
     capitalised: frozenset[str] = frozenset()  # the names that are written as a heading is, like `Door open`
     unnamed: frozenset[int] = frozenset()  # the positions of those that the header leaves blank, besides an index
     gaps: Gaps = field(default_factory=Gaps)
+    atoms: Mapping[str, Atom] = field(default_factory=dict)  # of the columns whose names need not be parsed
     is_event_log: bool = False  # by its format, which also has each case's events in order
 
 

@@ -8,7 +8,7 @@ from oaru_cli.core.errors import OaruError, Place, excerpt
 from oaru_cli.traces.formats import names_table_columns
 from oaru_cli.traces.tables.cells import is_reading, tidy
 from oaru_cli.traces.tables.names import usual_role
-from oaru_cli.traces.tables.splitting import COMMENT, SPACE, Line, extent, rejoined, separator_of, split
+from oaru_cli.traces.tables.text.splitting import COMMENT, SPACE, Line, extent, rejoined, separator_of, split
 
 
 class Header(NamedTuple):
