@@ -145,6 +145,34 @@ def test_a_false_plan_gives_way_to_the_exact_search(tmp_path, monkeypatch):
     assert len(planner.find_plan(*task, SETTINGS)) == 3
 
 
+def test_atoms_for_the_values_of_a_tally_come_only_after_a_plan_that_lacked_one(tmp_path, monkeypatch):
+    guarded = []
+
+    def solve(folder, *_):
+        guarded.append("has-value" in (folder / "domain.pddl").read_text())
+        return "(a0 o1)" if guarded[-1] else "(a0 o0)"
+
+    monkeypatch.setattr(enhsp, "solve", solve)
+    action = "?a - t", "", "(increase (x) 1) (increase (y) (f ?a))"
+    plan = planner.find_plan(*task_of(tmp_path, action, ("(= (x) 0) (= (y) 0) (= (f b) 1)", "(> (x) 0)")), SETTINGS)
+    assert guarded == [False, True] and [move.args for move in plan] == [("b",)]
+
+
+def test_an_exception_in_enhsp_gives_way_to_another_heuristic_and_then_to_the_exact_search(tmp_path, monkeypatch):
+    searches = []
+
+    def throw(arguments, *_):
+        searches.append(arguments[-1])
+        return Ending(0, "NullPointerException\n at com.hstairs.H1.computeEstimate\nUnsolvable Problem")
+
+    monkeypatch.setattr(enhsp, "locate", lambda: "enhsp.jar")
+    monkeypatch.setattr(enhsp, "run_java", throw)
+    assert oaru("plan", "--domain", *files(tmp_path, *TASKS["thirds"])).stdout == "(act)\n(act)\n"
+    assert searches == ["sat-hmrp", "sat-hadd"]
+    monkeypatch.setattr(planner, "search_exactly", give_up)
+    assert "ENHSP failed" in refusal("plan", "--domain", *files(tmp_path, *TASKS["thirds"]))
+
+
 def test_enhsp_gets_types_and_an_atom_only_for_one_that_overlaps(tmp_path):
     action = "?a - (either t u) ?b - t ?c - (either u v)", "(> (x) 0)", "(p ?a)"
     domain, problem = TaskWriter(*task_of(tmp_path, action, ("(= (x) 1)", "(p a)")), for_enhsp=True).texts()

@@ -7,15 +7,22 @@ from importlib.util import find_spec
 from pathlib import Path
 from threading import Event
 
-from oaru_cli.core.errors import NoPlanError, OaruError
+from oaru_cli.core.errors import OaruError
 from oaru_cli.core.settings import Settings
 from oaru_cli.pddl.planners.child import inherited_limits, no_plan, run_child
 from oaru_cli.pddl.planners.java import find_javas, run_java
 
 # Java spends much of a short run on starting and compiling.
 _TIME_FACTOR = 2
+# The first heuristic throws an exception on some nested conditions, and the second takes them. The variants that
+# prune by helpful actions call some solvable problems unsolvable.
+_SEARCHES = ("sat-hmrp", "sat-hadd")
 _STEP = re.compile(r"^[0-9.]+: *(\(.*\))", re.MULTILINE)
 _UNSOLVABLE = re.compile(r"problem (detected as )?unsolvable|unsolvable problem", re.IGNORECASE)
+
+
+class EnhspError(OaruError):
+    """ENHSP ran, and threw an exception of its own on this task."""
 
 
 def locate() -> Path:
@@ -32,16 +39,18 @@ def solve(folder: Path, settings: Settings, cancelled: Event) -> str:
     seconds = math.ceil(_TIME_FACTOR * settings.planner_seconds)
     by_the_clock = seconds if sys.platform == "win32" else 3 * seconds + 10
     heap = int(min(settings.planner_memory_mb, inherited_limits()[1] / 3))
-    # The variants that prune by helpful actions call some solvable problems unsolvable.
-    arguments = ["-jar", str(locate()), "-o", "domain.pddl", "-f", "problem.pddl", "-planner", "sat-hmrp"]
-    ending = run_java(arguments, max(heap, 8), lambda java: run_child(java, folder, by_the_clock, cancelled, seconds))
+    for search in _SEARCHES:
+        arguments = ["-jar", str(locate()), "-o", "domain.pddl", "-f", "problem.pddl", "-planner", search]
+        ending = run_java(arguments, max(heap, 8), lambda it: run_child(it, folder, by_the_clock, cancelled, seconds))
+        if "computeEstimate" not in ending.output:
+            break
     output = ending.output
     if ending.status == 0 and "Problem Solved" in output:
         return "\n".join(_STEP.findall(output))
     if ending.met_a_limit or "OutOfMemoryError" in output:
         raise no_plan(is_proven=False)
-    if "IAException" in output:
-        raise NoPlanError("the task's numbers are too large for ENHSP")
+    if "at com.hstairs." in output:
+        raise EnhspError(ending.failure("ENHSP").message)
     if _UNSOLVABLE.search(output) and "Exception" not in output:
         raise no_plan(is_proven=True)
     raise ending.failure("ENHSP")

@@ -53,19 +53,24 @@ def _numeric_plan(domain: Domain, problem: Problem, settings: Settings, cancelle
     if _reaches_goal([], domain, problem):
         return []
     tasks = restatements(NumericTask(domain, problem))
-    # Most plans have no clash, and the conditions that prevent one slow the search, so those come last.
     careful = NumericTask(without_clashes(tasks[0].domain), tasks[0].problem)
-    if careful != tasks[0]:
-        tasks.append(careful)
     can_prove = careful.is_exact and not may_update_twice(domain)
-    failure = NoPlanError(_NOT_SETTLED)
-    for task in tasks:
+    # Most plans have no clash and no tally without a value. The conditions against those slow ENHSP, so they come last.
+    attempts = [(task, False) for task in tasks]
+    if careful != tasks[0] or not domain.functions_changed <= careful.values.keys():
+        attempts.append((careful, True))
+    failure: OaruError = NoPlanError(_NOT_SETTLED)
+    for task, checks_tallies in attempts:
+        writer = TaskWriter(task.domain, task.problem, for_enhsp=True, checks_tallies=checks_tallies)
         try:
-            plan = _run(enhsp.solve, TaskWriter(task.domain, task.problem, for_enhsp=True), domain, settings, cancelled)
+            plan = _run(enhsp.solve, writer, domain, settings, cancelled)
         except NoPlanError as error:
             if error.met_a_limit or (can_prove and task == careful):
                 failure = error
                 break
+        except enhsp.EnhspError as error:
+            # Numbers that overflow its floats are no fault of ENHSP's.
+            failure = failure if task.roundings else error
         else:
             if _reaches_goal(plan, domain, problem):
                 return plan

@@ -36,9 +36,9 @@ class TaskWriter(Notation):
     and an atom says where it has a value.
     """
 
-    def __init__(self, domain: Domain, problem: Problem, for_enhsp: bool = False) -> None:
+    def __init__(self, domain: Domain, problem: Problem, for_enhsp: bool = False, checks_tallies: bool = True) -> None:
         super().__init__()
-        self._domain, self._problem = domain, problem
+        self._domain, self._problem, self._checks_tallies = domain, problem, checks_tallies
         self._kept = domain.functions_that_matter(problem.goal)
         self._types = {**domain.vocabulary.constants, **problem.objects}
         self._tree = TypeTree(_types_in_use(domain, problem), self._types, domain.vocabulary) if for_enhsp else None
@@ -137,7 +137,7 @@ class TaskWriter(Notation):
     def _action(self, number: int, action: Operator) -> str:
         effects: list[Effect | Update] = [*action.effects, *(u for u in action.updates if u.fluent[0] in self._kept)]
         dropped = [update for update in action.updates if update.is_plain and update.fluent[0] not in self._kept]
-        used = [fluent for update in dropped for fluent in fluents_of(update)]
+        used = [fluent for update in dropped for fluent in fluents_of(update)] if self._checks_tallies else []
         needs = [self._has_value(fluent) for fluent in used if fluent[0] not in self._domain.functions_assigned]
         changes = list(map(self._effect, effects))
         if self._domain.costs and not self._kept:
