@@ -145,12 +145,18 @@ def test_the_summary_and_the_report_say_since_when(tmp_path):
     assert "&lt;1h&gt;" in page and "<1h>" not in page
 
 
+def test_a_step_that_breaks_two_rules_is_one_line_and_counts_under_each(tmp_path):
+    log = [start("(at b)", "(in mug a)"), PICK, start("(at a)", "(in mug a)", episode="day"), PICK]
+    said = audited(tmp_path, log).stdout.splitlines()
+    assert said[2:4] == ["2 of 2 steps broke 2 rules.", "  not-allowed: pick needs (charged)"] and "2 times" in said[4]
+
+
 def test_the_ledger_does_not_grow_with_the_log():
     ledger = Ledger()
     for step in range(1, 4001):
         ledger.count_step(Place("log", step), None)
         if step > 2000:
-            ledger.enter(Breach("log", step, None, step, None, None, "failed", None, None, "", f"rule {step}"))
+            ledger.enter(Breach("log", step, None, step, None, None, "failed", None, None, "", (f"rule {step}",)))
     pooled = ledger.rules[0]
     assert len(ledger.moments) <= MOST_PERIODS and len(ledger.rules) == MOST_RULES + 1
     assert sum(pooled.by_period) == pooled.count == 2000 - MOST_RULES

@@ -110,5 +110,5 @@ class Auditor:
             action=violation.action,
             condition=violation.condition,
             text=violation.text,
-            rule=violation.rule,
+            rules=violation.rules,
         )

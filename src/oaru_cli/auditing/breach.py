@@ -18,11 +18,11 @@ class Breach:
     action: str | None
     condition: str | None  # the first that fails, with the step's objects
     text: str
-    rule: str  # in the domain's terms, and so the same for all the steps that break it
+    rules: tuple[str, ...]  # in the domain's terms, so that each is the same for all the steps that break it
 
     def to_json(self) -> dict[str, Any]:
         """The line that `oaru audit --json` writes."""
-        return {key: value for key, value in asdict(self).items() if key != "rule"}
+        return {key: value for key, value in asdict(self).items() if key != "rules"}
 
     def where(self) -> str:
         return str(Place(self.file, self.line))

@@ -13,7 +13,7 @@ OTHER_RULES = "other rules"
 
 
 class Moment(NamedTuple):
-    """Where a period begins."""
+    """Where and when a step was logged."""
 
     place: Place
     time: str | None
@@ -36,7 +36,8 @@ class Ledger:
         self.undecided = 0  # steps whose search ran out of budget
         self.glitches = 0  # breaches whose state the next step showed to be logged wrongly
         self.period = 1  # in steps
-        self.moments: list[Moment] = []
+        self.moments: list[Moment] = []  # at which the periods begin
+        self.latest = Moment(Place(""), None)
         self._rules: dict[tuple[str, str], BrokenRule] = {}
 
     @property
@@ -45,24 +46,26 @@ class Ledger:
         return sorted(self._rules.values(), key=lambda rule: -rule.count)
 
     def count_step(self, place: Place, time: str | None) -> None:
+        self.latest = Moment(place, time)
         if self.steps % self.period == 0:
             if len(self.moments) == MOST_PERIODS:
                 self._double_period()
-            self.moments.append(Moment(place, time))
+            self.moments.append(self.latest)
         self.steps += 1
 
     def enter(self, breach: Breach) -> None:
         """It is a breach of the step that was counted last."""
-        key = (breach.kind, breach.rule)
-        if key not in self._rules and len(self._rules) >= MOST_RULES:
-            key = (breach.kind, OTHER_RULES)
-        if key not in self._rules:
-            self._rules[key] = BrokenRule(*key, breach, breach)
-        entry = self._rules[key]
-        entry.last = breach
-        entry.count += 1
-        entry.by_period[len(self.moments) - 1] += 1
         self.breaches += 1
+        for rule in breach.rules:
+            key = (breach.kind, rule)
+            if key not in self._rules and len(self._rules) >= MOST_RULES:
+                key = (breach.kind, OTHER_RULES)
+            if key not in self._rules:
+                self._rules[key] = BrokenRule(*key, breach, breach)
+            entry = self._rules[key]
+            entry.last = breach
+            entry.count += 1
+            entry.by_period[len(self.moments) - 1] += 1
 
     def _double_period(self) -> None:
         self.period *= 2

@@ -41,6 +41,16 @@ def has_effects(action: Operator) -> bool:
     return bool(action.possible_effects or action.possible_updates)
 
 
+def has_commands(domain: Domain) -> bool:
+    """False for one that was learned without labels."""
+    return not domain.actions or any(_is_named(action, domain) for action in domain.actions)
+
+
+def _is_named(action: Operator, domain: Domain) -> bool:
+    """The name of a learned action is made up, and so is no command."""
+    return action.command is not None or action.name not in domain.supports
+
+
 class Judge:
     """Takes the domain for right. Unknown atoms and missing values count in the step's favour."""
 
@@ -50,8 +60,8 @@ class Judge:
         self._tests = {id(action): ActionTests(action) for action in domain.actions}
         self._all: Meanings = self.explainer.meanings(None)
         # An action that was learned from steps with no label may be any command.
-        self._unnamed: Meanings = [pair for pair in self._all if not self._is_named(pair[0])]
-        self.has_commands = not self._all or len(self._unnamed) < len(self._all)
+        self._unnamed: Meanings = [pair for pair in self._all if not _is_named(pair[0], self.domain)]
+        self.has_commands = has_commands(domain)
 
     def verdict(self, step: Step) -> Verdict:
         try:
@@ -81,7 +91,7 @@ class Judge:
 
     def meanings(self, label: Label) -> Meanings:
         found = self.explainer.meanings(label)
-        return [pair for pair in found if self._is_named(pair[0])] if self._unnamed else found
+        return [pair for pair in found if _is_named(pair[0], self.domain)] if self._unnamed else found
 
     def moves_for(self, step: Step, meanings: Meanings) -> Iterator[Move]:
         """Those that make the step. Raises OutOfBudgetError after the last, if there may be others."""
@@ -116,10 +126,6 @@ class Judge:
 
     def _scene(self, step: Step, action: Operator) -> Scene:
         return MeteredScene(self.explainer.scene(step, action), self.budget)
-
-    def _is_named(self, action: Operator) -> bool:
-        """The name of a learned action is made up, and so is no command."""
-        return action.command is not None or action.name not in self.domain.supports
 
     def _verdict(self, step: Step) -> Verdict:
         label, has_change = step.label, self.sees_change(step)
@@ -206,11 +212,11 @@ class Judge:
     def _not_allowed(self, step: Step, miss: NearMiss) -> Violation:
         text = wording.need_text(miss, self.explainer.scene(step, miss.action))
         condition = wording.unmet_conditions(miss, miss.settled)[0]
-        return Violation(NOT_ALLOWED, wording.need_rule(miss), text, miss, condition)
+        return Violation(NOT_ALLOWED, wording.need_rules(miss), text, miss, condition)
 
 
 def _broken(kind: str, rule: str, text: str, nearest: NearMiss | None = None) -> Verdict:
-    return Verdict(violation=Violation(kind, rule, text, nearest))
+    return Verdict(violation=Violation(kind, (rule,), text, nearest))
 
 
 def _no_such_outcome(kind: str, miss: NearMiss, step: Step, delta: Delta) -> Verdict:

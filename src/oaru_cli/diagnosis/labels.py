@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from oaru_cli.core.errors import Place, counted, suggest, warn
-from oaru_cli.diagnosis.judge import Judge
+from oaru_cli.diagnosis.judge import Judge, has_commands
 from oaru_cli.diagnosis.verdict import Verdict
 from oaru_cli.logic.notation import format_label
 from oaru_cli.logic.operator import Operator
@@ -148,8 +148,8 @@ class LabelSurvey:
 class UnreadLabels:
     """For a command that was not given --labels."""
 
-    def __init__(self, is_worth_saying: bool = True) -> None:
-        self._is_to_say = is_worth_saying
+    def __init__(self, domain: Domain | None) -> None:
+        self._is_to_say = domain is not None and has_commands(domain)
 
     def strip(self, step: Step) -> None:
         if (step.label or step.actions) and self._is_to_say:

@@ -37,7 +37,7 @@ class NearMiss(NamedTuple):
 
 class Violation(NamedTuple):
     kind: str
-    rule: str  # in the domain's terms, so that it is the same for all the steps that break it
+    rules: tuple[str, ...]  # in the domain's terms, so that each is the same for all the steps that break it
     text: str  # with this step's objects
     nearest: NearMiss | None = None
     condition: str | None = None  # the first that fails, with this step's objects

@@ -25,8 +25,8 @@ def unmet_conditions(miss: NearMiss, binding: Mapping[str, str]) -> list[str]:
     return types + [format_part(part, binding) for part in miss.failed]
 
 
-def need_rule(miss: NearMiss) -> str:
-    return f"{miss.action.name} needs {' and '.join(unmet_conditions(miss, {}))}"
+def need_rules(miss: NearMiss) -> tuple[str, ...]:
+    return tuple(f"{miss.action.name} needs {condition}" for condition in unmet_conditions(miss, {}))
 
 
 def need_text(miss: NearMiss, before: Scene) -> str:

@@ -21,7 +21,7 @@ class Sample:
     def __init__(self, explainer: Explainer | None, labels: bool) -> None:
         self.observations = 0
         self._explainer, self._labels = explainer, labels
-        self._unread = UnreadLabels(is_worth_saying=explainer is not None)
+        self._unread = UnreadLabels(explainer.domain if explainer else None)
         self._stride = 1
         self._spaced: dict[Snapshot, Example] = {}
         self._special: dict[Snapshot, Example] = {}

@@ -28,7 +28,7 @@ def screened(inquiry: Inquiry, is_exact: bool) -> Inquiry:
 def _without_glitches(inquiry: Inquiry) -> Inquiry:
     hindsight = Hindsight(inquiry.judge)
     sound: Counter[str] = Counter()
-    suspects: dict[tuple[str | None, str], list[tuple[Example, Example, Correction]]] = {}
+    suspects: dict[tuple[str | None, tuple[str, ...]], list[tuple[Example, Example, Correction]]] = {}
     last, last_violation = None, None
     for example in inquiry.examples.steps:
         if last is None or (last.episode, last.step + 1) != (example.episode, example.step):
@@ -37,7 +37,7 @@ def _without_glitches(inquiry: Inquiry) -> Inquiry:
         if verdict.move and not hindsight.correction:
             sound[verdict.move.action.name] += example.count
         if last and last_violation and hindsight.correction and not verdict.violation:
-            key = last_violation.action, last_violation.rule
+            key = last_violation.action, last_violation.rules
             suspects.setdefault(key, []).append((last, example, hindsight.correction))
         last, last_violation = example, verdict.violation
     glitches = []

@@ -38,7 +38,7 @@ class FrozenRecognizer:
         self.decoder = decoder_for(domain, memory)
         self._judge = Judge(domain, judging_budget(settings))
         self._survey = LabelSurvey(self._judge)
-        self._unread = None if labels else UnreadLabels()
+        self._unread = None if labels else UnreadLabels(domain)
 
     @classmethod
     def from_library(cls, memory: Memory, labels: bool) -> "FrozenRecognizer":

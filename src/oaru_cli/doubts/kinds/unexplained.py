@@ -25,9 +25,9 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     for flaw in inquiry.misordered:
         own = [it for it in inquiry.changes if it.snapshot.label and it.snapshot.label.name == flaw.label]
         yield Doubt(KIND, flaw.action, f"{flaw.text[0].upper()}{flaw.text[1:]}.", first_steps(numbers(own)))
-    groups: dict[str, tuple[Violation, list[Example]]] = {}
+    groups: dict[tuple[str, ...], tuple[Violation, list[Example]]] = {}
     for example, violation in inquiry.refusals:
-        groups.setdefault(violation.rule, (violation, []))[1].append(example)
+        groups.setdefault(violation.rules, (violation, []))[1].append(example)
     least = "at least " if inquiry.is_sample else ""
     for violation, examples in sorted(groups.values(), key=lambda group: -total(group[1])):
         start = f"The domain does not allow {least}{counted(total(examples), 'step')} of the log"

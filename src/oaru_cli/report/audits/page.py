@@ -57,7 +57,7 @@ def _timeline(entry: BrokenRule, ledger: Ledger) -> Markup:
             bars.append(tag("rect", tip, x=number, y=_HEIGHT - height, width=1, height=height))
     box = f"0 0 {len(moments)} {_HEIGHT}"
     drawing = tag("svg", bars, viewBox=box, preserveAspectRatio="none", role="img", aria_label=history_of(entry))
-    marks = [tag("span", _label(moments[number])) for number in sorted({0, len(moments) // 2, len(moments) - 1})]
+    marks = [tag("span", _label(it)) for it in dict.fromkeys([moments[0], moments[len(moments) // 2], ledger.latest])]
     return tag("div", drawing, tag("div", marks, class_="marks note"), class_="timeline")
 
 
