@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from itertools import count
 from random import Random
 
@@ -286,7 +287,8 @@ def test_the_paper_profile_imports_nothing_of_other_commands():
     command = [sys.executable, "-X", "importtime", *OARU[1:], "learn", "--config", "paper"]
     result = subprocess.run(command, input=lines(states(["(at a)"], ["(at b)"])), capture_output=True, text=True)
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
-    others = ("acting.planning.planner", "trust.checking", "traces.tables.cells", "refine.refiner")
+    others = ("cli.commands.plan", "doubts.checking", "session.keeper", "session.saving.library_file")
+    assert all(find_spec(f"oaru_cli.{name}") for name in others)
     assert "(:action" in result.stdout and "oaru_cli.engine.online" in imported
     assert imported.isdisjoint({"yaml", "numpy", "tempfile", *(f"oaru_cli.{name}" for name in others)})
 

@@ -21,7 +21,6 @@ from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
 from oaru_cli.session.recognizer import learner_of, recognizer_for, set_live, version_of
-from oaru_cli.session.saving.library_file import load_memory, save_memory
 from oaru_cli.traces.reader import EmptyInputError
 
 # How long a signal waits for a line to be written, as its reader may never take it.
@@ -34,6 +33,10 @@ class Session:
         self.recognizer = recognizer_for(memory)
         self.is_resumed = is_resumed
         self._path = path
+        if path is not None:
+            from oaru_cli.session.saving.library_file import save_memory
+
+            self._save_memory = save_memory
         self._learner = learner_of(self.recognizer)
         self._is_saving = False
         self._pending_signal: int | None = None
@@ -101,7 +104,7 @@ class Session:
         self._is_saving = True
         try:
             if (version := version_of(self.memory)) != self._saved_version:
-                save_memory(self.memory, self._path)
+                self._save_memory(self.memory, self._path)
                 self._saved_version = version
                 self._steps_saved = self.memory.library.tally.observations
         finally:
@@ -231,6 +234,8 @@ def _resume(path: str | None, stated: Mapping[str, object]) -> tuple[Memory, boo
     asked = load_settings().overridden(stated)
     if path is None or not os.path.exists(path):
         return Memory(asked), False
+    from oaru_cli.session.saving.library_file import load_memory
+
     memory = load_memory(path)
     kept = {key: getattr(memory.settings, key) for key in LEARNING_KEYS}
     for key, value in kept.items():

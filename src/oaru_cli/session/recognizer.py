@@ -18,7 +18,6 @@ from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.session.learner import Learner
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
-from oaru_cli.session.saving.library_file import load_memory, memory_text, parse_memory, save_memory
 from oaru_cli.traces.sources import Trace
 
 if TYPE_CHECKING:
@@ -51,16 +50,21 @@ class Recognizer:
 
     def __reduce__(self) -> tuple[object, ...]:
         """A copy is as if the library were saved and loaded, so it begins a new episode."""
+        from oaru_cli.session.saving.library_file import memory_text
+
         return _unpickled, (memory_text(self._learner.memory), self._learner.memory.settings)
 
     @classmethod
     def load(cls, path: PathLike) -> "Recognizer":
         """Go on from a saved library, with the settings that it was learned with."""
+        from oaru_cli.session.saving.library_file import load_memory
+
         return recognizer_for(load_memory(path))
 
     def save(self, path: PathLike) -> None:
         """Write the library, atomically. It is refused while a command is writing that file."""
         from oaru_cli.files.lock import sole_writer
+        from oaru_cli.session.saving.library_file import save_memory
 
         with sole_writer(path):
             save_memory(self._learner.memory, path)
@@ -217,6 +221,8 @@ def learner_of(recognizer: Recognizer) -> Learner:
 
 
 def _unpickled(library: str, settings: Settings) -> Recognizer:
+    from oaru_cli.session.saving.library_file import parse_memory
+
     memory = parse_memory(library, "<pickle>")
     memory.settings = settings
     return recognizer_for(memory)
