@@ -28,6 +28,7 @@ bench: .venv/dev.ready
 	$(BIN)/python -m benchmarks.build_suites --competition
 	$(BIN)/oaru bench data/suites/paper --config paper
 	$(BIN)/python -m benchmarks.baseline
+	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.large_tasks
 	$(BIN)/python -m benchmarks.endurance

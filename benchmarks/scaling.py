@@ -59,7 +59,7 @@ def against_json(claim: str, trace: Path) -> Cost:
     turns = [(cost_of(sys.executable, "-c", ONLY_JSON, trace), learn(trace)) for _ in range(5)]
     reading, learning = map(min, zip(*turns, strict=True))
     detail = f"{learning.seconds:.2f} s against {reading.seconds:.2f} s"
-    report(f"{claim}, against json.loads alone", learning.seconds / reading.seconds, "at most 3", detail)
+    report(f"{claim}, against json.loads alone", learning.seconds / reading.seconds, "at most 2.5", detail)
     return learning
 
 

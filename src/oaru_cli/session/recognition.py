@@ -40,7 +40,7 @@ class Recognition:
         values: Values = NO_VALUES,
     ) -> None:
         self.step, self.status, self.action, self.distance, self.optimal = step, status, action, distance, optimal
-        self.args = [_binding[term] for term in _parameters]
+        self.args = list(map(_binding.__getitem__, _parameters))
         self.values = dict(values) if values else {}
         # Grounding waits until it is asked for, as learning alone never needs it. These are no fields, so that they
         # make no columns in a DataFrame.
