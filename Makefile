@@ -31,6 +31,7 @@ bench: .venv/dev.ready
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.large_tasks
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.endurance
 	$(BIN)/oaru bench data/suites/amlgym
 	$(BIN)/oaru bench data/suites/amlgym --labels

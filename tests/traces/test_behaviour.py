@@ -63,6 +63,13 @@ def test_a_turn_that_decides_what_happens_is_state(tmp_path):
     assert "(white)" in read(tmp_path, as_csv([["white", *"abcd"], *rows]))[0][0][1]
 
 
+def test_a_robot_may_change_rooms_in_every_step(tmp_path):
+    rows = [[*row, f"room{at * at % 7 * 2 + at % 2}"] for at, row in enumerate(switching())]
+    header = [*(f"(lit room{at})" for at in range(5)), "robot.room"]
+    assert "robot.room" in read(tmp_path, as_csv([header, *([*row[:5], row[5] + "x"] for row in rows)]))[1]
+    assert not read(tmp_path, as_csv([header, *([*row[:5], f"room{at % 5}"] for at, row in enumerate(rows))]))[1]
+
+
 def test_a_message_header_is_no_state(tmp_path):
     text = "%time,field.header.seq,field.header.stamp.nsecs,field.header.frame_id,lit\n1,7,900,base,0\n2,8,5,base,1\n"
     assert read(tmp_path, text) == ([(None, "(lit)", "", {})], "")

@@ -52,6 +52,9 @@ FORMS = {
     "a date and a time": table("case,activity,date,time").replace(" 23", ",23").replace(" 0", ",0"),
     "day first": with_times("31/01/2024 23:00", "31/01/2024 23:30", "01/02/2024", "01/02/2024", "02/02/2024"),
     "month first": with_times("1/2/24", "1/3/24", "2/1/24", "2/1/24", "3/1/24"),
+    "names of months": with_times(
+        "31 Jan 2024 23:00", "Jan 31 2024", "Thu Feb  1 09:00:00 2024", "01/Feb/2024:09:01:00", "2nd February 2024"
+    ),
     "zones": with_times("2024-01-01T12:00+05:00", "2024-01-01", "2024-01-01T09:00Z", "2024-01-01T09:01Z", "2024-02-01"),
     "past midnight": with_times("23:00", "23:30", "00:10", "00:20", "01:00"),
     "a missing time": with_times(1, 2, "", 3, 4),
@@ -84,6 +87,14 @@ def test_three_columns_need_no_known_names(tmp_path):
     assert cases_of(tmp_path, table("Fall,Vorgang,Zeit", rows))[0] == ("F0", ["x", "y", "z"])
 
 
+def test_an_id_is_the_case_and_a_flag_that_follows_no_activity_is_no_state(tmp_path):
+    rows = [
+        (case, name, day, Random(case * day).random() < 0.4) for day, name in enumerate("xyz", 1) for case in range(40)
+    ]
+    assert len(cases_of(tmp_path, table("ticket_id,action,time,user", rows, "{0},{1},{2},ann"))) == 40
+    assert len(cases_of(tmp_path, table("case,activity,time,rework", rows, "{0},{1},{2},{3}"))) == 40
+
+
 def test_only_a_call_or_a_command_has_arguments(tmp_path):
     assert cases_of(tmp_path, "action\n(lend b1 ann)\nreturn(b1)\n")[0][1] == ["lend b1 ann", "return b1"]
     assert cases_of(tmp_path, "time,action\n1,lend b1 ann\n2,return b1\n")[0][1] == ["lend b1 ann", "return b1"]
@@ -95,6 +106,7 @@ def test_only_a_call_or_a_command_has_arguments(tmp_path):
 def test_a_count_that_starts_again_starts_an_episode(tmp_path):
     found = cases_of(tmp_path, "step,action\n0,a\n1,b\n2,c\n0,a\n1,c\n")
     assert [actions for _, actions in found] == [["a", "b", "c"], ["a", "c"]]
+    assert cases_of(tmp_path, "time,action\n100,a\n110,b\n121,d\n120,c\n130,e\n") == [("log", list("abcde"))]
 
 
 def test_a_column_that_the_activities_change_makes_a_table_of_states(tmp_path):

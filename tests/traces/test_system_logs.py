@@ -48,6 +48,12 @@ def test_a_sensor_is_unknown_until_it_reports_and_while_it_is_unavailable(tmp_pa
     assert events_of(tmp_path, text)[-1].unknown == {("door_hall",)}
 
 
+def test_things_that_all_begin_alike_are_made_by_their_first_reading(tmp_path):
+    rows = [[2 * at + paid, f"o{at}", "status", ["new", "paid"][paid]] for at in range(15) for paid in (0, 1)]
+    steps = steps_of(tmp_path, forms.as_csv([forms.READING_HEADER[:4], *rows]))
+    assert len(steps) == 29 and steps[1] == (None, "(status o1 new)", "", {})
+
+
 def test_a_command_that_is_logged_before_its_readings_labels_them(tmp_path):
     text = "time,tag,value\n0,lit,0\n1,command,press\n2,command,light\n3,lit,1\n"
     assert steps_of(tmp_path, text) == [("press", "", "", {}), ("light", "(lit)", "", {})]
@@ -65,6 +71,7 @@ def test_the_roles_of_readings_and_of_sensors_can_be_given(tmp_path):
         ({"robot": {"room": "Main Hall", "charged": True, "holds": None}}, "(charged robot) (room robot main-hall)"),
         ({"state": {"lit": True, "robot": {"bag": ["key", "cup"]}}}, "(bag robot cup) (bag robot key) (lit)"),
         ({"lamps": {"hall": True, "lab": False}, "at": {"r1": "hall"}}, "(at r1 hall) (lamps hall)"),
+        ({"r1": {"room": "\x1b[32mlab.\x1b[0m", "fuel": "2.5", "badge": "007"}}, "(badge r1 007) (room r1 lab)"),
         ({"flags": {"lit": True, "hot": True}}, "(hot flags) (lit flags)"),
         ({"pods": {"web": {"status": {"phase": "Unknown"}}}}, "(status_phase web unknown)"),
         ({"items": [{"metadata": {"name": "web"}, "ready": True}]}, "(ready web)"),
@@ -77,7 +84,7 @@ def test_the_roles_of_readings_and_of_sensors_can_be_given(tmp_path):
             "(boxes p app) (boxes q app) (up p app)",
         ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_snapshot_gives_the_atoms_that_it_means(tmp_path, snapshot, atoms):
     assert " ".join(format_atoms(events_of(tmp_path, json_lines([snapshot] * 2))[1].on)) == atoms

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from operator import itemgetter
+from typing import TypeGuard
 
 from oaru_cli.core.atoms import Atom, fold
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, suggest, warn
@@ -36,7 +37,7 @@ class Decoder:
         self._table = AtomTable(vocabulary, arities)
         self.idle_labels = IdleLabels()
         self._readers: dict[tuple[object, ...], _Reader] = {}  # by the keys of a record
-        self._labels: dict[str, Label] = {}
+        self._labels: dict[str | Atom, Label] = {}
         self.command_spellings: dict[str, str] = {}  # the first, of each name that has had capitals
         # Asked as each episode begins, for the types that the trace itself does not give.
         self.outside_objects: Callable[[], Mapping[str, str]] = dict
@@ -149,7 +150,7 @@ class Decoder:
         written = record["actions"] if "actions" in record else [record["action"]]
         if not isinstance(written, list | tuple):
             raise OaruError(f"expected 'actions' to be a list of actions, but found {excerpt(repr(written))}")
-        labels = [(type(one) is str and self._labels.get(one)) or self._label(one) for one in written]
+        labels = [(_is_text(one) and self._labels.get(one)) or self._label(one) for one in written]
         return tuple(filter(None, labels))
 
     def _read_headings(self, record: Record) -> Record:
@@ -216,7 +217,7 @@ class Decoder:
         label = Label(name, None if is_bare else tuple(args))
         if (found := re.search(re.escape(name), str(written), re.IGNORECASE)) and found[0] != name:
             self.command_spellings.setdefault(name, found[0])
-        if isinstance(written, str) and len(self._labels) < 10_000 and not self._table.spaced_names:
+        if _is_text(written) and len(self._labels) < 10_000 and not self._table.spaced_names:
             self._labels[written] = label
         return label
 
@@ -265,6 +266,10 @@ def is_native(record: Record) -> bool | None:
     if has_records or isinstance(tidy.get("state"), dict) or not ALLOWED_KEYS.issuperset(tidy):
         return False
     return None if tidy.keys() <= {"episode"} else True
+
+
+def _is_text(written: object) -> TypeGuard[str | Atom]:
+    return type(written) is str or (type(written) is tuple and all(type(name) is str for name in written))
 
 
 def _ok(record: Record) -> bool | None:

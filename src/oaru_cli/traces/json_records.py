@@ -101,7 +101,7 @@ class _Spread:
                 place = self._place
                 yield key, self._record(place), place
             self._at += 1
-        if (self._text[self._at + 1 :] + self._file.rest()).strip():
+        if (self._text[self._at + 1 :] + self._file.rest()).strip(" \t\n`\x1a"):
             raise OaruError("expected the file to end with its JSON object, but more follows", self._place)
 
     @property

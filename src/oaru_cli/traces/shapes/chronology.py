@@ -61,6 +61,7 @@ class Chronology:
         self._names: list[str] = []
         self._latest: dict[object, Instants] = {}
         self._last: Instants = (0, 0)
+        self._start: float = 0  # of the episode, where a count tells them apart
         self._days = 0
         self._waiting: list[tuple[object, ...]] = []
         self._database = sqlite3.connect("", check_same_thread=False)
@@ -77,8 +78,11 @@ class Chronology:
         instants = self._instants(time, line, latest)
         if latest:
             self._follow(latest, instants)
-            if self._restarts and (instants[0] or 0) < (latest[0] or 0):
+            # A row that is a little late starts nothing.
+            if self._restarts and 2 * (instants[0] or 0) < self._start + (latest[0] or 0):
                 self.end_episodes()
+        if not self._latest:
+            self._start = instants[0] or 0
         self._latest[key] = self._last = instants
         if episode not in self._episodes:
             self._episodes[episode] = len(self._names)

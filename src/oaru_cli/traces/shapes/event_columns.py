@@ -86,7 +86,8 @@ def _find_by_content(layout: Layout) -> None:
         return
     activity, case = sorted(others, key=lambda column: len(column.survey.values))
     are_ids = _recur(case) and all(any(map(str.isdigit, value)) for value in case.survey.values)
-    are_words = activity.survey.mostly("word", "prose") and not _STAGE.fullmatch(activity.name)
+    is_stage = _STAGE.fullmatch(activity.name) and case.role is Role.EPISODE
+    are_words = activity.survey.mostly("word", "prose") and not is_stage
     if are_ids and are_words and case.survey.filled >= _STEPS_TO_JUDGE_BY and len(case.atom) == len(activity.atom) == 1:
         is_named = _PERHAPS_CASE.fullmatch(key_of(case.name)) or case.role is Role.EPISODE
         if is_named or (case.role is Role.CATEGORY and activity.role not in ACTIONS):
@@ -103,8 +104,10 @@ def _find_case(layout: Layout, activity: Column) -> None:
     found = layout.having(Role.EPISODE)
     best = [column for column in found if column.is_stated]
     best = best or [column for column in found if key_of(column.name) == "caseconceptname"] or found
-    if not best and names.names_activity(activity.name):
+    if not best:
         free = [c for c in layout.columns if not c.is_stated and c is not activity and _recur(c) and len(c.atom) == 1]
+        if not names.names_activity(activity.name):
+            free = [column for column in free if len(column.survey.values) >= _STEPS_TO_JUDGE_BY]
         free = [c for c in free if not _ATTRIBUTE.fullmatch(c.name)] or free
         best = [column for column in free if _PERHAPS_CASE.fullmatch(key_of(column.name))][:1]
     for column in found:
@@ -117,6 +120,8 @@ def _has_state(layout: Layout, activity: Column, sample: Sequence[Cells], known:
     state = [c for c in layout.having(*OF_THE_STATE) if c is not activity and not names.names_success(c.name)]
     if any(c.is_stated or c.atom[0] in known for c in state):
         return True
+    if {"concept:name", "time:timestamp"} <= {column.name for column in layout.columns}:
+        return any(map(_is_of_object, state))
     cases = layout.having(Role.EPISODE)
     counts = [
         column
@@ -128,7 +133,7 @@ def _has_state(layout: Layout, activity: Column, sample: Sequence[Cells], known:
     # A run or a trial is more likely to have a state than a case or a ticket is.
     has_cases = any(_CASE.fullmatch(key_of(c.name)) or not names.usual_role(c.name) for c in cases)
     is_process = has_cases and has_time and names.names_activity(activity.name)
-    if is_process or key_of(activity.name) == "conceptname":
+    if is_process:
         steps = _steps_within(cases, sample)
         state = [column for column in state if not _ATTRIBUTE.fullmatch(column.name)]
         return any(_acts_as_state(column, activity, steps) for column in state)
@@ -157,17 +162,24 @@ def _acts_as_state(column: Column, activity: Column, steps: Sequence[tuple[Cells
     at, survey = column.position, column.survey
     if survey.empty > survey.filled / 2 or all(old[at] == new[at] for old, new in steps):
         return False
-    is_of_object = len(column.atom) > 1 and re.search(r"[.(\[]|__", column.name)
-    if column.role in (Role.ATOM, Role.FACTS) or is_of_object or _STAGE.fullmatch(column.name):
+    if column.role is Role.FACTS or _is_of_object(column) or _STAGE.fullmatch(column.name):
         return True
+    is_truth = column.role is Role.ATOM
     if len(steps) < _STEPS_TO_JUDGE_BY:
-        return False
+        return is_truth
     # What the activity alone decides, as its department or its price, describes the event.
     pairs = {(row[activity.position], row[at]) for step in steps for row in step}
     if len(pairs) == len({name for name, _ in pairs}):
-        return False
+        return is_truth
     for side in (0, 1):
         counts = Counter((step[side][activity.position], step[0][at] != step[1][at]) for step in steps)
         if len(counts) == len({name for name, _ in counts}) and len({changes for _, changes in counts}) > 1:
             return True
+        # An activity may find a fact true already, so it is enough that a common one never changes it.
+        if is_truth and any(10 * count > len(steps) and not counts[name, True] for (name, _), count in counts.items()):
+            return True
     return False
+
+
+def _is_of_object(column: Column) -> bool:
+    return len(column.atom) > 1 and re.search(r"[.(\[]|__", column.name) is not None and ":" not in column.name

@@ -1,7 +1,7 @@
 """Reads a table that has a row for each reading. Rows of one time are one step, and a value holds until the next."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -22,6 +22,7 @@ from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_rol
 from oaru_cli.traces.tables.rows import Cells, Table, whole_rows
 
 _SAMPLE_KEY = "readings"
+_BIRTHS_TO_JUDGE_BY = 12
 _MOST_PAIRS_HELD = 10_000
 
 
@@ -77,11 +78,12 @@ class ReadingRows(Log):
 
     def _sensor(self, row: Cells) -> tuple[str, Atom | None]:
         things = [labels.one_name(cells.code(tidy(row[column.position]))) for column in self._things]
-        attribute = "_".join(tidy(row[column.position]) for column in self._attributes)
+        attribute = "_".join(cells.code(tidy(row[column.position])) for column in self._attributes)
         things = [thing for thing in things if thing]
         if things and attribute:
             return ".".join([*things, attribute]), ("_".join(names.without_unit(attribute).split()), *things)
-        return (attribute or ".".join(things)).strip("/").replace("/", "."), None
+        name = (attribute or ".".join(things)).strip("/").replace("/", ".")
+        return labels.one_name(name) if "." in name and "(" not in name else name, None
 
     def _gather(self) -> None:
         layout, stated, episode = self._layout, self._intake.findings.stated, ""
@@ -145,6 +147,8 @@ class ReadingRows(Log):
                 for sensor, (cell, _) in moment.readings.items():
                     pairs[sensor, held.get(sensor, ""), cell] += 1
                     read[sensor] += number > 0
+                    if number and sensor not in held and "." in sensor:
+                        findings.first_readings[sensor.rpartition(".")[2]][cell] += 1
                     if held.get(sensor, cell) != cell:
                         shifts[sensor] = (held[sensor], cell)
                     held[sensor] = cell
@@ -161,10 +165,11 @@ class ReadingRows(Log):
         self, moments: Iterator[_Moment], columns: dict[str, Column], sensors: Layout, default_name: str | None
     ) -> Iterator[Event]:
         decoder = self._intake.decoder
-        held = {name: Facts.of(column, "") for name, column in columns.items()}
+        born = self._born_later(columns)
+        held = {name: Facts() if name in born else Facts.of(column, "") for name, column in columns.items()}
         bounds = {column.name: column.role for column in sensors.having(Role.EPISODE, Role.START, Role.END)}
         is_first, name = True, default_name
-        read: set[str] = set()
+        read = set(born)
         for moment in _with_commands_joined(moments):
             place = Place(self._source, moment.line)
             flags = {bounds[sensor]: cell for sensor, (cell, _) in moment.readings.items() if sensor in bounds}
@@ -188,6 +193,13 @@ class ReadingRows(Log):
             except OaruError as error:
                 self._intake.refuse(error, place)
                 is_first = True
+
+    def _born_later(self, sensors: Collection[str]) -> set[str]:
+        """The sensors of things that are made as the log goes on. Many such things begin with the same reading."""
+        firsts = self._intake.findings.first_readings.items()
+        marks = {name for name, values in firsts if len(values) == 1 and values.total() >= _BIRTHS_TO_JUDGE_BY}
+        things = {sensor.rpartition(".")[0] for sensor in sensors if sensor.rpartition(".")[2] in marks} - {""}
+        return {sensor for sensor in sensors if sensor.rpartition(".")[0] in things}
 
     def _change(self, moment: _Moment, columns: dict[str, Column], held: dict[str, Facts]) -> dict[str, Any]:
         olds, news = [], []

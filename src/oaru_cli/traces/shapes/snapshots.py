@@ -1,5 +1,6 @@
 """Reads nested JSON objects as states. Each path, such as `pods.*.phase`, is judged as a table's column is."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -23,6 +24,7 @@ from oaru_cli.traces.tables.records import Facts, RowReader
 from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_role
 from oaru_cli.traces.tables.rows import Table
 
+_CODE = re.compile("0[0-9]+")
 _SAMPLE_KEY = "snapshots"
 _ROWS_TO_ALIGN_BY = 500
 _MOST_PAIRS_HELD = 10_000
@@ -216,7 +218,10 @@ class Snapshots(Log):
             kinds.remove(Kind.WORD)
         if kinds == {Kind.TRUTH}:
             return Role.ATOM
-        if kinds == {Kind.NUMBER}:
+        # Some programs put numbers in quotes, but a code such as "007" is a name.
+        is_code = head.endswith("id") or head in known.predicates or any(map(_CODE.fullmatch, survey.values))
+        is_quoted = Kind.TRUTH not in kinds and survey.kinds["number"] and not survey.words and not is_code
+        if kinds == {Kind.NUMBER} or is_quoted or (Kind.NUMBER in kinds and survey.mostly("number") and not is_code):
             return Role.NUMBER
         is_id = len(column.atom) == 1 and survey.is_never_repeated
         return Role.IGNORE if head not in known and (is_id or survey.mostly("moment", "prose")) else Role.CATEGORY
@@ -286,7 +291,7 @@ def _state(leaves: list[Leaf], columns: dict[str, Column]) -> dict[str, Any]:
         column, cell = columns[path], tidy(written)
         atom = (column.atom[0], *args)
         if column.role is Role.CATEGORY:
-            facts.true.append((*atom, NONE if cell == "?" else labels.one_name(cell) or NONE))
+            facts.true.append((*atom, NONE if cell == "?" else labels.one_name(cells.code(cell)) or NONE))
         elif kind is Kind.MEMBER and column.role in OF_THE_STATE:
             facts.true.append(atom)
         elif column.role in OF_THE_STATE and (kind is not Kind.NULL or len(atom) == len(column.atom)):

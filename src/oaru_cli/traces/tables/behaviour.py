@@ -79,8 +79,11 @@ def _judge_tickers(layout: Layout, steps: Sequence[Shifts], partial: Counter[str
             suspects[column] = "changes in every step"
         elif gap > 1 and _nearly_all(count, len(ticks) - 1) and not partial[column.name]:
             suspects[column] = f"changes every {gap} steps"
-        elif _holds_ids(column, [steps[at][column.name] for at in ticks], layout):
+        elif _holds_ids(column, [steps[at][column.name] for at in ticks]):
             suspects[column] = "never has the same value twice"
+    suspects = {
+        c: habit for c, habit in suspects.items() if c.role is not Role.CATEGORY or not _names_objects(c, layout)
+    }
     others = {column.name: column for column in layout.having(*OF_THE_STATE) if column not in suspects}
     effects = [_effect(step, others) for step in steps] if suspects else []
     for column, habit in suspects.items():
@@ -91,7 +94,7 @@ def _judge_tickers(layout: Layout, steps: Sequence[Shifts], partial: Counter[str
         if len(set(filter(None, beside))) < 2 or not is_regardless:
             continue
         role = column.role.value
-        if _is_mere_ticking(column, shifts, beside, layout):
+        if _is_mere_ticking(column, shifts, beside):
             column.role = Role.IGNORE
             outcome = f"so it was ignored; if it is part of the state, give --column '{column.name}={role}'"
         else:
@@ -107,19 +110,21 @@ def _effect(step: Shifts, columns: dict[str, Column]) -> Effect:
     )
 
 
-def _holds_ids(column: Column, shifts: Sequence[tuple[str, str]], layout: Layout) -> bool:
-    """Its values never come back, and nothing else is said of them."""
-    values = {new for _, new in shifts}
-    if column.role is not Role.CATEGORY or len(values) < len(shifts):
-        return False
+def _holds_ids(column: Column, shifts: Sequence[tuple[str, str]]) -> bool:
+    return column.role is Role.CATEGORY and len({new for _, new in shifts}) == len(shifts)
+
+
+def _names_objects(column: Column, layout: Layout) -> bool:
+    """Something else is said of most of its values, as of the rooms that a robot is in."""
+    named = set(layout.members)
     for other in layout.having(*OF_THE_STATE, *ACTIONS, Role.ARGUMENT):
-        words = (word for value in other.survey.values for word in names.words_of(value))
-        if other is not column and not (values.isdisjoint(words) and values.isdisjoint(other.atom)):
-            return False
-    return values.isdisjoint(layout.members)
+        named.update(other.atom[1:])
+        if other is not column and other.role not in (Role.ATOM, *NUMERIC):
+            named.update(word for value in other.survey.values for word in names.words_of(value))
+    return 2 * len(column.survey.values & named) > len(column.survey.values)
 
 
-def _is_mere_ticking(column: Column, shifts: list[tuple[str, str]], beside: list[Effect], layout: Layout) -> bool:
+def _is_mere_ticking(column: Column, shifts: list[tuple[str, str]], beside: list[Effect]) -> bool:
     """An id, a count that wraps round, or a cycle that has no bearing on what else happens."""
     if column.role in NUMERIC:
         strides = [(cells.magnitude(new) or 0) - (cells.magnitude(old) or 0) for old, new in shifts]
@@ -129,7 +134,7 @@ def _is_mere_ticking(column: Column, shifts: list[tuple[str, str]], beside: list
         # An action that empties a level comes at any height, or is a step of its own.
         wraps = len({shifts[at] for at in falls}) == 1 and any(beside[at] for at in falls)
         return len(column.atom) == 1 and is_steady and (wraps or not falls)
-    if _holds_ids(column, shifts, layout):
+    if _holds_ids(column, shifts):
         return True
     phases = {old for old, _ in shifts}
     if len(set(shifts)) > len(phases) or len(column.atom) > 1:

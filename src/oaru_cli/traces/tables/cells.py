@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from oaru_cli.core.atoms import fold
+from oaru_cli.files.text import without_residue
 
 MISSING = frozenset({"", "?", "-", "--", "n/a", "#n/a", "na", "<na>", "nan", "nat", "null", "\\n", "unknown"})
 NOTHING = MISSING | {"none"}  # among categories, "none" is one more
@@ -61,6 +62,7 @@ _FACTS = re.compile(rf"(?:{_FACT}|[\s,;|'\"\[\]{{}}])+")
 @lru_cache(maxsize=2**16)
 def tidy(cell: str) -> str:
     """Full-width letters and digits become plain ones, and single quotes around the cell go."""
+    cell = cell if cell.isprintable() else without_residue(cell)
     cell = fold(cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
     cell = unwrapped(cell)
     return fold(cell[1:-1]) if cell[:1] == cell[-1:] == "'" and cell.count("'") == 2 else cell

@@ -10,9 +10,11 @@ from oaru_cli.traces.tables.cells import magnitude
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"({'|'.join(_MONTHS)})[a-z]*"
 _DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})\2([0-9]{2,4})")
-_DAY_AND_MONTH = re.compile(rf"([0-9]{{1,2}})[ -]{_MONTH}[ -]([0-9]{{2,4}})")
-_MONTH_AND_DAY = re.compile(rf"^{_MONTH} ([0-9]{{1,2}}),? ([0-9]{{2,4}})")
-_TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
+_DAY_AND_MONTH = re.compile(rf"([0-9]{{1,2}})(?:st|nd|rd|th|\.)?[ /-]{_MONTH}[.,]?[ /-]([0-9]{{2,4}})")
+_MONTH_AND_DAY = re.compile(
+    rf"^(?:[a-z]+,? )?{_MONTH}\.? ([0-9]{{1,2}})(?:st|nd|rd|th)?,? (?:[0-9]+:[0-9:.]+ (?:[a-z]+ )?)?([0-9]{{2,4}})"
+)
+_TIME_OF_DAY = re.compile(r"(?<![0-9])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]m)?")
 _ZONED = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ t]([0-9]{2}:[0-9]{2})(:[0-9.,]+)? ?([-+])([0-9]{2}):?([0-9]{2})?")
 
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -98,7 +100,7 @@ def _dates(cell: str) -> list[Position]:
         first, second, third = int(found[1]), int(found[3]), int(found[4])
         return [(first, second, third)] if len(found[1]) > 2 else [(third, second, first), (third, first, second)]
     if found := _DAY_AND_MONTH.search(cell):
-        return [(int(found[3]), _MONTHS.index(found[2]), int(found[1]))]
+        return [(int(found[3]), _MONTHS.index(found[2]) + 1, int(found[1]))]
     if found := _MONTH_AND_DAY.search(cell):
-        return [(int(found[3]), _MONTHS.index(found[1]), int(found[2]))]
+        return [(int(found[3]), _MONTHS.index(found[1]) + 1, int(found[2]))]
     return []

@@ -40,6 +40,8 @@ class Findings:
         self.stated = {tidy(name): role for name, role in parse_roles(column_roles).items()}
         self.surveys: defaultdict[str, Survey] = defaultdict(Survey)
         self.samples: defaultdict[Hashable, StepSample] = defaultdict(StepSample)
+        # For each attribute, the values with which sensors first reported after their episode had begun.
+        self.first_readings: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.names: set[str] = set()  # all that --column may name
         self.surveyed: set[str] = set()  # the inputs
         self.is_event_log: dict[tuple[str, ...], bool] = {}  # by a table's header
