@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from oaru_cli.acting.planning.planner import Planner
     from oaru_cli.acting.planning.steps import PlannedStep
     from oaru_cli.acting.protocol import Simulator, serve
+    from oaru_cli.acting.running.runner import EpisodeResult
+    from oaru_cli.acting.running.running import run
     from oaru_cli.auditing.auditor import audit
     from oaru_cli.auditing.breach import Breach
     from oaru_cli.core.action import Action
@@ -28,6 +30,8 @@ else:
         "Planner": "acting.planning.planner",
         "PlannedStep": "acting.planning.steps",
         "Simulator": "acting.protocol",
+        "run": "acting.running.running",
+        "EpisodeResult": "acting.running.runner",
         "serve": "acting.protocol",
         "audit": "auditing.auditor",
         "Breach": "auditing.breach",
@@ -60,6 +64,7 @@ __all__ = [
     "Action",
     "Breach",
     "Doubt",
+    "EpisodeResult",
     "NoPlanError",
     "OaruError",
     "OaruWarning",
@@ -77,6 +82,7 @@ __all__ = [
     "check",
     "explore",
     "learn",
+    "run",
     "serve",
     "unify",
 ]

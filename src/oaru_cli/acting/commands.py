@@ -68,6 +68,13 @@ def as_offered(command: Atom, offered: Iterable[Template], spellings: Mapping[st
     return kin[0].imitate(command, spellings) if kin else None
 
 
+def command_for(text: str, offered: Iterable[Template]) -> Command:
+    """A plan's command, by the template that offers it, or else as a template of its own."""
+    atom = parse_atom(text)
+    template = next((it for it in offered if it.allows(atom)), Template(text, atom[0], atom[1:]))
+    return Command(template, atom[1:])
+
+
 def parse_template(written: object) -> Template:
     if isinstance(written, str):
         marked = _SLOT.sub(lambda found: found[0] if found[1] is None else _SLOT_MARK + found[1], written)

@@ -13,6 +13,7 @@ from oaru_cli.files.text import STDIN, open_text
 Reply = Mapping[str, Any]
 
 DEFAULT_STEPS = 2000
+DEFAULT_EPISODE_STEPS = 200
 DEFAULT_TIMEOUT = 30.0  # seconds for each reply
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from oaru_cli.acting.commands import Command, Template, parse_template
 from oaru_cli.acting.protocol import Reply
 from oaru_cli.acting.spellings import spellings_in
-from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, is_variable, terms_of, type_atom
+from oaru_cli.core.atoms import ROOT_TYPE, Atom, fold, format_atom, format_atoms, is_variable, terms_of, type_atom
 from oaru_cli.core.errors import OaruError, Place, excerpt, suggest, warn
 from oaru_cli.states.events import Change, Episode, Event
 from oaru_cli.states.usage import typed_by_use
@@ -41,6 +41,7 @@ class ReplyReader:
         self.templates: list[Template] = []
         self.spellings: dict[str, str] = {}  # of the objects, as the simulator has them
         self.is_done = True
+        self.situation: Record = {}  # the latest, as a planner takes it
         self._decoder = decoder
         self._header: Record = {}
         self._domain: object = None
@@ -65,10 +66,13 @@ class ReplyReader:
         given = {**dict.fromkeys(names, ROOT_TYPE), **episode.objects}
         objects = {**typed_by_use(given, first.on, first.values, declared), **declared.constants}
         self.spellings = spellings_in(reply)
-        self._hidden = set()
+        goal = _goal_atoms(reply.get("goal"))
+        # An object stays one when no atom names it any more.
+        named = [self.spellings.get(name, name) for name in sorted({*names, *terms_of(goal)})]
+        self._hidden, self.situation = set(), {"objects": named}
         self._read_offer(reply)
         types = declared.type_atoms(objects) + [type_atom(ROOT_TYPE, name) for name in objects]
-        return Start(records, events, {*first.on, *types}, _goal_atoms(reply.get("goal")))
+        return Start(records, events, {*first.on, *types}, goal)
 
     def result(self, answer: object, command: Command, text: str, place: Place) -> Result:
         reply = _checked(answer, "state")
@@ -82,6 +86,11 @@ class ReplyReader:
 
     def _read_offer(self, reply: Reply) -> None:
         self.is_done = bool(reply.get("done"))
+        lasting = {
+            key: it[key] for it in (self.situation, reply) for key in ("objects", "goal", "commands") if key in it
+        }
+        state = [*reply["state"], *format_atoms(self._hidden)]
+        self.situation = lasting | {"state": state, "values": reply.get("values", {})}
         if "commands" in reply:
             self.templates = list(dict.fromkeys(map(self._template, reply["commands"])))
 

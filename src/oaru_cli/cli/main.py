@@ -30,6 +30,7 @@ _MODULES = {
     "eval": "evaluate",
     "explain": "explain",
     "explore": "explore",
+    "run": "run",
     "simulate": "simulate",
     "bench": "bench",
 }

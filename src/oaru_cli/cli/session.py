@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from time import monotonic
+from typing import TypeVar
 
 from oaru_cli.cli.console import say
 from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
@@ -22,6 +23,8 @@ from oaru_cli.session.memory import Memory
 from oaru_cli.session.recognition import Recognition
 from oaru_cli.session.recognizer import learner_of, recognizer_for, set_live, version_of
 from oaru_cli.traces.reader import EmptyInputError
+
+Item = TypeVar("Item")
 
 # How long a signal waits for a line to be written, as its reader may never take it.
 _GRACE_SECONDS = 2.0
@@ -94,8 +97,8 @@ class Session:
         assert inquiry.learned
         return inquiry.learned, find_doubts(inquiry, Effort.SIMULATING if is_thorough else Effort.QUICK)
 
-    def with_checkpoints(self, recognitions: Iterator[Recognition]) -> Iterator[Recognition]:
-        return self._checkpointed(recognitions) if self._path else recognitions
+    def with_checkpoints(self, steps: Iterator[Item]) -> Iterator[Item]:
+        return self._checkpointed(steps) if self._path else steps
 
     def save(self) -> None:
         """Write the library, if there is one and it has changed. A signal may call this, so it imports nothing."""
@@ -148,10 +151,10 @@ class Session:
             self.stop_if_asked()
             wait_for_room(sys.stdout)
 
-    def _checkpointed(self, recognitions: Iterable[Recognition]) -> Iterator[Recognition]:
+    def _checkpointed(self, steps: Iterable[Item]) -> Iterator[Item]:
         interval = self.memory.settings.checkpoint_seconds
-        for recognition in recognitions:
-            yield recognition
+        for step in steps:
+            yield step
             if self._is_due or monotonic() - self._saved_at > interval:
                 self.save()
             self.stop_if_asked()

@@ -16,6 +16,7 @@ from oaru_cli.core.repairs import Finding
 from oaru_cli.data.budget import CancelledError
 from oaru_cli.data.examples import Example, Examples, is_same_step, steps_of, take_snapshot
 from oaru_cli.learner.rule import Rule
+from oaru_cli.session.forgetting import Cutoffs, without_outdated
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.review import Reviewed, review, verdict_on
 from oaru_cli.session.store import Archive, Journal
@@ -59,9 +60,8 @@ class Keeper:
         self._review: _Review | None = None
         self._verdicts: dict[int, Rule | None] = {}
         self._full_verdicts: dict[int, Rule | None] = {}
-        stretches = memory.evidence.journal.stretches
-        self._steps = sum(len(stretch.steps) for stretch in stretches)
-        self._atoms = sum(_size(change) for stretch in stretches for change in stretch.changes)
+        self._steps = self._atoms = 0
+        self._measure_journal()
 
     def break_stretch(self) -> None:
         self._stretch = None
@@ -161,6 +161,19 @@ class Keeper:
                 "a negative example narrowed an action after some of its steps had been let go, so the domain may "
                 "not allow all of those; give negative examples before long traces"
             )
+
+    def forget(self, cutoffs: Cutoffs) -> None:
+        """Let go of the steps that some commands made before their rules changed."""
+        self.pause()
+        self._stretch = self._review = None
+        self._verdicts, self._full_verdicts = {}, {}
+        self._memory.evidence = without_outdated(self._memory.evidence, cutoffs)
+        self._measure_journal()
+
+    def _measure_journal(self) -> None:
+        stretches = self._memory.evidence.journal.stretches
+        self._steps = sum(len(stretch.steps) for stretch in stretches)
+        self._atoms = sum(_size(change) for stretch in stretches for change in stretch.changes)
 
     def _job(self, full: Journal) -> Callable[[threading.Event | None], Reviewed]:
         evidence = self._memory.evidence

@@ -211,8 +211,8 @@ def require_observations(memory: Memory) -> None:
 
 
 def version_of(memory: Memory) -> object:
-    """It differs whenever the memory has taken something in."""
-    return replace(memory.library.tally), len(memory.evidence.negatives), memory.declared.copy()
+    """It differs whenever the memory has taken something in, or let outdated steps go, which replaces its evidence."""
+    return replace(memory.library.tally), id(memory.evidence), len(memory.evidence.negatives), memory.declared.copy()
 
 
 def learner_of(recognizer: Recognizer) -> Learner:

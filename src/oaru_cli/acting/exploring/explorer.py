@@ -56,11 +56,13 @@ class Explorer(RandomExplorer):
         self._is_strolling = False
         self._searches = self._steps = self._steps_hunting = 0
 
-    def start(self, atoms: Iterable[Atom], constants: Collection[str], goal: Collection[Atom]) -> None:
+    def start(
+        self, atoms: Iterable[Atom], constants: Collection[str], goal: Collection[Atom], heads_for_goal: bool = False
+    ) -> None:
         super().start(atoms, constants, goal)
         self._end_route()
         # Always to head for the goal would be a habit too.
-        self._known.start(self._world, constants, self._dice.choice((goal, ())))
+        self._known.start(self._world, constants, goal if heads_for_goal else self._dice.choice((goal, ())))
         self._hunt, self._is_strolling = None, False
 
     def observe(self, command: Command, true: Iterable[Atom], false: Iterable[Atom], functions: frozenset[str]) -> None:
@@ -69,6 +71,20 @@ class Explorer(RandomExplorer):
         self._steps_hunting += self._hunt is not None
         if (topic := self._known.topic_of(command)) != self._aim:
             self._known.curiosity.note(topic)
+        self._known.learn(command, true, false, functions)
+
+    def recall(
+        self,
+        before: frozenset[Atom],
+        constants: Collection[str],
+        command: Command,
+        true: Iterable[Atom],
+        false: Iterable[Atom],
+        functions: frozenset[str],
+    ) -> None:
+        """Take in a step from another run. An episode must be started afterwards."""
+        self._world.become(before)
+        self._known.start(self._world, constants, ())
         self._known.learn(command, true, false, functions)
 
     def _choose(self) -> Command | None:

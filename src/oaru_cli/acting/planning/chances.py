@@ -1,6 +1,6 @@
 """Plans for a domain whose outcomes have odds, and plans that keep clear of steps which have failed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
@@ -47,16 +47,20 @@ def steps_on_course(course: Course, task: Task, command_spellings: Mapping[str, 
 
 
 def without_steps(task: Task, steps: Iterable[PlannedStep]) -> Task:
-    """A step of an action that the domain does not have is passed over."""
-    domain, moves = task.domain, []
-    objects = {spelling: name for name, spelling in task.spellings.items()}
-    names = legal_names(action.name for action in domain.actions)
-    for step in steps:
-        for action in domain.actions:
-            known_as = [names[action.name], *(it.name for it in domain.outcome_actions.get(action.name, ()))]
-            if step.action in known_as and len(step.args) == len(action.parameters):
-                moves.append(Move(action, tuple(objects.get(arg, fold(arg)) for arg in step.args)))
+    """A step with an action or an object that the task does not have is passed over."""
+    objects = {*task.problem.objects, *task.domain.vocabulary.constants}
+    moves = [move for step in steps for move in moves_of(step, task) if objects.issuperset(move.args)]
     if not moves:
         return task
-    restated, problem = avoiding(domain, task.problem, moves)
-    return replace(task, domain=restated, problem=problem)
+    domain, problem = avoiding(task.domain, task.problem, moves)
+    return replace(task, domain=domain, problem=problem)
+
+
+def moves_of(step: PlannedStep, task: Task) -> Iterator[Move]:
+    """There are several if the domain uses the action's name twice."""
+    objects = {spelling: name for name, spelling in task.spellings.items()}
+    names = legal_names(action.name for action in task.domain.actions)
+    for action in task.domain.actions:
+        known_as = [names[action.name], *(it.name for it in task.domain.outcome_actions.get(action.name, ()))]
+        if step.action in known_as and len(step.args) == len(action.parameters):
+            yield Move(action, tuple(objects.get(arg, fold(arg)) for arg in step.args))

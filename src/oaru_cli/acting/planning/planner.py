@@ -16,7 +16,7 @@ from oaru_cli.core.errors import NoPlanError, OaruError, Place
 from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.doubts.examination import Effort, find_doubts
 from oaru_cli.doubts.kinds.thin_evidence import seldom_seen
-from oaru_cli.doubts.sources import open_source
+from oaru_cli.doubts.sources import Source, open_source
 from oaru_cli.files.text import open_text
 from oaru_cli.logic.learned import FEW_OBSERVATIONS
 from oaru_cli.pddl.planners.planner import find_plan
@@ -30,9 +30,12 @@ from oaru_cli.traces.json_records import json_records
 class Planner:
     """Plans with a domain as it stands now. One planner serves many problems, and refines a library only once."""
 
-    def __init__(self, domain: Recognizer | PathLike, config: PathLike | None = None, **settings: float) -> None:
+    def __init__(
+        self, domain: Recognizer | PathLike | Source, config: PathLike | None = None, **settings: float
+    ) -> None:
         """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
-        self._source = open_source(domain, config, settings)
+        self._source = domain if isinstance(domain, Source) else open_source(domain, config, settings)
+        self.warns_of_risks = True
         self._policies = PolicyPlanner(self._source.settings)
 
     def plan(
@@ -48,7 +51,7 @@ class Planner:
             course = likeliest_course(task, self._policies, steps)
             return steps_on_course(course, task, memory.command_spellings if memory else {})
         moves = self._solve(task)
-        if moves:
+        if moves and self.warns_of_risks:
             warn_of_risks(moves, task, self._doubts)
         memory = self._source.memory
         return list(planned_steps(moves, task, memory.command_spellings if memory else {}))

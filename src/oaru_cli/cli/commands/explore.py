@@ -1,16 +1,14 @@
 """oaru explore"""
 
-import math
 import os
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from time import perf_counter
 from typing import TYPE_CHECKING
 
 import click
 
-from oaru_cli.acting.protocol import DEFAULT_STEPS, DEFAULT_TIMEOUT
-from oaru_cli.cli import options
+from oaru_cli.acting.protocol import DEFAULT_STEPS
+from oaru_cli.cli import options, simulators
 from oaru_cli.cli.console import refinement_progress, say, with_progress, write_output
 from oaru_cli.cli.session import open_session
 from oaru_cli.cli.summary import summarise_learning
@@ -20,11 +18,11 @@ from oaru_cli.pddl.writer import write_domain
 from oaru_cli.session.recognizer import learner_of
 
 if TYPE_CHECKING:
-    from oaru_cli.acting.exploration import Tally
+    from oaru_cli.acting.dialogue import Tally
 
 
 @click.command("explore")
-@click.option("--simulator", metavar="COMMAND", required=True, help="The program to start. It is run without a shell.")
+@simulators.simulator
 @click.option(
     "--steps", metavar="N", type=click.IntRange(min=1), default=DEFAULT_STEPS, show_default=True,
     help="The most commands to send.",
@@ -33,15 +31,12 @@ if TYPE_CHECKING:
     "--seed", metavar="N", type=int, default=0, help="The number of the first reset. It seeds the choices too."
 )
 @click.option("--random", "is_random", is_flag=True, help="Choose commands and arguments by chance, as a baseline.")
-@click.option(
-    "--timeout", metavar="SECONDS", type=click.FloatRange(min=0, min_open=True), default=DEFAULT_TIMEOUT,
-    show_default=True, help="How long each reply may take.",
-)  # fmt: skip
+@simulators.timeout
 @options.config
 @options.exact
 @options.signature
 @options.library
-@click.option("--trace", metavar="FILE", type=options.OUTPUT, help="Also keep the steps here, as a labelled trace.")
+@simulators.trace
 @options.report
 @options.output
 def explore_command(
@@ -68,14 +63,13 @@ def explore_command(
       oaru explore --simulator "python world.py" --library world.oaru -o learned.pddl
     """
     from oaru_cli.acting.child_simulator import words_of
-    from oaru_cli.acting.exploration import SimulatorError, exploring
+    from oaru_cli.acting.dialogue import SimulatorError
+    from oaru_cli.acting.exploration import exploring
 
     if trace == STDIN:
         raise OaruError("--trace needs a file, as standard output carries the domain")
-    if math.isnan(timeout):
-        raise OaruError("--timeout needs a number of seconds")
     words = words_of(simulator)
-    options.check_outputs([library, trace, output], [signature, config, *_files_named(words)], report)
+    options.check_outputs([library, trace, output], [signature, config, *simulators.files_named(words)], report)
     start, failure = perf_counter(), None
     # A library that goes on brings its own setting.
     flags = options.flag_settings(labels=not (library and os.path.exists(library)), exact=exact)
@@ -115,24 +109,13 @@ def explore_command(
         raise failure
 
 
-def _files_named(words: Sequence[str]) -> Iterator[str]:
-    """A folder stands for the problems in it, as it does for `oaru simulate`."""
-    from oaru_cli.pddl.reader import find_problems
-
-    yield from filter(os.path.isfile, words)
-    for folder in filter(os.path.isdir, words):
-        with suppress(OaruError):
-            yield from find_problems([folder])
-
-
 def _commands_that_work(tally: "Tally") -> str:
     counts = list(tally.successes.values())  # the progress bar has a thread of its own
     return f"; {sum(map(bool, counts))} of {len(counts)} kinds have worked"
 
 
 def _say_what_is_kept(steps: int, library: str | None, trace: str | None) -> None:
-    kept = " and ".join(filter(None, [library, trace]))
-    fate = f"the steps so far are kept in {kept}" if kept else "nothing is kept without --library or --trace"
+    fate = simulators.what_is_kept(library, trace)
     with suppress(OSError):  # the terminal may be gone
         say(f"Stopped, and no domain was written{f'; {fate}' if steps else ''}.")
 
