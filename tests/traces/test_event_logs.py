@@ -49,6 +49,7 @@ FORMS = {
     "with ids of events": table(
         "event_id,ticket_id,task,when", [(*event, 9 - at) for at, event in enumerate(EVENTS)], "{3},{0},{1},{2}"
     ),
+    "with an item and a value": table("case,activity,time,item,value", form="{0},{1},{2},pen.red,3"),
     "a date and a time": table("case,activity,date,time").replace(" 23", ",23").replace(" 0", ",0"),
     "day first": with_times("31/01/2024 23:00", "31/01/2024 23:30", "01/02/2024", "01/02/2024", "02/02/2024"),
     "month first": with_times("1/2/24", "1/3/24", "2/1/24", "2/1/24", "3/1/24"),

@@ -1,5 +1,6 @@
 """Traces that a Python program holds, and values that went through 32-bit floats."""
 
+import csv
 import gzip
 import io
 from fractions import Fraction
@@ -33,10 +34,11 @@ def recognised(*traces):
         lambda: io.StringIO(TABLE),
         lambda: io.BytesIO(gzip.compress(TABLE.encode("utf-16"))),
         lambda: io.BytesIO(forms.STATE_FORMS["workbook"](MOMENTS)),
+        lambda: csv.DictReader(io.StringIO(TABLE)),
         lambda: list(forms.snapshots(MOMENTS)),
         lambda: iter(forms.flat_records([forms.READING_HEADER, *forms.reading_rows(MOMENTS)])),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_a_program_holds_is_read_as_a_file_is(tmp_path, make):
     (tmp_path / "log.csv").write_text(TABLE)

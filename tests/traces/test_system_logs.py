@@ -59,6 +59,15 @@ def test_a_command_that_is_logged_before_its_readings_labels_them(tmp_path):
     assert steps_of(tmp_path, text) == [("press", "", "", {}), ("light", "(lit)", "", {})]
 
 
+def test_success_may_be_a_column_or_a_sensor(tmp_path):
+    for text in (
+        "time,tag,value,action,ok\n0,lit,0,,\n1,lit,0,press,false\n",
+        "time,tag,value\n0,lit,0\n1,action,press\n1,ok,false\n",
+    ):
+        last = events_of(tmp_path, text)[-1]
+        assert (last.label.name, last.ok, last.on) == ("press", False, set())
+
+
 def test_the_roles_of_readings_and_of_sensors_can_be_given(tmp_path):
     text = "time,a,b\n0,lit,0\n0,hot,0\n1,lit,1\n1,hot,1\n"
     assert steps_of(tmp_path, text, a="attribute", b="value", hot="ignore") == [(None, "(lit)", "", {})]

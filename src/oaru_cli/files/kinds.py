@@ -12,7 +12,7 @@ _AS_TRACE = "it can only be given as a trace"
 _UNPACK = "unpack it first, or pack it with gzip"
 _SAVE_AS_TABLE = "load it, and save the table as CSV or Parquet"
 
-ZIP = BinaryKind("a workbook or an archive", "save the sheet as CSV, or unpack it")
+ZIP = BinaryKind("a workbook or an archive", "unpack an archive, and give a workbook only as a trace")
 SQLITE = BinaryKind("an SQLite database", _AS_TRACE)
 PARQUET = BinaryKind("a Parquet table", _AS_TRACE)
 

@@ -1,7 +1,7 @@
 """Parses a line of JSON without the stretches of its state that it has in common with the lines before.
 
 Most of a full state never changes, and comparing text is far quicker than parsing it. Each such
-stretch is cut out of the line, and comes back in the record as one `Passage`.
+stretch is cut out of the line, and comes back in the record as one `TextPassage`.
 """
 
 import json
@@ -28,7 +28,7 @@ class _Block:
         self.opening = text[: len(atoms[0]) + 2]  # a short text is found sooner
 
 
-class Passage:
+class TextPassage:
     """Atoms that stand in a state's list as one item. The same object always stands for the same atoms."""
 
     __slots__ = ("blocks", "opening", "text")
@@ -41,10 +41,10 @@ class Passage:
 
 def in_full(items: Iterable[Any], besides: Iterable[Any] = ()) -> list[Any]:
     """The atoms, without the parts of passages that are also among the passages of `besides`."""
-    shared = {block for item in besides if type(item) is Passage for block in item.blocks}
+    shared = {block for item in besides if type(item) is TextPassage for block in item.blocks}
     atoms = []
     for item in items:
-        if type(item) is Passage:
+        if type(item) is TextPassage:
             for block in item.blocks:
                 if block not in shared:
                     atoms += block.atoms
@@ -56,7 +56,7 @@ def in_full(items: Iterable[Any], besides: Iterable[Any] = ()) -> list[Any]:
 class Abridger:
     def __init__(self, decoder: json.JSONDecoder) -> None:
         self._decode = decoder.raw_decode
-        self._passages: list[Passage] = []
+        self._passages: list[TextPassage] = []
         self._comma = ", "
         self._age = _LINES_OTHERWISE
         self._loose = 0  # the atoms that the last state had outside its passages
@@ -115,7 +115,7 @@ class Abridger:
                 elif (start := line.find(block.opening, end)) >= 0 and line.startswith(block.text, start):
                     runs.append([block])
                     end = start + len(block.text)
-            kept += [passage] if runs == [passage.blocks] else [Passage(run, self._comma) for run in runs]
+            kept += [passage] if runs == [passage.blocks] else [TextPassage(run, self._comma) for run in runs]
         self._passages = kept
 
     def _cut(self, atoms: list[Any], line: str) -> None:
@@ -127,4 +127,4 @@ class Abridger:
             return
         size = max(_BLOCK, len(atoms) // _MOST_BLOCKS)
         spans = [slice(at, at + size) for at in range(0, len(atoms), size)]
-        self._passages = [Passage([_Block(atoms[s], self._comma.join(texts[s])) for s in spans], self._comma)]
+        self._passages = [TextPassage([_Block(atoms[s], self._comma.join(texts[s])) for s in spans], self._comma)]

@@ -19,7 +19,7 @@ from oaru_cli.traces.detection import EmptyInputError as EmptyInputError
 from oaru_cli.traces.detection import logs_in
 from oaru_cli.traces.formats import names_table_columns, starts_pddl, starts_trajectory, trace_start
 from oaru_cli.traces.shapes.log import Intake
-from oaru_cli.traces.sources import Source, Trace, can_be_read_again, open_source, source_of
+from oaru_cli.traces.sources import Trace, TraceSource, can_be_read_again, open_source, source_of
 
 _TRACE_NAME = re.compile(
     r"(\.jsonl?|\.ndjson|\.[ct]sv|\.observation|traj|trajectory|\.xes|\.jsonocel|\.sqlite|\.xls[xm])(\.gz)?$",
@@ -105,16 +105,16 @@ def read_logs(
     decoder.idle_labels.end_input()
 
 
-def _sources(traces: Sequence[Trace]) -> list[Source]:
+def _sources(traces: Sequence[Trace]) -> list[TraceSource]:
     given = [source_of(trace, number) for number, trace in enumerate(traces or [STDIN], 1)]
-    sources: list[Source] = []
+    sources: list[TraceSource] = []
     for are_paths, group in groupby(given, lambda source: source.held is None):
         run = list(group)
-        sources += map(Source, find_traces([source.name for source in run])) if are_paths else run
+        sources += map(TraceSource, find_traces([source.name for source in run])) if are_paths else run
     return sources
 
 
-def _survey_ahead(sources: Sequence[Source], intake: Intake) -> None:
+def _survey_ahead(sources: Sequence[TraceSource], intake: Intake) -> None:
     """What is wrong with a file is said when its own turn comes."""
     quiet = replace(intake, on_bad_record=intake.on_bad_record and (lambda _: None))
     quiet.findings = intake.findings

@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 5000
 _PLAIN = frozenset({str, int, float, bool, type(None)})
 
 
-class Source(NamedTuple):
+class TraceSource(NamedTuple):
     name: str
     held: Any = None  # what the caller gave, unless it is a path
 
@@ -39,20 +39,20 @@ def can_be_read_again(trace: Trace) -> bool:
     return _is_frame(trace) or isinstance(trace, Sequence)
 
 
-def source_of(trace: Trace, number: int) -> Source:
+def source_of(trace: Trace, number: int) -> TraceSource:
     if isinstance(trace, str | os.PathLike):
-        return Source(os.fspath(trace))
+        return TraceSource(os.fspath(trace))
     if isinstance(trace, bytes | bytearray | Mapping) or not (isinstance(trace, Iterable) or hasattr(trace, "read")):
         raise OaruError(
             "expected a trace as a path, an open file, a DataFrame or an iterable of records, "
             f"but found {excerpt(repr(trace))}"
         )
     name = getattr(trace, "name", None) if hasattr(trace, "readline") else None
-    return Source(name if isinstance(name, str) and name else f"<trace {number}>", trace)
+    return TraceSource(name if isinstance(name, str) and name else f"<trace {number}>", trace)
 
 
 @contextmanager
-def open_source(source: Source) -> Iterator[TextFile | RecordStream]:
+def open_source(source: TraceSource) -> Iterator[TextFile | RecordStream]:
     """A file that the caller opened is read from where it stands, and is left open."""
     name, held = source
     if held is None:

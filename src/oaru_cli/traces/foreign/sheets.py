@@ -14,7 +14,7 @@ from typing import IO, Any
 from oaru_cli.core.errors import OaruError, Place, excerpt, listing, warn
 from oaru_cli.files.text import MAX_DOCUMENT, TextFile, text_from
 from oaru_cli.files.unpacking import GRACE, MAX_RATIO
-from oaru_cli.traces.tables.rows import Table, open_table
+from oaru_cli.traces.tables.rows import LogTable, open_table
 
 _ROWS_AT_ONCE = 1000
 _OTHER_ARCHIVES = {
@@ -25,7 +25,7 @@ _OTHER_ARCHIVES = {
 _TOO_TIGHT = f"it unpacks to over {MAX_RATIO} times its size, which is the limit"
 
 
-def workbook_tables(content: IO[bytes], name: str, stack: ExitStack) -> list[Table]:
+def workbook_tables(content: IO[bytes], name: str, stack: ExitStack) -> list[LogTable]:
     """The table of the largest sheet, and those of the other sheets that have the same columns."""
     sizes = _checked_members(content, name)
     _require("defusedxml", "a workbook", name, "openpyxl defusedxml")  # with it, openpyxl expands no entities
@@ -34,7 +34,7 @@ def workbook_tables(content: IO[bytes], name: str, stack: ExitStack) -> list[Tab
         book = openpyxl.load_workbook(content, read_only=True, data_only=True, keep_links=False)
     stack.callback(book.close)
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    found: dict[Any, Table | OaruError] = {}
+    found: dict[Any, LogTable | OaruError] = {}
     for sheet in sheets:
         source = name if len(sheets) == 1 else f"{name}[{sheet.title}]"
         sheet.reset_dimensions()  # many programs state them wrongly
@@ -49,13 +49,13 @@ def workbook_tables(content: IO[bytes], name: str, stack: ExitStack) -> list[Tab
     largest = found[max(found, key=lambda sheet: sizes.get(sheet._worksheet_path, 0))]
     if isinstance(largest, OaruError):
         raise largest
-    tables = [it for it in found.values() if isinstance(it, Table) and set(it.header) == set(largest.header)]
+    tables = [it for it in found.values() if isinstance(it, LogTable) and set(it.header) == set(largest.header)]
     if others := [sheet.title for sheet, table in found.items() if not any(table is own for own in tables)]:
         warn(f"only sheets with the columns of the largest were read, and not {listing(others)}", Place(name))
     return tables
 
 
-def parquet_table(content: IO[bytes], name: str) -> Table:
+def parquet_table(content: IO[bytes], name: str) -> LogTable:
     parquet = _require("pyarrow.parquet", "Parquet", name, "pyarrow")
     with _blamed_on("the Parquet file", Place(name)):
         file = parquet.ParquetFile(content)

@@ -8,7 +8,7 @@ from xml.parsers import expat
 from oaru_cli.core.errors import OaruError, Place, excerpt
 from oaru_cli.files.text import MAX_LINE, TextFile
 from oaru_cli.traces.tables.cells import tidy
-from oaru_cli.traces.tables.rows import Row, Table
+from oaru_cli.traces.tables.rows import LogTable, Row
 
 _CASE, _ACTIVITY, _LIFECYCLE, _TIME = "case:concept:name", "concept:name", "lifecycle:transition", "time:timestamp"
 _CHUNK = 2**16
@@ -34,14 +34,14 @@ class _Event(NamedTuple):
     attributes: dict[str, str]  # its trace's too, under keys that begin with `case:`
 
 
-def xes_table(file: TextFile) -> Table:
+def xes_table(file: TextFile) -> LogTable:
     events = _Parser(file).events()
     first = list(islice(events, _EVENTS_FOR_THE_HEADER))
     if not first:
         raise OaruError("the XES log holds no event", Place(file.name))
     keys = dict.fromkeys(key for event in first for key in event.attributes if key)
     header = list(dict.fromkeys([_CASE, *(key for key in (_ACTIVITY, _LIFECYCLE, _TIME) if key in keys), *keys]))
-    return Table(Place(file.name, first[0].line), header, _rows(chain(first, events), header), is_event_log=True)
+    return LogTable(Place(file.name, first[0].line), header, _rows(chain(first, events), header), is_event_log=True)
 
 
 def _rows(events: Iterator[_Event], header: list[str]) -> Iterator[Row]:

@@ -10,7 +10,7 @@ from oaru_cli.core.errors import OaruError, Place, excerpt, warn
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.states.events import NO_VALUES, Change, State
-from oaru_cli.traces.abridging import Passage, in_full
+from oaru_cli.traces.abridging import TextPassage, in_full
 from oaru_cli.traces.native.atom_table import AtomTable
 from oaru_cli.traces.native.narrow_floats import NarrowFloats
 from oaru_cli.traces.native.open_world import Universe
@@ -137,13 +137,13 @@ class StateTracker:
             new = last & items
             old = last - new
             growth = len(new) - len(old)
-            if Passage in map(type, last):
+            if TextPassage in map(type, last):
                 come, gone = in_full(new, old), in_full(old, new)
                 new, old, growth = set(come).difference(gone), set(gone).difference(come), len(come) - len(gone)
             on, off = {*map(lookup, new)}, {*map(lookup, old)}
             if len(on) - len(off) == growth and true.isdisjoint(on):
                 return on, off, True
-        atoms = in_full(written) if Passage in map(type, written) else written
+        atoms = in_full(written) if TextPassage in map(type, written) else written
         state = set(map(lookup, atoms))
         return state - true if true else state, true - state, len(state) == len(atoms)
 

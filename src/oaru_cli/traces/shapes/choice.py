@@ -15,14 +15,14 @@ from oaru_cli.traces.tables.columns import Known
 from oaru_cli.traces.tables.layout import sampled_layout
 from oaru_cli.traces.tables.names import usual_role
 from oaru_cli.traces.tables.roles import stated_role
-from oaru_cli.traces.tables.rows import Row, Table, padded
+from oaru_cli.traces.tables.rows import LogTable, Row, padded
 from oaru_cli.traces.tables.text.headers import wrong_width
 
 _SAMPLE_ROWS = 1000
 _MOST_LIVE_ROWS = 20
 
 
-def table_log(table: Table, intake: Intake, is_live: bool) -> Log:
+def table_log(table: LogTable, intake: Intake, is_live: bool) -> Log:
     is_live = is_live and not may_hold_events(table.header)
     first = first_rows(table, intake, is_live)
     if log := stateless_log(table, first, intake):
@@ -34,7 +34,7 @@ def table_log(table: Table, intake: Intake, is_live: bool) -> Log:
     return StateRows(table, first, intake, is_live)
 
 
-def stateless_log(table: Table, first: list[Row], intake: Intake) -> Log | None:
+def stateless_log(table: LogTable, first: list[Row], intake: Intake) -> Log | None:
     """For a table whose rows are no states."""
     known = Known(*intake.decoder.known_arities())
     written = padded(first, len(table.header))
@@ -47,7 +47,7 @@ def stateless_log(table: Table, first: list[Row], intake: Intake) -> Log | None:
     return None
 
 
-def first_rows(table: Table, intake: Intake, is_live: bool) -> list[Row]:
+def first_rows(table: LogTable, intake: Intake, is_live: bool) -> list[Row]:
     """They are left in the table, to be read again."""
     first = _live_rows(table, intake) if is_live else list(islice(table.rows, _SAMPLE_ROWS))
     if not first:
@@ -58,7 +58,7 @@ def first_rows(table: Table, intake: Intake, is_live: bool) -> list[Row]:
     return first
 
 
-def _live_rows(table: Table, intake: Intake) -> list[Row]:
+def _live_rows(table: LogTable, intake: Intake) -> list[Row]:
     """A live table is judged by as few rows as show a value in each column."""
     rows: list[Row] = []
     stated = intake.findings.stated

@@ -16,7 +16,7 @@ from oaru_cli.traces.tables.clocks import DAY, Instants
 _BATCH = 1000
 
 
-class Entry(NamedTuple):
+class TimedRow(NamedTuple):
     episode: int
     name: str  # the episode's
     instant: float
@@ -91,7 +91,7 @@ class Chronology:
         if len(self._waiting) >= _BATCH:
             self._store()
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[TimedRow]:
         self._store()
         self._latest.clear()
         calendar = self._calendar
@@ -101,7 +101,7 @@ class Chronology:
         query = f"select episode, {instant}, line, time, cells from entries order by 1, 2, rowid {ties}"
         try:
             for episode, when, line, time, cells in self._database.execute(query):
-                yield Entry(episode, self._names[episode], when, line, time, marshal.loads(cells))
+                yield TimedRow(episode, self._names[episode], when, line, time, marshal.loads(cells))
         except sqlite3.OperationalError as error:
             raise self._no_room(error) from None
 

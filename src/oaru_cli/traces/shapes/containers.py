@@ -9,7 +9,7 @@ from oaru_cli.core.errors import Place, warn
 from oaru_cli.traces.tables import cells, names
 from oaru_cli.traces.tables.cells import NOTHING, tidy
 from oaru_cli.traces.tables.roles import Role, stated_role
-from oaru_cli.traces.tables.rows import Cells, Row, Table
+from oaru_cli.traces.tables.rows import Cells, LogTable, Row
 
 # What each member adds to the name of its column, and its own cell.
 Members = dict[str, str]
@@ -17,7 +17,7 @@ Members = dict[str, str]
 _NEXT_SUFFIX = re.compile(r"(.+?)([ _.-](?:next|new|after|before|old)|')?")
 
 
-def spread_containers(table: Table, sample: Sequence[Cells], stated: Mapping[str, Role]) -> bool:
+def spread_containers(table: LogTable, sample: Sequence[Cells], stated: Mapping[str, Role]) -> bool:
     """Whether the table was changed."""
     found: dict[int, list[str]] = {}
     for at, name in enumerate(table.header):

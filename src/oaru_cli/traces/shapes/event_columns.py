@@ -9,10 +9,10 @@ from oaru_cli.core.errors import OaruError, listing
 from oaru_cli.traces.tables import labels, names
 from oaru_cli.traces.tables.columns import Column, Known, Layout
 from oaru_cli.traces.tables.findings import Findings
-from oaru_cli.traces.tables.layout import choose_times, counts_time
 from oaru_cli.traces.tables.names import key_of
 from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_role
-from oaru_cli.traces.tables.rows import Cells, Table
+from oaru_cli.traces.tables.rows import Cells, LogTable
+from oaru_cli.traces.tables.times import choose_times, counts_time
 
 _CASE = re.compile(r"case(?:conceptname|id|no|nr|number|key|identifier)?|trace(?:id)?|(?:process)?instance(?:id)?")
 _PERHAPS_CASE = re.compile(r".*(?:id|no|nr|number|key)|ticket|order|patient|incident|application|request|customer|job")
@@ -32,14 +32,15 @@ def may_hold_events(header: Sequence[str]) -> bool:
     return any(map(names.names_activity, header)) and any(_CASE.fullmatch(key_of(name)) for name in header)
 
 
-def lay_out_events(layout: Layout, table: Table, sample: Sequence[Cells], findings: Findings, known: Known) -> bool:
+def lay_out_events(layout: Layout, table: LogTable, sample: Sequence[Cells], findings: Findings, known: Known) -> bool:
     """Whether the rows are events. If so, the first guess at the columns is corrected; if not, it is spoilt."""
     _find_by_content(layout)
     activity = _activity(layout, table)
     if activity is None or layout.following:
         return False
     _find_case(layout, activity)
-    is_event_log = table.is_event_log or not _has_state(layout, activity, sample, known)
+    has_stated_state = any(column.is_stated for column in layout.having(*OF_THE_STATE))
+    is_event_log = not has_stated_state and (table.is_event_log or not _has_state(layout, activity, sample, known))
     if not findings.is_event_log.setdefault(tuple(table.header), is_event_log):
         return False
     for column in layout.columns:
@@ -59,7 +60,7 @@ def lay_out_events(layout: Layout, table: Table, sample: Sequence[Cells], findin
     return True
 
 
-def _activity(layout: Layout, table: Table) -> Column | None:
+def _activity(layout: Layout, table: LogTable) -> Column | None:
     found = layout.having(*ACTIONS)
     if stated := [column for column in found if column.is_stated]:
         if len(stated) > 1:
@@ -118,7 +119,7 @@ def _find_case(layout: Layout, activity: Column) -> None:
 
 def _has_state(layout: Layout, activity: Column, sample: Sequence[Cells], known: Known) -> bool:
     state = [c for c in layout.having(*OF_THE_STATE) if c is not activity and not names.names_success(c.name)]
-    if any(c.is_stated or c.atom[0] in known for c in state):
+    if any(column.atom[0] in known for column in state):
         return True
     if {"concept:name", "time:timestamp"} <= {column.name for column in layout.columns}:
         return any(map(_is_of_object, state))

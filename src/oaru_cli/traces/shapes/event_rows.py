@@ -6,7 +6,7 @@ from typing import Any
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import OaruError, Place, inform
 from oaru_cli.states.events import LogEvent
-from oaru_cli.traces.shapes.chronology import Chronology, Entry
+from oaru_cli.traces.shapes.chronology import Chronology, TimedRow
 from oaru_cli.traces.shapes.log import Intake, Log
 from oaru_cli.traces.tables import cells, labels
 from oaru_cli.traces.tables.cells import NOTHING, tidy
@@ -15,7 +15,7 @@ from oaru_cli.traces.tables.description import describe
 from oaru_cli.traces.tables.names import words_of
 from oaru_cli.traces.tables.records import episode_named, success_in, time_in
 from oaru_cli.traces.tables.roles import Role
-from oaru_cli.traces.tables.rows import Cells, Table, whole_rows
+from oaru_cli.traces.tables.rows import Cells, LogTable, whole_rows
 
 _COMPLETE = "complete"
 # The other transitions of XES's standard life cycle.
@@ -26,7 +26,7 @@ _UNFINISHED = frozenset(
 
 
 class EventRows(Log):
-    def __init__(self, table: Table, layout: Layout, sample: Sequence[Cells], intake: Intake) -> None:
+    def __init__(self, table: LogTable, layout: Layout, sample: Sequence[Cells], intake: Intake) -> None:
         self._table, self._layout, self._sample, self._intake = table, layout, sample, intake
         (self._activity,) = layout.having(Role.ACTIVITY)
         self._cases, self._times = layout.having(Role.EPISODE), layout.having(Role.TIME)
@@ -85,11 +85,11 @@ class EventRows(Log):
             if any(cells.truth(tidy(row[column.position])) for column in ends):
                 chronology.end_episodes()
 
-    def _record(self, entry: Entry) -> dict[str, Any]:
+    def _record(self, entry: TimedRow) -> dict[str, Any]:
         activity, _, *others = entry.cells
         record: dict[str, Any] = {"time": entry.time or None}
         if self._oks:
-            record["ok"] = success_in(self._oks[0], others.pop(0))
+            record["ok"] = success_in(self._oks[0].name, others.pop(0))
         activity = cells.code(activity)
         calls: list[Atom] = labels.calls_in(activity)
         if not calls:

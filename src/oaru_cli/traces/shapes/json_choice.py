@@ -6,17 +6,17 @@ from itertools import chain, islice
 from typing import Any
 
 from oaru_cli.core.atoms import fold
-from oaru_cli.core.errors import OaruError, Place, excerpt
+from oaru_cli.core.errors import OaruError, Place, excerpt, listing, warn
 from oaru_cli.traces.decoder import ALLOWED_KEYS
 from oaru_cli.traces.json_records import Records
-from oaru_cli.traces.shapes.choice import stateless_log
+from oaru_cli.traces.shapes.choice import stateless_log, table_log
 from oaru_cli.traces.shapes.event_columns import may_hold_events
 from oaru_cli.traces.shapes.log import Intake, Log
 from oaru_cli.traces.shapes.snapshots import Snapshots
-from oaru_cli.traces.tables.cells import tidy
+from oaru_cli.traces.tables.cells import is_reading, tidy
 from oaru_cli.traces.tables.names import usual_role
 from oaru_cli.traces.tables.roles import Role
-from oaru_cli.traces.tables.rows import Row, Table
+from oaru_cli.traces.tables.rows import LogTable, Row
 
 Placed = tuple[object, Place]
 
@@ -53,8 +53,10 @@ def foreign_log(first: list[Placed], rest: Records, intake: Intake, is_live: boo
     records = [record for record, _ in first if isinstance(record, dict)]
     if all(map(_is_flat, records)):
         header = list(dict.fromkeys(tidy(str(key)) for record in records for key in record))
-        table = Table(place, header, _rows(chain(first, rest), header, intake))
+        table = LogTable(place, header, _rows(chain(first, rest), header, intake))
         sample = [(0, _cells(record, header)) for record in records]
+        if _are_untyped(records):
+            return table_log(table, intake, is_live)
         if log := stateless_log(table, sample, intake):
             return log
     return Snapshots(place.source, first, rest, intake, is_live)
@@ -74,6 +76,13 @@ def _is_flat(record: dict[str, Any]) -> bool:
     return all(usual_role(key) in (Role.IGNORE, Role.ARGUMENT) for key in nested)
 
 
+def _are_untyped(records: list[dict[str, Any]]) -> bool:
+    """Even numbers and truth values are text, as in the rows of a `csv.DictReader`."""
+    values = [value for record in records for value in record.values()]
+    is_all_text = all(isinstance(value, str) for value in values)
+    return is_all_text and len(set(map(tuple, records))) == 1 and any(is_reading(tidy(value)) for value in values)
+
+
 def _cells(record: dict[str, Any], header: list[str]) -> list[str]:
     found = {tidy(str(key)): value for key, value in record.items()}
     values = [found.get(name) for name in header]
@@ -81,8 +90,12 @@ def _cells(record: dict[str, Any], header: list[str]) -> list[str]:
 
 
 def _rows(records: Iterator[Placed], header: list[str], intake: Intake) -> Iterator[Row]:
+    seen = set(header)
     for record, place in records:
         if isinstance(record, dict):
+            if late := sorted({tidy(str(key)) for key in record} - seen):
+                seen.update(late)
+                warn(f"the first records lack {listing(late)}, which was therefore ignored", place)
             yield place.line, _cells(record, header)
         elif isinstance(record, OaruError):
             intake.report(record, place)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import OaruError, Place, inform, warn
@@ -17,13 +17,23 @@ from oaru_cli.traces.tables.columns import Column, Known, Layout
 from oaru_cli.traces.tables.description import describe, roles_in
 from oaru_cli.traces.tables.layout import lay_out
 from oaru_cli.traces.tables.objections import check_state
-from oaru_cli.traces.tables.records import Facts, episode_named, success_in, time_in
+from oaru_cli.traces.tables.records import CellFacts, episode_named, success_in, time_in
 from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_role
-from oaru_cli.traces.tables.rows import Cells, Table, whole_rows
+from oaru_cli.traces.tables.rows import Cells, LogTable, whole_rows
 
 _SAMPLE_KEY = "readings"
 _BIRTHS_TO_JUDGE_BY = 12
+_NOBODY = frozenset({"system", "world", "log", "logger", "env", "controller", "operator", "global", "-"})
 _MOST_PAIRS_HELD = 10_000
+
+
+class _Said(NamedTuple):
+    """What one row says. Any part may be blank."""
+
+    sensor: str
+    cell: str
+    command: str
+    ok: str
 
 
 @dataclass
@@ -40,11 +50,14 @@ class _Moment:
 
 
 class ReadingRows(Log):
-    def __init__(self, table: Table, layout: Layout, sample: Sequence[Cells], intake: Intake) -> None:
+    def __init__(self, table: LogTable, layout: Layout, sample: Sequence[Cells], intake: Intake) -> None:
         self._table, self._layout, self._intake = table, layout, intake
         self._source = table.place.source
         self._things, self._attributes = layout.having(Role.THING), layout.having(Role.ATTRIBUTE)
         self._episodes, self._times = layout.having(Role.EPISODE), layout.having(Role.TIME)
+        self._value, self._oks = layout.having(Role.VALUE)[0], layout.having(Role.OK)
+        self._of_command = [*layout.having(*ACTIONS)[:1], *layout.having(Role.ARGUMENT)]
+        self._has_commands = bool(self._of_command)
         self._sensors: dict[str, Atom | None] = {}  # with each one's atom, unless its name is to give it
         self._sensors_of: defaultdict[int, dict[str, None]] = defaultdict(dict)  # by episode
         strands = [(episode_named(row, self._episodes), self._sensor(row)[0]) for row in sample]
@@ -63,7 +76,7 @@ class ReadingRows(Log):
     def events(self, episode: str | None) -> Iterator[Event]:
         decoder, findings = self._intake.decoder, self._intake.findings
         atoms = {name: atom for name, atom in self._sensors.items() if atom}
-        sensors = Table(self._table.place, list(self._sensors), iter(()), self._table.separator, atoms=atoms)
+        sensors = LogTable(self._table.place, list(self._sensors), iter(()), self._table.separator, atoms=atoms)
         layout = lay_out(sensors, findings, Known(*decoder.known_arities()), _SAMPLE_KEY)
         check_state(layout, sensors)
         shape = f"a row for each reading; {roles_in(self._layout)}. Of {len(self._sensors):,} read"
@@ -86,35 +99,41 @@ class ReadingRows(Log):
         return labels.one_name(name) if "." in name and "(" not in name else name, None
 
     def _gather(self) -> None:
-        layout, stated, episode = self._layout, self._intake.findings.stated, ""
-        value = layout.having(Role.VALUE)[0]
-        of_command = [*layout.having(*ACTIONS)[:1], *layout.having(Role.ARGUMENT)]
+        episode = ""
         for line, row in whole_rows(self._table, self._intake.refuse):
             if not row:
                 self._chronology.end_episodes()
                 continue
             episode = episode_named(row, self._episodes) or episode
-            (sensor, atom), cell = self._sensor(row), tidy(row[value.position])
-            words = tidied(row[column.position] for column in of_command)
-            command = (
-                " ".join(word for word in words if word not in NOTHING) if words and words[0] not in NOTHING else ""
-            )
-            ok = next((tidy(row[column.position]) for column in layout.columns if column.role is Role.OK), "")
-            # The commands may be logged as if one more sensor read them.
-            role = stated_role(sensor, stated) or names.usual_role(atom[0] if atom else sensor)
-            if sensor and (role in ACTIONS and cells.truth(cell) is None and cells.magnitude(cell) is None):
-                self._intake.findings.names.add(sensor)
-                if atom and " " not in cell and "(" not in cell and cell not in NOTHING and atom[1] not in names.NOBODY:
-                    cell = " ".join([cell, *atom[1:]])
-                sensor, command = "", "" if cell in NOTHING else cell
             try:
-                if sensor:
-                    self._sensors.setdefault(sensor, atom)
-                elif cell not in NOTHING and not command:
-                    raise OaruError(f"the reading '{cell}' does not say what was read")
-                self._chronology.add(episode, sensor, line, time_in(row, self._times), (sensor, cell, command, ok))
+                said = self._said_in(row)
+                self._chronology.add(episode, said.sensor, line, time_in(row, self._times), tuple(said))
             except OaruError as error:
                 self._intake.refuse(error, Place(self._source, line))
+
+    def _said_in(self, row: Cells) -> _Said:
+        """Commands, and whether they succeeded, may have columns, or be logged as if a sensor read them."""
+        (sensor, atom), cell = self._sensor(row), tidy(row[self._value.position])
+        words = tidied(row[column.position] for column in self._of_command)
+        command = ""
+        if words and words[0] not in NOTHING:
+            command = " ".join(word for word in words if word not in NOTHING)
+        ok = tidy(row[self._oks[0].position]) if self._oks else ""
+        findings = self._intake.findings
+        stated = stated_role(sensor, findings.stated)
+        role = stated or names.usual_role(atom[0] if atom else sensor)
+        if role in ACTIONS and (stated or (cells.truth(cell) is None and cells.magnitude(cell) is None)):
+            findings.names.add(sensor)
+            self._has_commands = True
+            return _Said("", "", _command_of(cell, atom), ok)
+        if stated is Role.OK or (not stated and self._has_commands and names.names_success(sensor)):
+            findings.names.add(sensor)
+            return _Said("", "", command, cell)
+        if sensor:
+            self._sensors.setdefault(sensor, atom)
+        elif cell not in NOTHING and not command:
+            raise OaruError(f"the reading '{cell}' does not say what was read")
+        return _Said(sensor, cell, command, ok)
 
     def _moments(self) -> Iterator[_Moment]:
         for _, entries in groupby(self._chronology, lambda entry: (entry.episode, entry.instant)):
@@ -166,7 +185,7 @@ class ReadingRows(Log):
     ) -> Iterator[Event]:
         decoder = self._intake.decoder
         born = self._born_later(columns)
-        held = {name: Facts() if name in born else Facts.of(column, "") for name, column in columns.items()}
+        held = {name: CellFacts() if name in born else CellFacts.of(column, "") for name, column in columns.items()}
         bounds = {column.name: column.role for column in sensors.having(Role.EPISODE, Role.START, Role.END)}
         is_first, name = True, default_name
         read = set(born)
@@ -185,7 +204,7 @@ class ReadingRows(Log):
                 elif is_news:
                     decoder.break_episode()
                 if is_first or is_news:
-                    record = Facts.together(held.values()).as_state()
+                    record = CellFacts.together(held.values()).as_state()
                 else:
                     record = change | self._remarks(moment)
                 yield from decoder.decode(record | {"time": moment.time or None}, place)
@@ -201,27 +220,34 @@ class ReadingRows(Log):
         things = {sensor.rpartition(".")[0] for sensor in sensors if sensor.rpartition(".")[2] in marks} - {""}
         return {sensor for sensor in sensors if sensor.rpartition(".")[0] in things}
 
-    def _change(self, moment: _Moment, columns: dict[str, Column], held: dict[str, Facts]) -> dict[str, Any]:
+    def _change(self, moment: _Moment, columns: dict[str, Column], held: dict[str, CellFacts]) -> dict[str, Any]:
         olds, news = [], []
         for sensor, (cell, line) in moment.readings.items():
             if sensor not in columns:
                 continue
             try:
-                new = Facts.of(columns[sensor], cell)
+                new = CellFacts.of(columns[sensor], cell)
             except OaruError as error:
                 self._intake.report(error, Place(self._source, line))
-                new = Facts.of(columns[sensor], "")
+                new = CellFacts.of(columns[sensor], "")
             olds.append(held[sensor])
             news.append(new)
             held[sensor] = new
-        return Facts.together(news).as_change(Facts.together(olds))
+        return CellFacts.together(news).as_change(CellFacts.together(olds))
 
     def _remarks(self, moment: _Moment) -> dict[str, Any]:
         calls: list[Atom | str] = []
         for text in moment.commands:
             calls += labels.calls_in(text) or [text]
-        oks = self._layout.having(Role.OK)
-        return {"actions": calls, "ok": success_in(oks[0], moment.ok) if oks else None}
+        return {"actions": calls, "ok": success_in("ok", moment.ok)}
+
+
+def _command_of(cell: str, atom: Atom | None) -> str:
+    """A bare verb is about the thing that it was logged under."""
+    if cell in NOTHING:
+        return ""
+    is_bare = " " not in cell and "(" not in cell
+    return " ".join([cell, *atom[1:]]) if atom and is_bare and atom[1] not in _NOBODY else cell
 
 
 def _with_commands_joined(moments: Iterator[_Moment]) -> Iterator[_Moment]:

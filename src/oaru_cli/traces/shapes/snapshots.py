@@ -20,9 +20,9 @@ from oaru_cli.traces.tables.columns import Column, Known, Layout
 from oaru_cli.traces.tables.description import describe
 from oaru_cli.traces.tables.layout import role_by_name, settle_roles
 from oaru_cli.traces.tables.objections import check_clocks
-from oaru_cli.traces.tables.records import Facts, RowReader
+from oaru_cli.traces.tables.records import CellFacts, RowReader
 from oaru_cli.traces.tables.roles import ACTIONS, OF_THE_STATE, Role, stated_role
-from oaru_cli.traces.tables.rows import Table
+from oaru_cli.traces.tables.rows import LogTable
 
 _CODE = re.compile("0[0-9]+")
 _SAMPLE_KEY = "snapshots"
@@ -68,7 +68,7 @@ class Snapshots(Log):
 
     def events(self, episode: str | None) -> Iterator[Event]:
         decoder, findings = self._intake.decoder, self._intake.findings
-        table = Table(self._file, list(self._paths), iter(()))
+        table = LogTable(self._file, list(self._paths), iter(()))
         known = Known(*decoder.known_arities())
         layout = Layout(
             [self._column(at, path, table, known) for at, path in enumerate(table.header)],
@@ -182,7 +182,7 @@ class Snapshots(Log):
             last = now
         findings.note_pairs(pairs)
 
-    def _column(self, position: int, path: str, table: Table, known: Known) -> Column:
+    def _column(self, position: int, path: str, table: LogTable, known: Known) -> Column:
         findings = self._intake.findings
         column = Column(position, path, self._outline.atoms[path], findings.surveys[path])
         role = stated_role(path, findings.stated)
@@ -244,7 +244,7 @@ class Snapshots(Log):
                 needless.append(column)
         return needless
 
-    def _add_column(self, leaf: Leaf, columns: dict[str, Column], table: Table, known: Known) -> None:
+    def _add_column(self, leaf: Leaf, columns: dict[str, Column], table: LogTable, known: Known) -> None:
         self._outline.kinds[leaf.path].add(leaf.kind)
         self._intake.findings.surveys[leaf.path].add([tidy(leaf.cell)])
         column = self._column(len(columns), leaf.path, table, known)
@@ -286,7 +286,7 @@ def _row(snapshot: _Snapshot, header: Sequence[str]) -> list[str]:
 
 
 def _state(leaves: list[Leaf], columns: dict[str, Column]) -> dict[str, Any]:
-    facts = Facts()
+    facts = CellFacts()
     for path, args, kind, written in leaves:
         column, cell = columns[path], tidy(written)
         atom = (column.atom[0], *args)

@@ -15,11 +15,11 @@ from oaru_cli.traces.tables.description import describe
 from oaru_cli.traces.tables.layout import lay_out, note_steps, survey_rows
 from oaru_cli.traces.tables.objections import check_layout, point_out_doubts
 from oaru_cli.traces.tables.records import RowReader
-from oaru_cli.traces.tables.rows import Row, Table, padded
+from oaru_cli.traces.tables.rows import LogTable, Row, padded
 
 
 class StateRows(Log):
-    def __init__(self, table: Table, first: list[Row], intake: Intake, is_live: bool) -> None:
+    def __init__(self, table: LogTable, first: list[Row], intake: Intake, is_live: bool) -> None:
         """A live table is judged by its `first` rows alone."""
         self._table, self._first, self._intake, self._is_live = table, first, intake, is_live
         self._spool = Spool[Row]()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from oaru_cli.core.atoms import Atom
 from oaru_cli.traces.tables.cells import POINT
 from oaru_cli.traces.tables.roles import NUMERIC, Role
-from oaru_cli.traces.tables.survey import Survey
+from oaru_cli.traces.tables.survey import ColumnSurvey
 
 
 @dataclass(eq=False)
@@ -14,7 +14,7 @@ class Column:
     position: int
     name: str
     atom: Atom
-    survey: Survey
+    survey: ColumnSurvey
     role: Role = Role.IGNORE
     is_stated: bool = False
     is_one_name: bool = False  # of an action, whose words are then no arguments

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from oaru_cli.core.errors import OaruError, Place, suggest
 from oaru_cli.traces.tables.cells import tidy
 from oaru_cli.traces.tables.roles import Role, is_named, parse_roles
-from oaru_cli.traces.tables.survey import Survey
+from oaru_cli.traces.tables.survey import ColumnSurvey
 
 # A step, as the old and the new cell of each column that it changes, and of the action's.
 Shifts = dict[str, tuple[str, str]]
@@ -38,7 +38,7 @@ class StepSample:
 class Findings:
     def __init__(self, column_roles: Mapping[str, str]) -> None:
         self.stated = {tidy(name): role for name, role in parse_roles(column_roles).items()}
-        self.surveys: defaultdict[str, Survey] = defaultdict(Survey)
+        self.surveys: defaultdict[str, ColumnSurvey] = defaultdict(ColumnSurvey)
         self.samples: defaultdict[Hashable, StepSample] = defaultdict(StepSample)
         # For each attribute, the values with which sensors first reported after their episode had begun.
         self.first_readings: defaultdict[str, Counter[str]] = defaultdict(Counter)

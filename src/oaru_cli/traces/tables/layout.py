@@ -1,25 +1,23 @@
 """Decides what each column is for: by what the user says, what is declared, its name, and what it holds."""
 
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 
 from oaru_cli.core.atoms import format_atom
 from oaru_cli.core.errors import OaruError, Place, listing, warn
-from oaru_cli.traces.tables import cells, clocks, labels, names
+from oaru_cli.traces.tables import cells, labels, names
 from oaru_cli.traces.tables.behaviour import judge_behaviour
 from oaru_cli.traces.tables.cells import COMMA, POINT
 from oaru_cli.traces.tables.columns import Column, Known, Layout
 from oaru_cli.traces.tables.findings import Findings, StepSample
 from oaru_cli.traces.tables.names import key_of
 from oaru_cli.traces.tables.roles import ACTIONS, NUMERIC, OF_THE_STATE, Role, stated_role
-from oaru_cli.traces.tables.rows import Cells, Table
-from oaru_cli.traces.tables.survey import Survey
+from oaru_cli.traces.tables.rows import Cells, LogTable
+from oaru_cli.traces.tables.survey import ColumnSurvey
 
 _UNMISTAKABLE = ("action", "actions", "episode", "planid")
 _ORDERS = ("action", "command", "cmd")
-_CLOCKS = ("t", "ts", "epoch", "clock", "tick", "unixtime")
 _REWARDS = frozenset({"reward", "rewards"})
 _ENDS_BESIDE_A_REWARD = ("done", "timeout", "timeouts")
 _LOG_LEVELS = frozenset({"trace", "debug", "info", "notice", "warn", "warning", "error", "critical", "fatal"})
@@ -40,7 +38,7 @@ def following_columns(header: Sequence[str], stated: Mapping[str, Role]) -> dict
 
 
 def survey_rows(
-    header: Sequence[str], rows: Sequence[Cells], surveys: Mapping[str, Survey], stated: Mapping[str, Role]
+    header: Sequence[str], rows: Sequence[Cells], surveys: Mapping[str, ColumnSurvey], stated: Mapping[str, Role]
 ) -> None:
     for at, later in following_columns(header, stated).items():
         surveys[header[at]].add([row[later] for row in rows])
@@ -54,7 +52,7 @@ def survey_rows(
             survey.follow(column, [None] * len(rows) if role is Role.EPISODE else episodes)
 
 
-def lay_out(table: Table, findings: Findings, known: Known, sample_key: Hashable) -> Layout:
+def lay_out(table: LogTable, findings: Findings, known: Known, sample_key: Hashable) -> Layout:
     """For a table that has a row for each state."""
     layout = _column_by_column(table, findings.surveys, findings.stated, known)
     settle_roles(layout, table, findings.samples[sample_key], known)
@@ -65,7 +63,7 @@ def lay_out(table: Table, findings: Findings, known: Known, sample_key: Hashable
     return layout
 
 
-def settle_roles(layout: Layout, table: Table, sample: StepSample, known: Known) -> None:
+def settle_roles(layout: Layout, table: LogTable, sample: StepSample, known: Known) -> None:
     """Correct the guess at each column by what the others hold."""
     _choose_action(layout, table)
     _find_success(layout, known)
@@ -89,55 +87,18 @@ def note_steps(header: Sequence[str], rows: Sequence[Cells], sample: StepSample,
         sample.add({header[at]: (old[at], new[at]) for at in changed + actions})
 
 
-def sampled_layout(table: Table, sample: Sequence[Cells], stated: Mapping[str, Role], known: Known) -> Layout:
+def sampled_layout(table: LogTable, sample: Sequence[Cells], stated: Mapping[str, Role], known: Known) -> Layout:
     """A first guess at each column, from a few rows."""
-    surveys: defaultdict[str, Survey] = defaultdict(Survey)
+    surveys: defaultdict[str, ColumnSurvey] = defaultdict(ColumnSurvey)
     survey_rows(table.header, sample, surveys, stated)
-    return _column_by_column(table, surveys, stated, known)
+    layout = _column_by_column(table, surveys, stated, known)
+    _find_success(layout, known)
+    return layout
 
 
-def choose_times(layout: Layout, sample: Sequence[Cells]) -> None:
-    """Leave the role of time to what rows are sorted by: one column, or a date and then a time of day."""
-    found = [c for c in layout.having(Role.TIME, Role.IGNORE) if c.name and c.survey.filled and not c.is_stated]
-    found = [column for column in found if column.role is Role.TIME or column.survey.mostly("moment")]
-    episodes = layout.having(Role.EPISODE)
-    found += [c for c in layout.having(Role.IGNORE) if c not in found and counts_time(c, episodes, sample)]
-
-    def unlikelihood(column: Column) -> tuple[bool, ...]:
-        pairs = {(*(row[episode.position] for episode in episodes), row[column.position]) for row in sample}
-        is_of_episode = column.name.startswith("case:") or len(pairs) == len({pair[:-1] for pair in pairs})
-        is_end = re.search("complet|end|finish|changed", column.name)
-        is_sparse = column.survey.blanks > column.survey.filled
-        return is_sparse, is_of_episode, not column.survey.mostly("moment"), not is_end, column.role is not Role.TIME
-
-    chosen = [column for column in layout.having(Role.TIME) if column.is_stated]
-    if found and not chosen:
-        chosen = [min(found, key=unlikelihood)]
-        hours = [column for column in found if all(map(clocks.is_time_of_day, column.survey.values))]
-        days = [c for c in found if c.survey.mostly("moment") and not any(":" in value for value in c.survey.values)]
-        if hours and days and chosen[0] in hours + days:
-            chosen = [min(days, key=unlikelihood), min(hours, key=unlikelihood)]
-    for column in layout.having(Role.TIME):
-        column.role = Role.IGNORE
-    for column in chosen:
-        column.role = Role.TIME
-
-
-def counts_time(column: Column, episodes: Sequence[Column], sample: Sequence[Cells]) -> bool:
-    """A name such as `cycle_time` may be a clock's or a duration's. A clock seldom falls within an episode."""
-    survey = column.survey
-    if column.is_stated or not names.may_name_time(column.name) or not survey.mostly("number", "truth"):
-        return False
-    latest: dict[tuple[str, ...], str] = {}
-    directions = []
-    for row in sample:
-        episode = tuple(row[other.position] for other in episodes)
-        directions.append(clocks.direction(latest.get(episode, ""), row[column.position]))
-        latest[episode] = row[column.position]
-    return key_of(column.name) in _CLOCKS or 3 * directions.count(-1) < directions.count(1)
-
-
-def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mapping[str, Role], known: Known) -> Layout:
+def _column_by_column(
+    table: LogTable, surveys: Mapping[str, ColumnSurvey], stated: Mapping[str, Role], known: Known
+) -> Layout:
     arities = {**known.predicates, **known.functions}
     layout = Layout([], following=following_columns(table.header, stated))
     for position, name in enumerate(table.header):
@@ -161,7 +122,7 @@ def _column_by_column(table: Table, surveys: Mapping[str, Survey], stated: Mappi
     return layout
 
 
-def role_by_name(column: Column, table: Table, known: Known) -> Role | None:
+def role_by_name(column: Column, table: LogTable, known: Known) -> Role | None:
     role, survey = names.usual_role(column.name), column.survey
     key = key_of(column.name)
     if column.position in table.unnamed:
@@ -218,7 +179,7 @@ def _role_by_content(column: Column, known: Known) -> Role:
     return Role.CATEGORY
 
 
-def _choose_action(layout: Layout, table: Table) -> None:
+def _choose_action(layout: Layout, table: LogTable) -> None:
     found = layout.having(*ACTIONS)
     best = [column for column in found if column.is_stated]
     best = best or [column for column in found if key_of(column.name) in _UNMISTAKABLE] or found
@@ -240,7 +201,7 @@ def _find_success(layout: Layout, known: Known) -> None:
             column.role = Role.OK
 
 
-def _settle_phrases(layout: Layout, table: Table) -> None:
+def _settle_phrases(layout: Layout, table: LogTable) -> None:
     """`send invoice` may be one name, or a verb and an object. Objects turn up in the state."""
     for column in layout.having(*ACTIONS):
         phrases = labels.phrases_among(column.survey.values)
@@ -272,7 +233,7 @@ def _drop_clocks(layout: Layout, known: Known) -> None:
             column.role = Role.TIME
 
 
-def _take_types(layout: Layout, table: Table, known: Known) -> None:
+def _take_types(layout: Layout, table: LogTable, known: Known) -> None:
     """macq writes each object after its type, so `at robot north` may have one argument or two."""
     columns = [column for column in layout.having(*OF_THE_STATE) if len(column.atom) > 1]
     atoms = [column.atom for column in columns]
@@ -303,6 +264,11 @@ def _settle_kinds(layout: Layout) -> None:
     namesakes: dict[str, list[Column]] = {}
     for column in layout.having(Role.ATOM, Role.CATEGORY, *NUMERIC):
         namesakes.setdefault(column.atom[0], []).append(column)
+    for column in layout.having(Role.IGNORE):
+        # A column of nothing but `none` is what its namesakes are.
+        if column.survey.values == {"none"} and len(column.atom) > 1 and not column.is_stated:
+            alike = [other for other in namesakes.get(column.atom[0], ()) if len(other.atom) == len(column.atom)]
+            column.role = alike[0].role if alike else column.role
     for columns in namesakes.values():
         has_numbers = any(column.role in NUMERIC for column in columns)
         category_sizes = {len(column.atom) for column in columns if column.role is Role.CATEGORY}

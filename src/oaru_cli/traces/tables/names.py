@@ -13,8 +13,6 @@ _ID = r"(?:id|no|nr|num|number|index|idx|name)"
 _ACTIVITY = re.compile(rf"(?:activity|event|task)(?:{_ID}|type|label)?|conceptname")
 _SUCCESS = re.compile(r"ok|succeeded|(?:action|command|cmd)(?:ok|success|succeeded)")
 _STAMP = re.compile(r"(?:.*\.)?(?:header\.(?:seq|frame_id|stamp)|(?:time)?stamp\.(?:n?secs?|nanosecs?|nanos|seconds))")
-# Who is named as the thing of a reading that is about no object.
-NOBODY = frozenset({"system", "world", "log", "logger", "env", "controller", "operator", "global", "-"})
 _USUAL = {
     Role.LAST_ACTION: r"(?:last|prev|previous)(?:action|command|event)",
     Role.ACTION: rf"(?:next)?(?:actions?|act|operator|operation|op|command|cmd|event|activity)(?:{_ID}|taken|type)?"

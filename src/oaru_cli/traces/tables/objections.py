@@ -7,12 +7,12 @@ from oaru_cli.core.errors import OaruError, Place, excerpt, listing, warn
 from oaru_cli.traces.tables import names
 from oaru_cli.traces.tables.columns import Column, Layout
 from oaru_cli.traces.tables.roles import NUMERIC, OF_THE_STATE, Role
-from oaru_cli.traces.tables.rows import Table
+from oaru_cli.traces.tables.rows import LogTable
 
 _VECTOR = re.compile(r"[\[(](?:[-+0-9.e ,;()\[\]]|true|false|nan|inf)+[\])]")
 
 
-def check_layout(layout: Layout, table: Table) -> None:
+def check_layout(layout: Layout, table: LogTable) -> None:
     for column in layout.having(Role.VECTOR):
         raise OaruError(f"expected '{column.name}' to hold vectors of one length, such as [0, 1]", table.place)
     check_state(layout, table)
@@ -20,7 +20,7 @@ def check_layout(layout: Layout, table: Table) -> None:
     check_clocks(layout, table)
 
 
-def point_out_doubts(layout: Layout, table: Table) -> None:
+def point_out_doubts(layout: Layout, table: LogTable) -> None:
     """For when all the rows have been read."""
     file, state, gaps = Place(table.place.source), layout.having(*OF_THE_STATE), table.gaps
     if blank := [column.name for column in state if _is_often_blank(column)]:
@@ -78,7 +78,7 @@ def _point_out_odd_words(column: Column, file: Place) -> None:
         )
 
 
-def _check_next_columns(layout: Layout, table: Table) -> None:
+def _check_next_columns(layout: Layout, table: LogTable) -> None:
     for column in layout.having(Role.NEXT):
         if column.position not in layout.following.values():
             raise OaruError(f"'{column.name}' follows no column; name the two like 'room' and 'next_room'", table.place)
@@ -93,7 +93,7 @@ def _check_next_columns(layout: Layout, table: Table) -> None:
             break
 
 
-def check_state(layout: Layout, table: Table) -> None:
+def check_state(layout: Layout, table: LogTable) -> None:
     state = layout.having(*OF_THE_STATE)
     if not state:
         found = listing(column.name or "(no name)" for column in layout.columns)
@@ -108,7 +108,7 @@ def check_state(layout: Layout, table: Table) -> None:
             raise OaruError(f"two columns {both}; keep one", table.place)
 
 
-def check_clocks(layout: Layout, table: Table) -> None:
+def check_clocks(layout: Layout, table: LogTable) -> None:
     clocks = layout.having(Role.TIME)
     days = max((c.survey.rises for c in clocks if c.survey.mostly("moment") and not c.survey.falls), default=0)
     for column in clocks:

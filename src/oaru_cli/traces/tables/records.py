@@ -23,7 +23,7 @@ _STEPS_TO_ALIGN_BY = 8
 
 
 @dataclass
-class Facts:
+class CellFacts:
     """What some cells say of a state."""
 
     true: list[Atom | str] = field(default_factory=list)
@@ -31,13 +31,13 @@ class Facts:
     values: dict[Atom, Numeral | None] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, column: Column, cell: str) -> "Facts":
+    def of(cls, column: Column, cell: str) -> "CellFacts":
         facts = cls()
         facts.add(column, cell, column.atom)
         return facts
 
     @classmethod
-    def together(cls, parts: Iterable["Facts"]) -> "Facts":
+    def together(cls, parts: Iterable["CellFacts"]) -> "CellFacts":
         facts = cls()
         for part in parts:
             facts.true += part.true
@@ -72,7 +72,7 @@ class Facts:
     def as_state(self) -> dict[str, Any]:
         return {"state": self.true, "unknown": self.unknown} | ({"values": self.values} if self.values else {})
 
-    def as_change(self, old: "Facts") -> dict[str, Any]:
+    def as_change(self, old: "CellFacts") -> dict[str, Any]:
         gone = {*old.true, *old.unknown}.difference(self.true, self.unknown)
         change = {"add": self.true, "del": sorted(gone, key=str), "unknown": self.unknown}
         return change | ({"values": self.values} if self.values else {})
@@ -108,7 +108,7 @@ class RowReader:
         return [row[self._layout.following.get(at, at)] for at in range(len(row))]
 
     def state(self, row: Cells) -> dict[str, Any]:
-        facts = Facts()
+        facts = CellFacts()
         for column in self._atoms:
             if (cell := row[column.position]) == "1":
                 facts.true.append(column.atom)
@@ -160,7 +160,7 @@ class RowReader:
         source = last if self._action and self._action.role is Role.ACTION else row
         if last and self._action and (found := self.labels(self._action, source)):
             remarks.update({"action": found[0]} if len(found) == 1 else {"actions": found})
-        if last and self._ok and (ok := success_in(self._ok, source[self._ok.position])) is not None:
+        if last and self._ok and (ok := success_in(self._ok.name, source[self._ok.position])) is not None:
             remarks["ok"] = ok
         return remarks
 
@@ -230,10 +230,10 @@ def time_in(written: Cells, columns: Sequence[Column]) -> str:
     return " ".join([written[column.position] for column in columns]).strip()
 
 
-def success_in(column: Column, cell: str) -> bool | None:
+def success_in(name: str, cell: str) -> bool | None:
     succeeded = cells.success(cell)
     if succeeded is None and cell not in NOTHING:
-        raise OaruError(f"expected true or false in '{column.name}', but found '{excerpt(cell)}'")
+        raise OaruError(f"expected true or false in '{name}', but found '{excerpt(cell)}'")
     return succeeded
 
 

@@ -31,7 +31,7 @@ _FOOTER = re.compile(r"[(\[]?[0-9]+ rows?\b.*|(?:\S+ +)*[^\W\d]{2,}:? [^\W\d]{2,
 
 
 @dataclass
-class Gaps:
+class EmptyLines:
     """The empty lines between the rows that have been read."""
 
     rows: int = 0
@@ -40,19 +40,19 @@ class Gaps:
 
 
 @dataclass
-class Table:
+class LogTable:
     place: Place  # of the header
     header: list[str]
     rows: Iterator[Row]
     separator: str = ","
     capitalised: frozenset[str] = frozenset()  # the names that are written as a heading is, like `Door open`
     unnamed: frozenset[int] = frozenset()  # the positions of those that the header leaves blank, besides an index
-    gaps: Gaps = field(default_factory=Gaps)
+    gaps: EmptyLines = field(default_factory=EmptyLines)
     atoms: Mapping[str, Atom] = field(default_factory=dict)  # of the columns whose names need not be parsed
     is_event_log: bool = False  # by its format, which also has each case's events in order
 
 
-def open_table(file: TextFile, is_live: bool) -> Table:
+def open_table(file: TextFile, is_live: bool) -> LogTable:
     """With `is_live`, no more is read than the header needs."""
     lines, leading = filled_lines(file), [line for line in file.comments if line[1].strip(SEPARATORS + " \n")]
     comments = len(leading)
@@ -69,9 +69,9 @@ def open_table(file: TextFile, is_live: bool) -> Table:
     names, start = column_names(header, leading, file.name)
     unnamed = {at: f"(column {at + 1})" for at, name in enumerate(names) if not name and any(names[:at])}
     names = [unnamed.get(at, name) for at, name in enumerate(names)]
-    gaps = Gaps()
+    gaps = EmptyLines()
     rows = _without_summaries(_rows(chain(leading[start:], lines), header, file.name, gaps), file.name)
-    return Table(Place(file.name, number), names, rows, header.separator, capitalised, frozenset(unnamed), gaps)
+    return LogTable(Place(file.name, number), names, rows, header.separator, capitalised, frozenset(unnamed), gaps)
 
 
 def padded(rows: Iterable[Row], width: int) -> list[Cells]:
@@ -79,7 +79,7 @@ def padded(rows: Iterable[Row], width: int) -> list[Cells]:
     return [cells + [""] * (width - len(cells)) for _, cells in rows if 0 < len(cells) <= width]
 
 
-def whole_rows(table: Table, refuse: Callable[[OaruError, Place], None]) -> Iterator[Row]:
+def whole_rows(table: LogTable, refuse: Callable[[OaruError, Place], None]) -> Iterator[Row]:
     """Rows may leave out their last cells. If only the last row does, the file was cut."""
     width, has_short_rows = len(table.header), False
     held: Row | None = None
@@ -99,7 +99,7 @@ def whole_rows(table: Table, refuse: Callable[[OaruError, Place], None]) -> Iter
         refuse(wrong_width(width, len(held[1])), Place(table.place.source, held[0]))
 
 
-def _rows(lines: Iterator[Line], header: Header, source: str, gaps: Gaps) -> Iterator[Row]:
+def _rows(lines: Iterator[Line], header: Header, source: str, gaps: EmptyLines) -> Iterator[Row]:
     width, names, is_first = len(header.cells), set(header.cells), True
     order: list[int] = []  # where each column stands, after a header that has them in another order
     expected = 0  # the next line, if the last was a row

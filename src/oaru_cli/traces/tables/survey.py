@@ -15,7 +15,7 @@ _ROWS_OF_AN_ID = 20
 
 
 @dataclass
-class Survey:
+class ColumnSurvey:
     blanks: int = 0  # with the other ways to say that there is no value
     empty: int = 0
     kinds: Counter[str] = field(default_factory=Counter)  # of the cells that are not blank
