@@ -6,7 +6,8 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import cycle, islice
+from functools import partial
+from itertools import cycle, islice, product
 from pathlib import Path
 from random import Random
 from subprocess import run
@@ -17,7 +18,7 @@ import click
 from benchmarks.common import OARU, cost_of, load_suite, report, write_trace
 from oaru_cli import OaruWarning
 from oaru_cli.core.repairs import GAP
-from oaru_cli.denoise.mending import TooDirtyError
+from oaru_cli.denoise.pipeline import TooDirtyError
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.plans import count_verdicts, try_plans
 from oaru_cli.evaluate.suite import Benchmark
@@ -34,13 +35,14 @@ Suite = dict[str, Benchmark]
 
 # A fault, whether there are labels, and the fewest valid plans and the most false ones of 100.
 ROWS = [
-    (Noise(glitch=0.05), False, 92, 2),
-    (Noise(drop=0.1), False, 85, 5),
+    (Noise(glitch=0.05), False, 95, 2),
+    (Noise(drop=0.1), False, 88, 5),
     (Noise(flip=0.01), False, 75, 10),
     (Noise(flip=0.01), True, 90, 3),
     (Noise(flip=0.1), True, 75, 10),
 ]
 STREAM_STEPS, WALK_STEPS = 20_000, 200
+_VERDICTS: dict[tuple[str, str], Counter[str]] = {}
 
 
 def learn(benchmark: Benchmark, style: TraceStyle, damage: Damage | None = None, exact: bool = False) -> LearnedDomain:
@@ -54,12 +56,17 @@ def learn(benchmark: Benchmark, style: TraceStyle, damage: Damage | None = None,
 
 
 def verdicts(benchmark: Benchmark, learned: LearnedDomain) -> Counter[str]:
+    """Many spoiled logs give one domain, which is planned with once."""
     domain = adopt_declarations(parse_domain(write_domain(learned), benchmark.name), benchmark.truth)
-    return Counter(count_verdicts(list(try_plans(domain, benchmark.truth, benchmark.tests, load_settings()))))
+    key = benchmark.name, repr((domain.vocabulary, domain.actions))
+    if key not in _VERDICTS:
+        outcomes = list(try_plans(domain, benchmark.truth, benchmark.tests, load_settings()))
+        _VERDICTS[key] = Counter(count_verdicts(outcomes))
+    return _VERDICTS[key]
 
 
-def plans(suite: Suite, seed: int) -> None:
-    for noise, labels, fewest, most in ROWS:
+def plans(suite: Suite, seed: int, rows: Iterable[tuple[Noise, bool, int, int]] = ROWS) -> None:
+    for noise, labels, fewest, most in rows:
         total: Counter[str] = Counter()
         found, true, failing = set[object](), set[object](), []
         for name, benchmark in suite.items():
@@ -74,7 +81,7 @@ def plans(suite: Suite, seed: int) -> None:
                 found.update([(name, line)] * (finding.kind == GAP))
         fault = ", ".join(f"{kind} {rate:.0%}" for kind, rate in noise._asdict().items() if rate)
         print(
-            f"{fault}{', labels' * labels}: {total['valid']} valid and {total['false']} false "
+            f"Seed {seed}, {fault}{', labels' if labels else ''}: {total['valid']} valid and {total['false']} false "
             f"(target: {fewest} and {most}). Of {len(true):,} faults, {len(true - found)} are missed, and "
             f"{len(found - true)} repairs are wrong. Valid/false where not all are valid: {', '.join(failing)}",
             flush=True,
@@ -143,21 +150,23 @@ def nolam(folders: Iterable[Path]) -> None:
 
 
 PARTS: dict[str, Callable[[Suite, int], None]] = {"plans": plans, "clean": clean, "cost": cost, "live": live}
+# Single rows of `plans`.
+ROW_PARTS = {"glitches": partial(plans, rows=ROWS[:1]), "gaps": partial(plans, rows=ROWS[1:2])}
 
 
 @click.command(help=__doc__)
-@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-@click.option("--seed", default=0)
+@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, *ROW_PARTS]))
+@click.option("--seed", "seeds", default=[0], multiple=True)
 @click.option("--only", multiple=True, help="One of the suite's domains.")
 @click.option("--nolam", "folder", type=Path, help="Score NOLAM's files instead: DOMAIN/RATE/ and DOMAIN/domain.pddl.")
-def main(parts: tuple[str, ...], seed: int, only: tuple[str, ...], folder: Path | None) -> None:
+def main(parts: tuple[str, ...], seeds: tuple[int, ...], only: tuple[str, ...], folder: Path | None) -> None:
     warnings.simplefilter("ignore", OaruWarning)
     if folder:
         nolam(sorted(path for path in folder.glob("*/*") if path.is_dir()))
         return
     suite = {name: benchmark for name, benchmark in load_suite("amlgym").items() if name in only or not only}
-    for part in parts or PARTS:
-        PARTS[part](suite, seed)
+    for part, seed in product(parts or PARTS, seeds):
+        {**PARTS, **ROW_PARTS}[part](suite, seed)
 
 
 if __name__ == "__main__":

@@ -79,7 +79,9 @@ FORMS = {form.__name__: form for form in (event_table, xes, ocel, readings, snap
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("forms", nargs="*", help=f"some of: {', '.join(FORMS)}")
-    parser.add_argument("--steps", type=int, default=50_000, help="of the shorter log; the longer has ten times as many")
+    parser.add_argument(
+        "--steps", type=int, default=50_000, help="of the shorter log; the longer has ten times as many"
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log"

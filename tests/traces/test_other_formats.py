@@ -76,13 +76,15 @@ def test_a_sparse_file_leaves_unknown_what_may_be_well_typed():
     assert line["uncertain"]["add"] == ["(at r1 lab)", "(lit hall)"]
 
 
-def test_of_several_agents_one_may_act_at_a_time():
+def test_several_agents_may_act_at_once():
     text = """((:init (at r1 a) (at r2 a)) (operators: (go r1 a b) (nop )) (:state (at r1 b) (at r2 a))
       (operators: (go r1 b a) (go r2 a b)) (:state (at r1 a) (at r2 b))
       (operators: (nop ) (go r2 b a)) (:state (at r1 a) (at r2 a)))"""
     result = oaru("recognize", "--labels", stdin=text)
-    found = [(line["action"], line["add"]) for line in records_of(result.stdout)]
-    assert found == [("go", ["(at r1 b)"]), ("go", ["(at r2 a)"])] and "several agents" in result.stderr
+    found = [[(it["action"], it["add"]) for it in line.get("parts", [line])] for line in records_of(result.stdout)]
+    assert found == [[("go", ["(at r1 b)"])], [("go", ["(at r1 a)"]), ("go", ["(at r2 b)"])], [("go", ["(at r2 a)"])]]
+    paper = oaru("recognize", "--config", "paper", stdin=text)
+    assert len(records_of(paper.stdout)) == 2 and "several agents" in paper.stderr
 
 
 def test_files_and_labels_that_never_change_the_state_are_named(tmp_path):

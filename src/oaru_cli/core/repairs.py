@@ -51,6 +51,7 @@ class RepairCounts:
     wrong_labels: int = 0
     undecided: int = 0
     unusable: int = 0  # steps in parts of the log that were too dirty to learn from
+    shared: int = 0  # steps in which several actions happened, which is no fault
 
     def __add__(self, other: "RepairCounts") -> "RepairCounts":
         return RepairCounts(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -84,7 +85,7 @@ class Repairs:
     believed: Sequence[Finding] = ()  # steps that look like faults, in a log that is not proven to have any
 
     @classmethod
-    def of(cls, findings: list[Finding], steps: int = 0, facts: int = 0) -> "Repairs":
+    def of(cls, findings: list[Finding], steps: int = 0, facts: int = 0, shared: int = 0) -> "Repairs":
         kinds = [finding.kind for finding in findings]
         counts = RepairCounts(
             steps,
@@ -95,6 +96,7 @@ class Repairs:
             lost_states=sum(max(len(finding.parts) - 1, 1) for finding in findings if finding.kind == GAP),
             wrong_labels=kinds.count(WRONG_LABEL),
             undecided=kinds.count(UNDECIDED),
+            shared=shared,
         )
         return cls(counts, sorted(findings, key=_in_order))
 
@@ -103,7 +105,7 @@ class Repairs:
         return Repairs(self.counts + other.counts, findings, [*self.believed, *other.believed])
 
     def sentences(self) -> list[str]:
-        """The summary, which is empty for a clean log."""
+        """The summary, which is empty for a clean log of single actions."""
         counts = self.counts
         facts = f"{counted(counts.wrong_facts, 'wrong fact')} in {counted(counts.wrong_states, 'state')}"
         faults = {
@@ -114,6 +116,7 @@ class Repairs:
         named = [finding.where() for finding in self.findings if finding.kind == UNDECIDED][:3]
         which = ":" if len(named) == counts.undecided else ", such as"
         sentences = {
+            f"Several actions shared {counted(counts.shared, 'step')}, and were learned one by one.": counts.shared,
             f"The log was taken to have {' and '.join(text for text, n in faults.items() if n)}.": any(faults.values()),
             f"Left out {counted(counts.undecided, 'step')} that may be either a fault or a rare action"
             + (f"{which} {', '.join(named)}." if named else "."): counts.undecided,

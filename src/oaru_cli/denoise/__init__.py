@@ -1,1 +1,1 @@
-"""Wrong facts, lost states and wrong labels: finding them in a log, and mending it."""
+"""Finds what lies behind a log: its wrong facts, lost states and wrong labels, and the actions that share a step."""

@@ -1,7 +1,7 @@
 """The likeliest true states of one stretch, by belief propagation.
 
 Each atom is a hidden Markov chain that the log reads with noise. Each step is one of some options: a ground action,
-which has its way with a few atoms and leaves the rest alone, or something unheard of, which may change any atom.
+which has its way with a few atoms and leaves the rest alone, or noise, which may change any atom.
 The chains tell the steps which options fit, and the steps tell the chains where a change is to be expected.
 
 The last axis of four is always about an atom's values around a step: stays false, rises, falls, stays true.
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oaru_cli.core.atoms import Atom
-from oaru_cli.denoise.readings import Noise, Readings
+from oaru_cli.denoise.readings import AtomHistories, Channel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -22,12 +22,12 @@ Ints = NDArray[np.intp]
 Activity = Mapping[str, tuple[float, float]]
 
 RISES, FALLS = 1, 2
-_LEAK = 1e-3  # how much less often an atom changes beside a known action than in an unheard-of one
+_LEAK = 1e-3  # how much less often an atom changes beside a known action than in an unknown one
 _TINY = 1e-30
 
 
 @dataclass
-class Options:
+class StepOptions:
     """The ground actions that each step may be, and their parts: what each does with one atom."""
 
     steps: Ints
@@ -35,11 +35,11 @@ class Options:
     owners: Ints  # the option that each part belongs to
     columns: Ints
     roles: Floats
-    unheard: float  # the prior of a step that is none of them
+    novel: float  # the prior of a step that is none of them
 
 
 class Chains:
-    def __init__(self, readings: Readings, atoms: Iterable[Atom]) -> None:
+    def __init__(self, readings: AtomHistories, atoms: Iterable[Atom]) -> None:
         self.readings = readings
         self.atoms = sorted(atoms)
         self.column = {atom: column for column, atom in enumerate(self.atoms)}
@@ -49,10 +49,10 @@ class Chains:
         self.logged, self.known = self._bits(readings.true), ~self._bits(readings.unknown)
         self.density = np.array([readings.density(predicate) for predicate in self.predicates])[self.kinds]
         self.trust = np.zeros(0)  # in each option
-        self.unheard = np.ones(readings.length - 1)
+        self.novel = np.ones(readings.length - 1)
 
-    def assume(self, noise: Noise, activity: Activity) -> None:
-        """Start afresh, with every step unheard of."""
+    def assume(self, noise: Channel, activity: Activity) -> None:
+        """Start afresh, with no step known as an action."""
         lose, gain = (
             np.array([(it.lose, it.gain) for it in map(noise.of, self.predicates)]).reshape(-1, 2)[self.kinds].T
         )
@@ -66,25 +66,25 @@ class Chains:
         self._free, self.still = _transitions(rates), _transitions(rates * _LEAK)
         self._sweep(np.broadcast_to(self._free, (self.readings.length - 1, *self._free.shape)))
 
-    def weigh(self, options: Options) -> None:
+    def weigh(self, options: StepOptions) -> None:
         """One round of messages, from the chains to the steps and back."""
         count, steps = self.readings.length - 1, options.steps[options.owners]
         if_still = np.einsum("tak,ak->ta", self.evidence, self.still)
         if_free = np.einsum("tak,ak->ta", self.evidence, self._free) / if_still
         fits = (self.evidence[steps, options.columns] * options.roles).sum(1) / if_still[steps, options.columns] + _TINY
         scores = np.log(options.priors) + np.bincount(options.owners, np.log(fits), len(options.steps))
-        unheard = np.log(options.unheard) + np.log(if_free).sum(1)
-        best = unheard.copy()
+        novel = np.log(options.novel) + np.log(if_free).sum(1)
+        best = novel.copy()
         np.maximum.at(best, options.steps, scores)
-        trust, unheard = np.exp(scores - best[options.steps]), np.exp(unheard - best)
-        total = unheard + np.bincount(options.steps, trust, count)
-        self.trust, self.unheard = trust / total[options.steps], unheard / total
+        trust, novel = np.exp(scores - best[options.steps]), np.exp(novel - best)
+        total = novel + np.bincount(options.steps, trust, count)
+        self.trust, self.novel = trust / total[options.steps], novel / total
         # What a step tells a chain leaves out what that chain told it.
         shares = self.trust[options.owners]
-        untouched = np.repeat(1 - self.unheard[:, None], len(self.atoms), axis=1)
+        untouched = np.repeat(1 - self.novel[:, None], len(self.atoms), axis=1)
         np.subtract.at(untouched, (steps, options.columns), shares)
         messages = np.maximum(untouched, 1e-12)[..., None] * self.still
-        messages += (self.unheard[:, None] / if_free)[..., None] * self._free
+        messages += (self.novel[:, None] / if_free)[..., None] * self._free
         np.add.at(messages, (steps, options.columns), (shares / fits)[:, None] * options.roles)
         self._sweep(messages)
 

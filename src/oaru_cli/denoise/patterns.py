@@ -1,104 +1,81 @@
-"""Patterns of change: what a step changes, but for the names of its objects."""
+"""Patterns of change: how they add up, how they differ, and where they fit."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from functools import lru_cache
-from math import log2
-from typing import NamedTuple
+from itertools import combinations, islice
 
-from oaru_cli.core.atoms import Atom
-
-# An atom, and the value that a step gives it.
-Effect = tuple[bool, Atom]
-Diff = frozenset[Effect]
-# The same with numbered parameters: the value, the predicate and its arguments.
-LiftedEffect = tuple[bool, str, tuple[int, ...]]
-Pattern = tuple[LiftedEffect, ...]
+from oaru_cli.core.atoms import Binding, terms_of
+from oaru_cli.logic.formula import Literal
+from oaru_cli.logic.lifting import Diff, Lifted, Pattern, lift
+from oaru_cli.logic.query import Query
+from oaru_cli.states.facts import Facts
 
 # Larger changes are told apart only by their predicates.
 LARGEST_PATTERN = 24
+# Of one pattern in one step. Only heavy noise on a pattern of unrelated effects gives more.
+_MOST_MATCHES = 300
 
 
-class Lifted(NamedTuple):
-    pattern: Pattern
-    objects: tuple[str, ...]  # the one that each parameter stands for
+def lift_roughly(diff: Diff) -> Lifted:
+    if len(diff) > LARGEST_PATTERN:
+        return Lifted(tuple(sorted(Literal(atom[:1], positive) for atom, positive in diff)), ())
+    return lift(diff)
 
 
-def diff_of(on: Iterable[Atom], off: Iterable[Atom]) -> Diff:
-    return frozenset([*((True, atom) for atom in on), *((False, atom) for atom in off)])
-
-
-def undone(diff: Iterable[Effect]) -> Diff:
-    return frozenset((not value, atom) for value, atom in diff)
+def undone(diff: Iterable[Literal]) -> Diff:
+    return frozenset([Literal(atom, not positive) for atom, positive in diff])
 
 
 def net_change(first: Diff, second: Diff) -> Diff:
     return (first - undone(second)) | (second - undone(first))
 
 
-def objects_in(diff: Iterable[Effect]) -> set[str]:
-    return {name for _, atom in diff for name in atom[1:]}
+def restricted(diff: Diff, predicates: Container[str]) -> Diff:
+    return frozenset(effect for effect in diff if effect.atom[0] in predicates)
 
 
-def ground(pattern: Pattern, objects: tuple[str, ...]) -> Diff:
-    return frozenset((value, (predicate, *[objects[n] for n in args])) for value, predicate, args in pattern)
-
-
-@lru_cache(maxsize=2**13)
-def lift(diff: Diff) -> Lifted:
-    if len(diff) > LARGEST_PATTERN:
-        return Lifted(tuple(sorted((value, atom[0], ()) for value, atom in diff)), ())
-    roles: dict[str, list[tuple[bool, str, int]]] = {}
-    for value, atom in diff:
-        for position in range(1, len(atom)):
-            roles.setdefault(atom[position], []).append((value, atom[0], position))
-    ranked = sorted((sorted(held), name) for name, held in roles.items())
-    ranks: dict[str, int] = {}
-    for position, (held, name) in enumerate(ranked):
-        is_tied = position and ranked[position - 1][0] == held
-        ranks[name] = ranks[ranked[position - 1][1]] if is_tied else position
-    if len(set(ranks.values())) < len(ranks):
-        ranks = _without_ties(ranks, diff)
-    pattern = sorted((value, atom[0], tuple([ranks[name] for name in atom[1:]])) for value, atom in diff)
-    return Lifted(tuple(pattern), tuple(sorted(ranks, key=ranks.__getitem__)))
+def objects_in(diff: Iterable[Literal]) -> set[str]:
+    return {name for atom, _ in diff for name in atom[1:]}
 
 
 @lru_cache(maxsize=1024)
-def count_kinds(pattern: Pattern) -> Counter[tuple[bool, str]]:
-    return Counter((value, predicate) for value, predicate, _ in pattern)
+def variables_of(pattern: Pattern) -> list[str]:
+    return terms_of(atom for atom, _ in pattern)
+
+
+@lru_cache(maxsize=1024)
+def signature(pattern: Pattern) -> Counter[tuple[str, bool]]:
+    """How many atoms of each predicate it adds, and deletes."""
+    return Counter((atom[0], positive) for atom, positive in pattern)
 
 
 def distance(pattern: Pattern, other: Pattern) -> int:
     """The fewest effects in which they can differ."""
-    own, theirs = count_kinds(pattern), count_kinds(other)
+    own, theirs = signature(pattern), signature(other)
     return (own - theirs).total() + (theirs - own).total()
 
 
-def bits_to_write(pattern: Pattern, predicates: int) -> float:
-    """An effect that repeats an earlier one on other objects is nearly free, as in a universal effect."""
-    kinds = {(value, predicate): len(args) for value, predicate, args in pattern}
-    parameters = len({n for _, _, args in pattern for n in args})
-    return sum(log2(2 * predicates) + arity * log2(parameters + 1) for arity in kinds.values()) + len(pattern)
+class EffectPool:
+    """The effects that a step may have had."""
+
+    def __init__(self, effects: Diff) -> None:
+        self._sources = [Facts(atom for atom, own in effects if own == positive) for positive in (False, True)]
+        self._kinds = {(atom[0], positive) for atom, positive in effects}
+
+    def matches(self, pattern: Pattern, misses: int = 0) -> Iterator[Binding]:
+        """The bindings under which all but `misses` of the effects are here. They may leave variables out."""
+        present = [effect for effect in pattern if (effect.atom[0], effect.positive) in self._kinds]
+        for size in range(len(present), len(pattern) - misses - 1, -1):
+            for effects in combinations(present, size):
+                yield from self.extensions({}, effects)
+
+    def extensions(self, binding: Binding, effects: Pattern) -> Iterator[Binding]:
+        query = _query(effects, tuple(binding))
+        return map(query.binding, islice(query.solutions(self._sources, binding.values()), _MOST_MATCHES))
 
 
-def _without_ties(ranks: dict[str, int], diff: Diff) -> dict[str, int]:
-    """Colour refinement. Objects that it cannot tell apart are symmetric, or as good as, so any may go first."""
-    links = [(value, atom) for value, atom in diff if len(atom) > 2]
-    while True:
-        company: dict[str, list[tuple[bool, str, int, list[int]]]] = {name: [] for name in ranks}
-        for value, atom in links:
-            others = [ranks[name] for name in atom[1:]]
-            for position, name in enumerate(atom[1:]):
-                company[name].append((value, atom[0], position, others))
-        ranked = sorted(((ranks[name], sorted(kept)), name) for name, kept in company.items())
-        finer: dict[str, int] = {}
-        for position, (key, name) in enumerate(ranked):
-            is_tied = position and ranked[position - 1][0] == key and links
-            finer[name] = finer[ranked[position - 1][1]] if is_tied else position
-        tied = [rank for rank, count in Counter(finer.values()).items() if count > 1]
-        if not tied:
-            return finer
-        if finer == ranks:
-            for _, name in ranked[tied[0] + 1 :]:
-                finer[name] += finer[name] == tied[0]
-        ranks = finer
+@lru_cache(maxsize=2**12)
+def _query(effects: Pattern, given: tuple[str, ...]) -> Query:
+    """The effect with the most known arguments is looked up first."""
+    return Query([(int(positive), atom) for atom, positive in effects], (), given, lambda _, shape: -len(shape[1]))

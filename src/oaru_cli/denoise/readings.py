@@ -1,12 +1,12 @@
 """What the log says of each atom over time, and how far to believe it."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import exp, log
+from math import exp, log, prod, sqrt
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.denoise.universe import count_atoms
 from oaru_cli.states.stretch import Stretch
 
 # A predicate with no more flickering atoms than this is followed atom by atom, as that costs little.
@@ -15,20 +15,22 @@ _SPARING = 30
 
 
 @dataclass(frozen=True)
-class Noise:
+class Channel:
+    """How a logger misreads facts."""
+
     lose: float  # the chance that a true atom is logged as false
     gain: float  # and a false one as true
     spared: frozenset[str] = frozenset()  # predicates that are logged far better
 
-    def of(self, predicate: str) -> "Noise":
-        return Noise(self.lose / _SPARING, self.gain / _SPARING) if predicate in self.spared else self
+    def of(self, predicate: str) -> "Channel":
+        return Channel(self.lose / _SPARING, self.gain / _SPARING) if predicate in self.spared else self
 
     def odds(self, ones: int, zeros: int) -> float:
         """The log of how much likelier these readings are if the atom is true."""
         return ones * log((1 - self.lose) / self.gain) + zeros * log(self.lose / (1 - self.gain))
 
 
-class Readings:
+class AtomHistories:
     """Bit n of an atom's mask is about state n. An atom that is never true nor unknown has no mask."""
 
     def __init__(self, stretch: Stretch, vocabulary: Vocabulary) -> None:
@@ -69,7 +71,7 @@ class Readings:
     def flickering(self, predicate: str) -> Iterable[tuple[tuple[int, int], list[Atom]]]:
         return (item for item in self.alike.get(predicate, {}).items() if item[0][0] != self.always)
 
-    def vote(self, predicate: str, noise: Noise) -> tuple[list[Atom], float]:
+    def vote(self, predicate: str, noise: Channel) -> tuple[list[Atom], float]:
         """The atoms that hold if the predicate never changes, and how many of the verdicts should be wrong."""
         density = self.density(predicate)
         held, errors = [], 0.0
@@ -80,7 +82,7 @@ class Readings:
                 held += atoms
         return held, errors
 
-    def odds_of_a_change(self, true: int, unknown: int, density: float, noise: Noise) -> float:
+    def odds_of_a_change(self, true: int, unknown: int, density: float, noise: Channel) -> float:
         """How much likelier some readings are with one change at any step than with none."""
         whole = noise.odds(*self.tally(true, unknown))
         one, zero = noise.odds(1, 0), noise.odds(0, 1)
@@ -97,7 +99,7 @@ class Readings:
         return ones > zeros
 
 
-def changing_rates(logs: Sequence[Readings], overall: Noise) -> dict[str, float]:
+def fluent_rates(logs: Sequence[AtomHistories], overall: Channel) -> dict[str, float]:
     """How many atoms of each predicate change in a step, beyond what noise accounts for.
 
     Large predicates that flicker no more than noise would make them, and show no lasting change, are left out.
@@ -122,7 +124,7 @@ def changing_rates(logs: Sequence[Readings], overall: Noise) -> dict[str, float]
         )
         if (
             0 < sum(count for _, _, count in groups) <= _FEW_ATOMS
-            or turns > 1.15 * by_noise + 4 * by_noise**0.5
+            or turns > 1.15 * by_noise + 4 * sqrt(by_noise)
             or _has_lasting_change(predicate, groups, sum(r.sizes[predicate] for r in using), noise)
         ):
             rates[predicate] = max(turns - by_noise, 1) / steps
@@ -130,7 +132,7 @@ def changing_rates(logs: Sequence[Readings], overall: Noise) -> dict[str, float]
 
 
 def _has_lasting_change(
-    predicate: str, groups: Sequence[tuple[Readings, tuple[int, int], int]], size: int, noise: Noise
+    predicate: str, groups: Sequence[tuple[AtomHistories, tuple[int, int], int]], size: int, noise: Channel
 ) -> bool:
     odds = [(r.odds_of_a_change(*masks, r.density(predicate), noise), count) for r, masks, count in groups]
     steady = size - sum(count for _, count in odds)
@@ -139,3 +141,28 @@ def _has_lasting_change(
         steady * log(1 - share) + sum(count * log(1 - share + share * ratio) for ratio, count in odds) > 2
         for share in shares
     )
+
+
+def count_facts(stretch: Stretch, vocabulary: Vocabulary) -> int:
+    """True and false, in all of its states."""
+    seen = set().union(*(change.on for change in stretch.changes))
+    return sum(count_atoms(seen, stretch.objects, vocabulary).values()) * (len(stretch.changes) - stretch.resumes)
+
+
+def count_atoms(seen: Iterable[Atom], objects: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, int]:
+    """The well-typed atoms of each predicate. Without types, a place takes the objects that were seen in it."""
+    by_predicate: dict[str, list[Atom]] = {predicate: [] for predicate in vocabulary.predicates}
+    for atom in seen:
+        by_predicate.setdefault(atom[0], []).append(atom)
+    kinds = Counter(objects.values())
+    places = {place for types in vocabulary.predicates.values() for place in types}
+    typed = {place: sum(n for kind, n in kinds.items() if vocabulary.is_a(kind, place)) for place in places}
+    counts = {}
+    for predicate, atoms in sorted(by_predicate.items()):
+        declared = vocabulary.predicates.get(predicate)
+        count = prod(typed[place] for place in declared) if declared is not None else 0
+        if atoms and count < len(atoms):
+            count = prod(len(set(names)) for names in zip(*atoms, strict=False))
+        if count:
+            counts[predicate] = count
+    return counts

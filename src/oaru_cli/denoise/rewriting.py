@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from operator import xor
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.errors import Place
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.repairs import WRONG_FACT, Finding
-from oaru_cli.denoise.patterns import Diff, objects_in
+from oaru_cli.denoise.covers import SingleAction
 from oaru_cli.denoise.track import StepAt, Track
+from oaru_cli.logic.lifting import Diff, diff_of
 from oaru_cli.states.events import Change
 from oaru_cli.states.stretch import Stretch
 
@@ -68,7 +69,7 @@ def rewritten(track: Track) -> tuple[Stretch, list[Finding]]:
     state: set[Atom] = set()
     was_wrong: set[Atom] = set()
     changes, findings = [], []
-    believed = [track.first, *({atom for _, atom in diff} for diff in track.diffs)]
+    believed = [track.first, *({atom for atom, _ in diff} for diff in track.diffs)]
     for number, (change, turned) in enumerate(zip(stretch.changes, believed, strict=True)):
         logged = {*change.on, *change.off}
         differing ^= logged ^ turned
@@ -86,29 +87,41 @@ def rewritten(track: Track) -> tuple[Stretch, list[Finding]]:
     return replace(stretch, changes=changes), findings
 
 
-def parts_as_steps(at: StepAt, parts: Sequence[Diff]) -> list[Stretch]:
-    """The two actions of a gap as lone steps, if the gap shows all of their objects.
+def as_lone_steps(at: StepAt, singles: Sequence[SingleAction], orders: Sequence[Sequence[Diff]]) -> list[Stretch]:
+    """The actions of one step, each as a step of its own, under that step's number.
 
-    Unless one undoes a part of the other, either may have come first, so what the other changes is unknown.
+    With no `orders`, each starts from the state before the step. Otherwise, what the orders disagree on is unknown.
     """
     track, step = at
-    stretch, diff = track.stretch, track.diffs[step]
+    stretch = track.stretch
     before, after = stretch.changes[step : step + 2]
-    is_plain = not (before.unknown or after.unknown or after.were_unknown or stretch.changes[0].values)
-    if len(parts) != 2 or not is_plain or objects_in(parts[0] | parts[1]) != objects_in(diff):
-        return []
-    state, steps = frozenset(track.state(step)), []
-    is_ordered = diff != parts[0] | parts[1]
-    for part, other in (parts, parts[::-1]):
-        unknown = frozenset(atom for _, atom in other if not is_ordered)
-        on, off = (frozenset(atom for value, atom in part if value == sign) for sign in (True, False))
+    state = frozenset(track.state(step))
+    values: dict[Atom, Number | None] = {}
+    for change in stretch.changes[: step + 1]:
+        values.update(change.values)
+    steps = []
+    for single in singles:
+        turned = [_turned_before(single.diff, order) for order in orders] or [frozenset()]
+        surely = frozenset.intersection(*turned)
+        unknown = before.unknown.union(after.unknown, after.were_unknown, *(atoms - surely for atoms in turned))
+        unsettled = after.values.keys() - single.values.keys() if orders else set()
+        known = {fluent: value for fluent, value in values.items() if value is not None and fluent not in unsettled}
+        on = frozenset(atom for atom, positive in single.diff if positive) - unknown
+        off = frozenset(atom for atom, positive in single.diff if not positive) - unknown
         changes = [
-            Change(state - unknown, frozenset(), unknown, None, before.place),
-            Change(on, off, unknown, None, after.place),
+            Change((state ^ surely) - unknown, frozenset(), unknown, None, before.place, values=known),
+            Change(on, off, unknown, single.label, after.place, values=single.values),
         ]
-        steps.append(Stretch(stretch.episode, stretch.objects, stretch.steps[step], changes))
-        state = state - off | on if is_ordered else state
+        if on or off or single.values:
+            steps.append(Stretch(stretch.episode, stretch.objects, stretch.steps[step], changes))
     return steps
+
+
+def _turned_before(part: Diff, order: Sequence[Diff]) -> frozenset[Atom]:
+    turned = frozenset[Atom]()
+    for earlier in takewhile(lambda other: other != part, order):
+        turned ^= {atom for atom, _ in earlier}
+    return turned
 
 
 def with_turned(track: Track, number: int, atom: Atom) -> Track | None:
@@ -117,7 +130,8 @@ def with_turned(track: Track, number: int, atom: Atom) -> Track | None:
     None if the log says too often that it was as believed.
     """
     step, changes = number - track.stretch.first_step, track.stretch.changes
-    turns = [at for at, diff in enumerate(track.diffs) if (True, atom) in diff or (False, atom) in diff]
+    either_way = diff_of([atom], [atom])
+    turns = [at for at, diff in enumerate(track.diffs) if diff & either_way]
     start = max((at + 1 for at in turns if at < step), default=0)
     end = min((at for at in turns if at >= step), default=len(track.diffs))
     believed = (atom in track.first) ^ sum(at < step for at in turns) % 2
@@ -127,9 +141,7 @@ def with_turned(track: Track, number: int, atom: Atom) -> Track | None:
     ]
     if votes.count(True) > votes.count(False) + 2:
         return None
-    diffs = [
-        diff - {(True, atom), (False, atom)} if at in (start - 1, end) else diff for at, diff in enumerate(track.diffs)
-    ]
+    diffs = [diff - either_way if at in (start - 1, end) else diff for at, diff in enumerate(track.diffs)]
     return Track(track.stretch, track.first if start else track.first ^ {atom}, diffs, track.unsure)
 
 

@@ -6,6 +6,7 @@ from oaru_cli.core.atoms import Binding
 from oaru_cli.core.settings import Settings
 from oaru_cli.diagnosis import wording
 from oaru_cli.diagnosis.nearest import ANY_DISTANCE, ActionTests, Distance, nearest_miss
+from oaru_cli.diagnosis.parts import named_parts, unnamed_parts, with_totals
 from oaru_cli.diagnosis.verdict import (
     FAILED,
     NOT_ALLOWED,
@@ -60,7 +61,7 @@ class Judge:
         self._tests = {id(action): ActionTests(action) for action in domain.actions}
         self._all: Meanings = self.explainer.meanings(None)
         # An action that was learned from steps with no label may be any command.
-        self._unnamed: Meanings = [pair for pair in self._all if not _is_named(pair[0], self.domain)]
+        self.unnamed: Meanings = [pair for pair in self._all if not _is_named(pair[0], self.domain)]
         self.has_commands = has_commands(domain)
 
     def verdict(self, step: Step) -> Verdict:
@@ -75,6 +76,8 @@ class Judge:
             return _NOTHING_HAPPENED
         try:
             move = self.move_for(step, self._all)
+            if not move and (parts := unnamed_parts(self, step)):
+                return self._shared(step, parts)
         except OutOfBudgetError:
             return Verdict(is_decided=False)
         return Verdict(move) if move else _broken(UNEXPLAINED, "some action makes each change", "no action makes this")
@@ -91,7 +94,7 @@ class Judge:
 
     def meanings(self, label: Label) -> Meanings:
         found = self.explainer.meanings(label)
-        return [pair for pair in found if _is_named(pair[0], self.domain)] if self._unnamed else found
+        return [pair for pair in found if _is_named(pair[0], self.domain)] if self.unnamed else found
 
     def moves_for(self, step: Step, meanings: Meanings) -> Iterator[Move]:
         """Those that make the step. Raises OutOfBudgetError after the last, if there may be others."""
@@ -116,6 +119,9 @@ class Judge:
                 return NearMiss(action, binding, binding, tuple(action.misfits(before, self.delta_of(step), binding)))
         return None
 
+    def allowed_bindings(self, step: Step, action: Operator, given: Binding) -> Iterator[Binding]:
+        return self._tests[id(action)].sure_bindings(self._scene(step, action), given, self.budget)
+
     def nearest(self, step: Step, meanings: Meanings, within: Distance = ANY_DISTANCE) -> NearMiss | None:
         best, delta = None, self.delta_of(step)
         for action, given in meanings:
@@ -129,14 +135,28 @@ class Judge:
 
     def _verdict(self, step: Step) -> Verdict:
         label, has_change = step.label, self.sees_change(step)
+        if step.actions:
+            return self._shared(step, named_parts(self, step))
         if label is None:
-            return self._unlabelled(step, self._all) if has_change else _NOTHING_HAPPENED
+            verdict = self._unlabelled(step, self._all) if has_change else _NOTHING_HAPPENED
+            parts = unnamed_parts(self, step) if verdict.violation else []
+            return self._shared(step, parts) if parts else verdict
         meanings = self.meanings(label)
         if not meanings:
             return self._unknown(step, label, has_change)
         if has_change or step.ok:
             return self._carried_out(step, label, meanings)
         return self._idle(step, label, meanings)
+
+    def _shared(self, step: Step, parts: Sequence[Step]) -> Verdict:
+        verdicts = [(part, self._verdict(part)) for part in parts]
+        again = with_totals(step, verdicts)
+        verdicts = [(part, self._verdict(part) if part in again else verdict) for part, verdict in verdicts]
+        for part, verdict in verdicts:
+            if violation := verdict.violation:
+                text = f"{format_label(part.label)}: {violation.text}" if part.label else violation.text
+                return Verdict(violation=violation._replace(text=text), parts=verdicts)
+        return Verdict(parts=verdicts)
 
     def _unlabelled(self, step: Step, meanings: Meanings) -> Verdict:
         if move := self.move_for(step, meanings):
@@ -158,8 +178,8 @@ class Judge:
         return Verdict(violation=violation._replace(kind=UNEXPLAINED, text=text))
 
     def _unknown(self, step: Step, label: Label, has_change: bool) -> Verdict:
-        if self._unnamed and not self.knows(label):
-            verdict = self._unlabelled(step, self._unnamed) if has_change else _NOTHING_HAPPENED
+        if self.unnamed and not self.knows(label):
+            verdict = self._unlabelled(step, self.unnamed) if has_change else _NOTHING_HAPPENED
             if not verdict.violation or not self.has_commands:
                 return verdict
         # A command that never did anything gave the learner no action, and here it does nothing again.

@@ -1,5 +1,6 @@
 """What a domain makes of one step."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Binding
@@ -7,6 +8,7 @@ from oaru_cli.logic.formula import Formula
 from oaru_cli.logic.matcher import Misfit
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.simulator import Move
+from oaru_cli.states.step import Step
 
 NOT_ALLOWED = "not-allowed"
 WRONG_OUTCOME = "wrong-outcome"
@@ -53,3 +55,5 @@ class Verdict(NamedTuple):
     move: Move | None = None
     violation: Violation | None = None
     is_decided: bool = True  # false if the search for a move ran out of budget
+    # If several actions share the step, each as a step with its verdict. The violation is then the first of theirs.
+    parts: Sequence[tuple[Step, "Verdict"]] = ()

@@ -63,6 +63,7 @@ class Tally:
     narrowed: int = 0  # steps with more uncertain changes than the budget allows
     unproven: int = 0  # steps whose unification is valid but not proven optimal
     unexplained: int = 0  # odd steps of a dirty stream, which were kept from changing the library
+    shared: int = 0  # steps that were recognised as several actions
 
 
 @dataclass

@@ -76,9 +76,9 @@ class Engine:
                 decision.status = GENERALIZED
         return decision
 
-    def record(self, decision: Decision) -> None:
+    def record(self, decision: Decision, is_whole_step: bool = True) -> None:
         tally, entry = self.library.tally, decision.entry
-        tally.observations += 1
+        tally.observations += is_whole_step
         tally.narrowed += decision.narrowed
         tally.unproven += not decision.optimal
         if decision.status == UNEXPLAINED:

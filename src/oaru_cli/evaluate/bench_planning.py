@@ -8,7 +8,7 @@ from typing import Any
 
 from oaru_cli.core.errors import warn
 from oaru_cli.core.settings import Settings
-from oaru_cli.denoise.mending import TooDirtyError
+from oaru_cli.denoise.pipeline import TooDirtyError
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.next_states import NextStateScore, sample_states, score_next_states
 from oaru_cli.evaluate.plans import PlanOutcome, count_verdicts, mean_rates, try_plans

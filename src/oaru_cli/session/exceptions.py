@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from oaru_cli.core.atoms import Atom, is_type_atom, substitute
 from oaru_cli.core.repairs import UNDECIDED, Finding, Repairs
-from oaru_cli.denoise.mending import Mending
+from oaru_cli.denoise.pipeline import Denoised
 from oaru_cli.logic.formula import Literal, free_variables
 
 if TYPE_CHECKING:
@@ -17,13 +17,13 @@ _BREAKS = "this step breaks a precondition that its action's other steps meet: a
 _RARE = "this step is nearly a commoner one, and its like is hardly seen: a fault, or a rare action"
 
 
-def with_exceptions(mending: Mending, refinement: "Refinement", kept: Collection[int] = ()) -> Repairs:
+def with_exceptions(denoised: Denoised, refinement: "Refinement", kept: Collection[int] = ()) -> Repairs:
     """The `kept` observations will be judged again, so nothing is said of them yet."""
     excused = [(case, draft) for draft in refinement.rules for case in draft.excused]
-    excused = [(case, draft) for case, draft in excused if case.example.step not in mending.skipped]
-    repairs, met = mending.overruled({case.example.step: _unmet(draft, case) for case, draft in excused})
+    excused = [(case, draft) for case, draft in excused if case.example.step not in denoised.skipped]
+    repairs, met = denoised.overruled({case.example.step: _unmet(draft, case) for case, draft in excused})
     doubts = [(case, _BREAKS) for case, _ in excused if case.example.step not in met]
-    settled = mending.skipped.union(kept)
+    settled = denoised.skipped.union(kept)
     doubts += [(case, _RARE) for case in refinement.noise if case.example.step not in settled]
     examples = ((case.example, text) for case, text in doubts)
     return repairs + Repairs.of([Finding(UNDECIDED, it.step, it.episode, it.place, text) for it, text in examples])

@@ -62,10 +62,17 @@ class FrozenRecognizer:
             verdict = self._judge.bare_verdict(step)
         else:
             verdict = self._survey.verdict(step, self._judge.verdict(step))
+        return self._recognition(number, step, verdict)
+
+    def _recognition(self, number: int, step: Step, verdict: Verdict) -> Recognition:
         delta = self._judge.delta_of(step)
         values = {
             fluent: new for fluent in delta.changed_fluents(step.before) if (new := delta.values[fluent]) is not None
         }
+        if verdict.parts:
+            return Recognition.of_parts(
+                [self._recognition(number, *part) for part in verdict.parts], step.delta, values
+            )
         if verdict.violation or not verdict.is_decided:
             return self._unexplained(number, step, verdict, values)
         # Where nothing changed, only the log's word or an action with no effect shows that one was carried out.

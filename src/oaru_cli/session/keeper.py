@@ -91,6 +91,7 @@ class Keeper:
         self.first_place = None
         change = _change_of(step, self._stretch.changes[-1])
         change.label = step.label if settings.labels else None
+        change.actions = step.actions
         self._stretch.changes.append(change)
         if origin:
             journal.origins[number] = origin

@@ -9,7 +9,7 @@ from oaru_cli.core.errors import OaruError, warn
 from oaru_cli.core.numbers import Values
 from oaru_cli.data.examples import Example
 from oaru_cli.engine.nearest import Unifier
-from oaru_cli.engine.online import UNEXPLAINED, Engine
+from oaru_cli.engine.online import UNEXPLAINED, Decision, Engine
 from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.session.export import learned_domain, parameters_of
 from oaru_cli.session.memory import Memory
@@ -45,7 +45,7 @@ class Learner:
             from oaru_cli.session import gate, keeper
 
             self.keeper = keeper.Keeper(memory, is_live)
-            self._gate = None if memory.settings.exact else gate.Gate(memory)
+            self._gate = gate.Gate(memory)
         self._episode = Episode(None, {})
         self._episode_name = ""
         self._is_apart = self._has_warned_of_values = False
@@ -74,32 +74,60 @@ class Learner:
         return step
 
     def learn(self, step: Step) -> Recognition | None:
-        """None for a negative example, which is no observation."""
+        """None for what is no observation, such as a negative example."""
         keeper, tally = self.keeper, self.memory.library.tally
         if not step.possible:
             self._forbid(step)
+            return None
+        if step.actions and not self._gate:
+            warn("steps in which several agents act at once were skipped, as this profile takes a step for one action")
             return None
         if keeper:
             self._make_room(keeper)
             keeper.check(step)
             keeper.judge(step, tally.observations + 1)
-        values = self._new_values(step) if step.delta.values else NO_VALUES
-        seen = _with_shifts(step, values) if values else step
-        decision = self._engine.decide(seen, self._episode_name, not self._gate or self._gate.admits(seen))
-        entry = decision.entry
+        if self._gate and (parts := self._gate.parts(step)):
+            return self._learn_parts(step, parts)
+        decision, values = self._decide(step)
         self.is_consistent = False
         self._engine.record(decision)
         if keeper:
-            keeper.keep(step, tally.observations, self._episode_name, entry.name if entry else None)
+            keeper.keep(step, tally.observations, self._episode_name, decision.entry.name if decision.entry else None)
         self.is_consistent = True
+        return self._recognition(tally.observations, step, decision, values)
+
+    def _learn_parts(self, step: Step, parts: Sequence[Step]) -> Recognition:
+        tally, recognitions = self.memory.library.tally, []
+        for part in parts:
+            decision, values = self._decide(part)
+            if decision.entry:
+                self.is_consistent = False
+                self._engine.record(decision, is_whole_step=False)
+                self.is_consistent = True
+            recognitions.append(self._recognition(tally.observations + 1, part, decision, values))
+        self.is_consistent = False
+        tally.observations += 1
+        tally.shared += 1
+        if self.keeper:
+            self.keeper.keep(step, tally.observations, self._episode_name, None)
+        self.is_consistent = True
+        return Recognition.of_parts(recognitions, step.delta, self._new_values(step))
+
+    def _decide(self, step: Step) -> tuple[Decision, Values]:
+        values = self._new_values(step) if step.delta.values else NO_VALUES
+        seen = _with_shifts(step, values) if values else step
+        return self._engine.decide(seen, self._episode_name, not self._gate or self._gate.admits(seen)), values
+
+    def _recognition(self, number: int, step: Step, decision: Decision, values: Values) -> Recognition:
+        entry = decision.entry
         if decision.status == UNEXPLAINED:
             change = Action(add=frozenset(step.delta.added), delete=frozenset(step.delta.deleted))
-            return Recognition(tally.observations, UNEXPLAINED, _schema=change, values=values)
+            return Recognition(number, UNEXPLAINED, _schema=change, values=values)
         if entry is None:
-            return Recognition(tally.observations, decision.status)
+            return Recognition(number, decision.status)
         schema = entry.schema
         return Recognition(
-            tally.observations,
+            number,
             decision.status,
             entry.name,
             decision.distance,

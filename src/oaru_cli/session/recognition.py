@@ -8,8 +8,10 @@ from typing import Any
 from oaru_cli.core.action import ROLES, Action
 from oaru_cli.core.atoms import format_atoms, is_shift_atom, is_type_atom
 from oaru_cli.core.numbers import Values
+from oaru_cli.engine.online import GENERALIZED, KNOWN, NEW, NO_CHANGE, UNEXPLAINED
 from oaru_cli.logic.notation import values_to_json
 from oaru_cli.states.events import NO_VALUES
+from oaru_cli.states.step import Delta
 
 NO_ACTION = Action()
 _NO_BINDING: Mapping[str, str] = {}
@@ -46,6 +48,17 @@ class Recognition:
         # make no columns in a DataFrame.
         self._schema, self._binding = _schema, _binding
         self.why: str | None = None  # a frozen domain refuses the step, if labels are read
+        self.parts: Sequence[Recognition] = ()  # the single actions, if several share the step
+
+    @classmethod
+    def of_parts(cls, parts: Sequence["Recognition"], delta: Delta, values: Values) -> "Recognition":
+        """A step that several actions share has no action of its own, and the most remarkable status of theirs."""
+        statuses = {part.status for part in parts}
+        status = next(it for it in (UNEXPLAINED, NEW, GENERALIZED, KNOWN, NO_CHANGE) if it in statuses)
+        change = Action(add=frozenset(delta.added), delete=frozenset(delta.deleted))
+        whole = cls(parts[0].step, status, optimal=all(part.optimal for part in parts), _schema=change, values=values)
+        whole.parts, whole.why = parts, next((part.why for part in parts if part.why), None)
+        return whole
 
     @property
     def grounded(self) -> Action:
@@ -66,6 +79,8 @@ class Recognition:
             line["values"] = values_to_json(self.values)
         if any(uncertain.values()):
             line["uncertain"] = uncertain
+        if self.parts:
+            line["parts"] = [{key: it for key, it in part.to_json().items() if key != "step"} for part in self.parts]
         if self.why:
             line["why"] = self.why
         if not self.optimal:

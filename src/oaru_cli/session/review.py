@@ -11,7 +11,7 @@ from oaru_cli.core.repairs import Finding, Repairs
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.data.examples import Example, Examples, evenly, steps_of, take_snapshot
-from oaru_cli.denoise.mending import Mending, TooDirtyError, mend
+from oaru_cli.denoise.pipeline import Denoised, believe, denoise
 from oaru_cli.learner.rule import Rule
 from oaru_cli.learner.stages import with_stages
 from oaru_cli.session.exceptions import with_exceptions
@@ -54,12 +54,12 @@ def conclude(
     from oaru_cli.learner.standing import reconciled
 
     archive = evidence.archive
-    journal, mending = _mended(list(evidence.journals()), archive, vocabulary, settings)
-    if mending.hopeless_rate and not archive.examples:
-        raise TooDirtyError(mending.hopeless_rate, settings.labels)
-    steps = _with_journal(archive.examples, journal, vocabulary, mending.skipped)
-    steps = _with_journal(steps, Journal(mending.inferred), vocabulary, set()) if mending.inferred else steps
-    error_rate = _error_rate(archive, mending, settings)
+    journal, denoised = _denoised(list(evidence.journals()), archive, vocabulary, settings)
+    if denoised.refusal and not archive.examples:
+        raise denoised.refusal
+    steps = _with_journal(archive.examples, journal, vocabulary, denoised.skipped)
+    steps = _with_journal(steps, Journal(denoised.singles), vocabulary, set()) if denoised.singles else steps
+    error_rate = _error_rate(archive, denoised, settings)
     vocabulary = with_stages(vocabulary, steps, (rule.operator for rule in archive.standing))
     refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
     for message in refinement.warnings:
@@ -71,7 +71,7 @@ def conclude(
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")
     fresh, standing = list(refinement.rules.values()), with_current_types(standing, Examples(steps), vocabulary)
     rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
-    repairs, attested = Repairs(archive.repairs) + with_exceptions(mending, refinement), _attested(refinement, archive)
+    repairs, attested = Repairs(archive.repairs) + with_exceptions(denoised, refinement), _attested(refinement, archive)
     believed = [finding for finding in repairs.believed if finding.step not in attested]
     return Conclusion(vocabulary, rules, replace(repairs, believed=believed))
 
@@ -92,13 +92,18 @@ def review(
     vocabulary = journal.vocabulary
     assert vocabulary is not None
     last = max((stretch.first_step + len(stretch.changes) - 2 for stretch in journal.stretches), default=0)
-    journal, mending = _mended([journal], archive, vocabulary, settings)
-    repairs, error_rate = mending.repairs, _error_rate(archive, mending, settings)
+    journal, denoised = _denoised([journal], archive, vocabulary, settings)
+    repairs, error_rate = denoised.repairs, _error_rate(archive, denoised, settings)
     is_due = last >= 2 * archive.refined_at
     if is_due:
-        archive = replace(archive, examples=_with_journal(archive.examples, journal, vocabulary, mending.skipped))
+        archive = replace(archive, examples=_with_journal(archive.examples, journal, vocabulary, denoised.skipped))
     else:
-        archive = _sifted(archive, journal, settings, {} if repairs.counts.wrong_facts else verdicts, mending.skipped)
+        archive = _sifted(archive, journal, settings, {} if repairs.counts.wrong_facts else verdicts, denoised.skipped)
+    singles = Journal(denoised.singles, vocabulary=vocabulary)
+    if is_due:
+        archive = replace(archive, examples=_with_journal(archive.examples, singles, vocabulary, set()))
+    elif denoised.singles:
+        archive = _sifted(archive, singles, settings, {}, set())
     if is_due or archive.unexplained >= max(settings.evidence_per_action // 3, 1):
         from oaru_cli.learner.refiner import refine
 
@@ -106,7 +111,7 @@ def review(
         vocabulary = with_stages(vocabulary, archive.examples, (rule.operator for rule in archive.standing))
         refinement = refine(examples, vocabulary, settings, error_rate, cancelled=cancelled)
         archive = _thinned(refinement, archive, settings, last)
-        repairs = with_exceptions(mending, refinement, {example.step for example in archive.examples})
+        repairs = with_exceptions(denoised, refinement, {example.step for example in archive.examples})
     return Reviewed(replace(archive, repairs=archive.repairs + repairs.counts, error_rate=error_rate), repairs.findings)
 
 
@@ -121,21 +126,21 @@ def verdict_on(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule
     return next((rule for rule in standing if rule.allows(step.before, delta, label, settings.match_budget)), None)
 
 
-def _mended(
+def _denoised(
     journals: Sequence[Journal], archive: Archive, vocabulary: Vocabulary, settings: Settings
-) -> tuple[Journal, Mending]:
+) -> tuple[Journal, Denoised]:
     """The journals as one, with the stretches that are to be believed."""
     stretches = [stretch for journal in journals for stretch in journal.stretches]
     origins = {number: name for journal in journals for number, name in journal.origins.items()}
     if settings.exact:
-        mending = Mending(stretches)
+        denoised = believe(stretches, settings.labels)
     else:
-        mending = mend(stretches, vocabulary, settings.labels, archive.repairs.is_dirty)
-    if mending.repairs.counts.wrong_facts:
+        denoised = denoise(stretches, vocabulary, settings.labels, archive.repairs.is_dirty)
+    if denoised.repairs.counts.wrong_facts:
         # What a step was recognised as says little if its facts were wrong.
-        near = {finding.step + later for finding in mending.repairs.findings for later in (0, 1)}
+        near = {finding.step + later for finding in denoised.repairs.findings for later in (0, 1)}
         origins = {number: name for number, name in origins.items() if number not in near}
-    return Journal(mending.stretches, origins, vocabulary), mending
+    return Journal(denoised.stretches, origins, vocabulary), denoised
 
 
 def _attested(refinement: "Refinement", archive: Archive) -> set[int]:
@@ -145,10 +150,10 @@ def _attested(refinement: "Refinement", archive: Archive) -> set[int]:
     return {step for steps in groups if sum(earlier.get(own, 0) for own in steps) > 1 for step in steps}
 
 
-def _error_rate(archive: Archive, mending: Mending, settings: Settings) -> float:
+def _error_rate(archive: Archive, denoised: Denoised, settings: Settings) -> float:
     """Of all the steps so far, as the examples are a sample of those."""
-    old, new = archive.repairs.steps, mending.repairs.counts.steps
-    return 0.0 if settings.exact else (old * archive.error_rate + new * mending.error_rate) / max(old + new, 1)
+    old, new = archive.repairs.steps, denoised.repairs.counts.steps
+    return 0.0 if settings.exact else (old * archive.error_rate + new * denoised.error_rate) / max(old + new, 1)
 
 
 def _with_journal(

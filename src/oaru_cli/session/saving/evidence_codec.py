@@ -35,7 +35,8 @@ def evidence_to_json(evidence: Evidence) -> Json:
         "standing": list(map(_rule_to_json, archive.standing)),
         "refined_at": archive.refined_at,
         "unexplained": archive.unexplained,
-        "repairs": asdict(archive.repairs) | {"error_rate": archive.error_rate},
+        "repairs": {key: n for key, n in asdict(archive.repairs).items() if n or key != "shared"}
+        | {"error_rate": archive.error_rate},
         "journals": list(map(_journal_to_json, evidence.journals())),
     }
 
@@ -108,7 +109,7 @@ def _journal_to_json(journal: Journal) -> Json:
             data: Json = {
                 key: format_atoms(atoms) for key, atoms in (sets | {"were_unknown": change.were_unknown}).items()
             }
-            data |= {"label": change.label, "values": _values_to_json(change.values.items())}
+            data |= {"label": change.label, "labels": change.actions, "values": _values_to_json(change.values.items())}
             changes.append(_present(data | {"action": number in stretch.steps and journal.origins.get(number)}))
             unknown = change.unknown
         head = {"episode": stretch.episode, "objects": dict(stretch.objects), "first_step": stretch.first_step}
@@ -126,6 +127,7 @@ def _journal(data: Json) -> Journal:
             on, off, were_unknown = (_atom_set(own, key) for key in ("on", "off", "were_unknown"))
             label, values = _label(own.get("label")), _values(own, "values")
             stretch.changes.append(Change(on, off, unknown, label, _NOWHERE, were_unknown, values))
+            stretch.changes[-1].actions = tuple(filter(None, map(_label, own.get("labels", ()))))
             if "action" in own:
                 journal.origins[number] = own["action"]
         journal.stretches.append(stretch)

@@ -33,7 +33,9 @@ def memory_text(memory: Memory) -> str:
         "settings": {key: getattr(memory.settings, key) for key in LEARNING_KEYS},
         "domain": vocabulary_to_json(memory.declared),
         "usage": _usage_to_json(memory.usage),
-        "tally": {key: n for key, n in asdict(memory.library.tally).items() if n or key != "unexplained"},
+        "tally": {
+            key: n for key, n in asdict(memory.library.tally).items() if n or key not in ("unexplained", "shared")
+        },
         "actions": [entry_to_json(entry) for entry in memory.library.entries],
         "evidence": evidence_to_json(memory.evidence),
     } | ({"commands": memory.command_spellings} if memory.command_spellings else {})

@@ -63,8 +63,7 @@ def _episode_events(node: Node, name: str | None, decoder: Decoder) -> Iterator[
             record["values"] = values
         labels = _labels(actions[0]) if len(actions) == 1 else []
         if len(labels) > 1:
-            warn("steps in which several agents act at once were skipped, as a step is one action", whole_file)
-            decoder.break_episode()
+            record["actions"] = labels
         elif len(actions) == 1:
             record["action"] = labels[0] if labels else None
         elif number and not is_unlabelled:

@@ -6,8 +6,7 @@ import pytest
 
 from oaru_cli.core.errors import Place
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.denoise.mending import mend
-from oaru_cli.denoise.patterns import diff_of, ground, lift
+from oaru_cli.denoise.pipeline import denoise
 from oaru_cli.states.events import Change, Label
 from oaru_cli.states.stretch import Stretch
 
@@ -54,32 +53,22 @@ def states_by_line(stretches):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_the_mended_states_differ_from_the_log_by_exactly_the_listed_facts(seed):
+def test_the_repaired_states_differ_from_the_log_by_exactly_the_listed_facts(seed):
     random = Random(seed)
     log = random_log(random, random.choice([0.002, 0.01, 0.05]), random.choice([0, 0, 3]))
     logged = states_by_line(log)
-    mending = mend(log, VOCABULARY, labels=seed % 2)
+    result = denoise(log, VOCABULARY, labels=seed % 2)
     assert states_by_line(log) == logged
-    turned = {it.place.line: {*it.missing, *it.spurious} for it in mending.repairs.findings if it.kind == "wrong-fact"}
-    mended = states_by_line(mending.stretches)
-    assert {line: state ^ logged[line] for line, state in mended.items() if state != logged[line]} == turned
-    steps = [[number for stretch in own for number in stretch.steps] for own in (log, mending.stretches)]
-    assert mending.hopeless_rate or steps[0] == steps[1]
+    turned = {it.place.line: {*it.missing, *it.spurious} for it in result.repairs.findings if it.kind == "wrong-fact"}
+    repaired = states_by_line(result.stretches)
+    assert {line: state ^ logged[line] for line, state in repaired.items() if state != logged[line]} == turned
+    steps = [[number for stretch in own for number in stretch.steps] for own in (log, result.stretches)]
+    assert result.refusal or steps[0] == steps[1]
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_a_clean_log_comes_back_as_it_went_in(seed):
     random = Random(seed)
     log = random_log(random, 0, random.choice([0, 3, 10]))
-    mending = mend(log, VOCABULARY, labels=seed % 2)
-    assert (mending.stretches, mending.repairs.findings, mending.error_rate) == (log, [], 0)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_a_pattern_does_not_depend_on_the_names_of_objects(seed):
-    random = Random(seed)
-    atoms = random.sample(ATOMS, random.randint(1, 6))
-    names = dict(zip(ROOMS, random.sample(ROOMS, len(ROOMS)), strict=True))
-    renamed = [(name, *map(names.get, args)) for name, *args in atoms]
-    diff, other = (diff_of(own[::2], own[1::2]) for own in (atoms, renamed))
-    assert lift(diff).pattern == lift(other).pattern and ground(*lift(diff)) == diff
+    result = denoise(log, VOCABULARY, labels=seed % 2)
+    assert (result.stretches, result.repairs.findings, result.error_rate) == (log, [], 0)

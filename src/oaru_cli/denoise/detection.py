@@ -1,4 +1,4 @@
-"""Whether a log has wrong facts at all. Every log is asked, so this is cheap, and it leans towards no.
+"""Whether a log has wrong facts at all, or no rule. Every log is asked, so this is cheap, and it leans towards no.
 
 Real changes come in patterns that repeat, and wrong facts come alone. A few wrong facts show as pairs of odd steps
 that become usual ones when one fact between them is turned over. Many leave hardly a usual step, but then they show
@@ -6,18 +6,23 @@ as flicker: facts that last for one state, as often in one predicate as in anoth
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 from math import lgamma, log, log2, sqrt
+from random import Random
 from typing import NamedTuple
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.denoise.patterns import LARGEST_PATTERN, Diff, Pattern, lift, net_change, objects_in, undone
-from oaru_cli.denoise.track import USUAL, StepAt, Track, changing_predicates, count_patterns, count_steps
-from oaru_cli.denoise.universe import count_atoms
+from oaru_cli.denoise.patterns import LARGEST_PATTERN, lift_roughly, net_change, objects_in, signature, undone
+from oaru_cli.denoise.readings import count_atoms
+from oaru_cli.denoise.track import MOSTLY, USUAL, StepAt, Track, count_patterns, count_steps, fluent_predicates
+from oaru_cli.logic.lifting import Diff, Pattern, lift
 
-CONVINCING_BITS = 10.0
+_CONVINCING_BITS, _SUSPICIOUS_BITS = 10, 7
 _FEWEST_ODD_STEPS, _FEWEST_CURED = 8, 12
+_MANY_PATTERNS = 24
+_MOST_STEPS, _MOST_PAIRS = 500, 12  # that are sampled for their pairs of effects, and the pairs of each
 
 
 class Suspicion(NamedTuple):
@@ -39,17 +44,58 @@ class Glitch(NamedTuple):
 
 def suspect(tracks: Sequence[Track], vocabulary: Vocabulary, was_dirty: bool = False) -> Suspicion:
     counts = count_patterns(tracks)
-    glitches = _glitches(tracks, counts, len(changing_predicates(counts) | vocabulary.predicates.keys()))
+    glitches = _glitches(tracks, counts, len(fluent_predicates(counts) | vocabulary.predicates.keys()))
     # The more glitches there are, the less each costs to point out.
     best = sorted((glitch.bits for glitch in glitches), reverse=True)
     bits = max((sum(best[:n]) + lgamma(n + 1) / log(2) for n in range(1, min(len(best), 50) + 1)), default=0)
-    is_proven = bits >= CONVINCING_BITS / (4 if was_dirty else 1)
-    likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= 0.7 * CONVINCING_BITS]
+    is_proven = bits >= _CONVINCING_BITS / (4 if was_dirty else 1)
+    likely = [(it.track, it.state - 1) for it in glitches if not is_proven and bits >= _SUSPICIOUS_BITS]
     return Suspicion(len(glitches) * is_proven, *_flicker(tracks, counts, vocabulary), likely)
 
 
-def count_odd_steps(counts: Counter[Pattern]) -> int:
-    return sum(count == 1 for count in counts.values())
+def follows_no_rule(tracks: Sequence[Track]) -> bool:
+    """Whether the steps are of very many kinds, and what changes in them comes together by chance."""
+    counts = count_patterns(tracks)
+    rare = [pattern for pattern, count in counts.items() if count < 2 * USUAL]
+    if len(rare) < _MANY_PATTERNS or 4 * sum(map(counts.__getitem__, rare)) < counts.total():
+        return False
+    together, apart = _pairs_of_effects(tracks)
+    kinds = Counter(lift(pair).pattern for pair in apart)
+    if len(kinds) < _MANY_PATTERNS / 2 or len(apart) < 2 * USUAL * len(kinds):
+        return False  # too few pairs to tell
+    return not _recur(together, apart)
+
+
+def has_structure(tracks: Sequence[Track]) -> bool:
+    """Whether effects keep company. Those of wrong facts do not."""
+    return _recur(*_pairs_of_effects(tracks))
+
+
+def _pairs_of_effects(tracks: Sequence[Track]) -> tuple[list[Diff], list[Diff]]:
+    """Pairs from one step, and as many from two steps of one stretch."""
+    random = Random(0)
+    steps = [(track, step) for track in tracks for step in track.sure_steps() if len(track.diffs[step]) > 1]
+    effects = {track: [effect for diff in track.diffs for effect in sorted(diff)] for track in tracks}
+    together, apart = [], []
+    for track, step in steps[:: len(steps) // _MOST_STEPS + 1]:
+        own = sorted(track.diffs[step])
+        pairs = list(combinations(random.sample(own, min(len(own), _MOST_PAIRS)), 2))
+        for first, second in random.sample(pairs, min(len(pairs), _MOST_PAIRS)):
+            if (stranger := random.choice(effects[track])).atom != first.atom:
+                together.append(frozenset([first, second]))
+                apart.append(frozenset([first, stranger]))
+    return together, apart
+
+
+def _recur(together: Sequence[Diff], apart: Sequence[Diff]) -> bool:
+    """Whether the pairs from one step repeat more than the others do, as they are or lifted."""
+
+    def repeats(pairs: Iterable[object]) -> int:
+        return sum(count * (count - 1) for count in Counter(pairs).values())
+
+    ground = repeats(together), repeats(apart)
+    lifted = repeats(lift(pair).pattern for pair in together), repeats(lift(pair).pattern for pair in apart)
+    return any(own > 5 * by_chance / 4 + _MANY_PATTERNS for own, by_chance in (ground, lifted))
 
 
 def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int) -> list[Glitch]:
@@ -60,31 +106,31 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
         seen = [counts[lifted.pattern] for lifted in track.lifted]
         for state in range(1, len(track.diffs)):
             pair, least = track.diffs[state - 1 : state + 1], [USUAL * n for n in seen[state - 1 : state + 1]]
-            if max(least) > most:
+            if max(least) > most or not track.shared.isdisjoint((state - 1, state)):
                 continue
             if any(len(diff) > LARGEST_PATTERN or sizes.isdisjoint((len(diff) - 1, len(diff) + 1)) for diff in pair):
                 continue
             changes = track.stretch.changes[state - 1 : state + 2]
             hidden = frozenset().union(*(change.unknown | change.were_unknown for change in changes))
-            turns = {effect for effect in undone(pair[0]) | pair[1] if effect[1] not in hidden}
+            turns = {effect for effect in undone(pair[0]) | pair[1] if effect.atom not in hidden}
             if not track.unsure.isdisjoint((state - 1, state)):
                 # Unknown atoms make a change seem early, late or partial, but not come and go among known ones.
                 open_ = set(map(_family, hidden))
-                turns = {it for it in turns & undone(pair[0]) & pair[1] if _family(it[1]) not in open_}
+                turns = {it for it in turns & undone(pair[0]) & pair[1] if _family(it.atom) not in open_}
             for effect in sorted(turns):
                 turn = frozenset([effect])
                 mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
                 if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
-                    found.append((track, state, effect[1], mended))
+                    found.append((track, state, effect.atom, mended))
                     break
     explained = {track.lifted[step].pattern for track, state, _, _ in found for step in (state - 1, state)}
     # In a log with many odd steps that no glitch explains, one more is no surprise.
     odd = sum(count < USUAL for pattern, count in counts.items() if pattern not in explained)
     novelty = min(1.0, (odd + 1) / (8 * max(predicates, 1)))
-    changing = changing_predicates(pattern for pattern in counts if pattern not in explained)
+    fluents = fluent_predicates(pattern for pattern in counts if pattern not in explained)
     glitches = []
     for track, state, atom, mended in found:
-        bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in changing)
+        bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in fluents)
         for step, diff in enumerate(mended, state - 1):
             bits += log2(counts[lift(diff).pattern] / (max(counts[track.lifted[step].pattern] - 1, 0) + novelty))
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
@@ -100,15 +146,16 @@ def _family(atom: Atom) -> Atom:
 def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Vocabulary) -> tuple[float, frozenset[str]]:
     """The chance that a fact is wrong, if many seem to be, and the predicates that are spared."""
     nothing = 0.0, frozenset[str]()
-    steps = count_steps(tracks)
+    steps = count_steps(tracks) - sum(len(track.shared) for track in tracks)
     if 10 * counts.total() < steps:
         # Noise beside unknown atoms leaves hardly a step that is sure.
-        counts = Counter(lifted.pattern for track in tracks for lifted in track.lifted)
-    odd = count_odd_steps(counts)
+        counts = Counter(it.pattern for track in tracks for n, it in enumerate(track.lifted) if n not in track.shared)
+    odd = sum(count == 1 for count in counts.values())
     if odd < max(_FEWEST_ODD_STEPS, counts.total() / 16):
         return nothing
     brief = [_brief_atoms(track) for track in tracks]
-    blips = Counter(atom[0] for states in brief for atoms in states for atom in atoms)
+    uneven = _uneven_predicates(tracks)
+    blips = Counter(atom[0] for states in brief for atoms in states for atom in atoms if atom[0] in uneven)
     if blips.total() < odd / 2:
         return nothing
     cells: Counter[str] = Counter()
@@ -121,7 +168,7 @@ def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Voca
     steady = [name for name in telling if blips[name] < cells[name] * share / 4]
     if 4 * odd < counts.total() or len(telling) < 2 or 5 * len(steady) > len(telling):
         effects = sum(len(diff) for track in tracks for diff in track.diffs)
-        is_all_flicker = odd >= max(0.8 * steps, 3 * _FEWEST_CURED) and 2 * blips.total() > 0.7 * effects
+        is_all_flicker = odd >= max(MOSTLY * steps, 3 * _FEWEST_CURED) and 2 * blips.total() > MOSTLY * effects
         if not is_all_flicker and not _is_regular_without(brief, tracks, counts):
             return nothing
         share = _median_share(blips, Counter({name: count for name, count in cells.items() if blips[name] >= USUAL}))
@@ -130,10 +177,19 @@ def _flicker(tracks: Sequence[Track], counts: Counter[Pattern], vocabulary: Voca
     return (1 - sqrt(max(1 - 4 * share, 0))) / 2, spared
 
 
+def _uneven_predicates(tracks: Sequence[Track]) -> set[str]:
+    """Those that do not have as many true atoms in every state. A wrong fact always makes one more, or one less."""
+    uneven: set[str] = set()
+    for pattern in {lifted.pattern for track in tracks for lifted in track.lifted}:
+        counts = signature(pattern)
+        uneven.update(name for name, positive in counts if counts[name, positive] != counts[name, not positive])
+    return uneven
+
+
 def _brief_atoms(track: Track) -> list[set[Atom]]:
     """For each state, the atoms that differ from both its neighbours. In a lone step, any that changes may be one."""
     if len(track.diffs) == 1:
-        return [set(), {atom for _, atom in track.diffs[0]}]
+        return [set(), {atom for atom, _ in track.diffs[0]}]
     changes = track.stretch.changes
     inner = [
         {*(before.on & after.off), *(before.off & after.on)} - earlier.unknown - before.unknown - after.unknown
@@ -157,13 +213,14 @@ def _is_regular_without(
     """Whether most odd steps are only so by facts that come and go, as when some sensors alone are noisy."""
     calm: list[tuple[Pattern, bool]] = []
     for track, states in zip(tracks, brief, strict=True):
-        is_rare = [counts[it.pattern] < USUAL and step not in track.unsure for step, it in enumerate(track.lifted)]
+        sure = set(track.sure_steps())
+        is_rare = [counts[it.pattern] < USUAL and step in sure for step, it in enumerate(track.lifted)]
         for step in range(1, len(track.diffs) - 1):
             diff, own = track.diffs[step], states[step] | states[step + 1]
             if is_rare[step] and (is_rare[step - 1] or is_rare[step + 1]):
                 # A step that is undone as a whole is no flicker.
                 is_undone = undone(diff) in (track.diffs[step - 1], track.diffs[step + 1])
-                calm.append((lift(frozenset(it for it in diff if it[1] not in own)).pattern, not is_undone))
+                calm.append((lift_roughly(frozenset(it for it in diff if it.atom not in own)).pattern, not is_undone))
     after = counts + Counter(pattern for pattern, _ in calm)
     cured = sum(is_flicker and after[pattern] >= 2 * USUAL for pattern, is_flicker in calm)
     return cured >= max(_FEWEST_CURED, 0.55 * sum(count for count in counts.values() if count < USUAL))

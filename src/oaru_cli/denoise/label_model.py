@@ -6,20 +6,21 @@ from the other steps alone, so that one step's noise cannot confirm itself.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from oaru_cli.core.atoms import Atom
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.denoise.chains import Chains, Floats, Ints, Options
-from oaru_cli.denoise.readings import Noise, Readings
+from oaru_cli.denoise.chains import Chains, Floats, Ints, StepOptions
+from oaru_cli.denoise.readings import AtomHistories, Channel
 from oaru_cli.states.events import Label
 
 # A label's name, a predicate, and for each place the arguments that stand there, or else a constant.
 Feature = tuple[str, str, tuple[tuple[int, ...] | str, ...]]
 
 _EXCEPTION = 1e-3
+_RARE = 0.02  # the chance, before any evidence, that a step does not go as its label says
 _ROLES = np.array(
     [
         [1, 0, 0, 1],  # left alone
@@ -33,12 +34,14 @@ _ROLES = np.array(
 )
 _PRIORS = np.array([0.6, 0.12, 0.1, 0.02, 0.12, 0.02, 0.004])
 _CHANGES = _ROLES[:, 1:3].sum(1) > 0
-_STATIC_PRIORS = np.where(_CHANGES, 1e-4, 1) * _PRIORS
-_MOST_ATOMS = 1000  # of one predicate, on one label's arguments
+_STATIC_PRIORS = np.where(_CHANGES, _EXCEPTION, 1) * _PRIORS
+_MOST_ATOMS = 1000  # of one predicate, on one label's arguments; further ones are decoded without the label's help
 
 
-class Anchors:
-    def __init__(self, logs: Sequence[Readings], vocabulary: Vocabulary, changing: set[str], noise: Noise) -> None:
+class LabelModel:
+    def __init__(
+        self, logs: Sequence[AtomHistories], vocabulary: Vocabulary, fluents: set[str], noise: Channel
+    ) -> None:
         found = [list(_parts(readings, vocabulary)) for readings in logs]
         steps, true = Counter[Feature](), Counter[Feature]()
         for readings, parts in zip(logs, found, strict=True):
@@ -48,30 +51,16 @@ class Anchors:
         telling = [feature for feature in steps if true[feature] >= (0.2 + 1.5 * noise.gain) * steps[feature]]
         numbers = {feature: n for n, feature in enumerate(telling)}
         self._predicates = [predicate for _, predicate, _ in telling]
-        self._steps = [steps[feature] for feature in telling]
-        self._changing = changing
-        # Where one object fills two arguments, an atom on it stands for several, and may take after any of them.
-        kin = [(numbers[f], numbers[plain]) for f in telling for plain in _plain_forms(f) if plain in numbers]
-        self._kin = np.array([pair for pair in kin if pair[0] != pair[1]], dtype=np.intp).reshape(-1, 2).T
+        self._fluents = fluents
         self._parts = [[(step, numbers[f], atom) for step, f, atom in parts if f in numbers] for parts in found]
-        self._idle, self._unheard = 0.02, 0.02
+        self._idle = self._novel = _RARE
 
     def atoms(self, log: int) -> set[Atom]:
         return {atom for _, _, atom in self._parts[log]}
 
-    def unnoticed_changes(self, all_chains: Sequence[Chains]) -> Counter[str]:
-        """Predicates that flicker no more than noise, but change where their labels are: in how many steps."""
-        totals = np.log(self._priors()) / 2  # a false alarm costs only time
-        for chains, (steps, features, columns) in zip(all_chains, self._places(all_chains), strict=True):
-            np.add.at(totals, features, _votes(chains.readings_around(steps, columns), chains.density[columns]))
-        found: Counter[str] = Counter()
-        for predicate, count, role in zip(self._predicates, self._steps, totals.argmax(1).tolist(), strict=True):
-            found[predicate] += count * bool(_CHANGES[role] and predicate not in self._changing)
-        return +found
-
     def settle(self, all_chains: Sequence[Chains], rounds: int) -> float:
         """Returns the share of the steps that their labels do not account for."""
-        places, first_priors = self._places(all_chains), self._priors()
+        places, priors = self._places(all_chains), self._priors()
         # The two readings around a step always have a say, or a change could settle on the step next to its own.
         seen = [
             _votes(chains.readings_around(steps, columns), chains.density[columns])
@@ -82,23 +71,21 @@ class Anchors:
                 (_votes(chains.evidence[steps, columns], chains.density[columns]) + own) * _weights(chains, steps)
                 for chains, (steps, _, columns), own in zip(all_chains, places, seen, strict=True)
             ]
-            totals = np.zeros_like(first_priors)
+            totals = np.zeros_like(priors)
             for (_, features, _), own in zip(places, votes, strict=True):
                 np.add.at(totals, features, own)
-            priors = first_priors.copy()
-            np.add.at(priors, self._kin[0], (_chances(totals + np.log(priors)) * _CHANGES)[self._kin[1]] * 3)
             totals += np.log(priors)
             for chains, (steps, features, columns), own in zip(all_chains, places, votes, strict=True):
                 roles = _chances(totals[features] - own) @ _ROLES + _EXCEPTION * chains.still[columns]
                 count = chains.readings.length - 1
-                ways = np.repeat([max(1 - self._idle - self._unheard, 0.05), self._idle], count)
-                chains.weigh(Options(np.tile(np.arange(count), 2), ways, steps, columns, roles, self._unheard))
-            self._idle = _mean([chains.trust[len(chains.unheard) :] for chains in all_chains])
-            self._unheard = _mean([chains.unheard for chains in all_chains])
-        return self._unheard
+                ways = np.repeat([max(1 - self._idle - self._novel, _RARE), self._idle], count)
+                chains.weigh(StepOptions(np.tile(np.arange(count), 2), ways, steps, columns, roles, self._novel))
+            self._idle = _mean([chains.trust[len(chains.novel) :] for chains in all_chains])
+            self._novel = _mean([chains.novel for chains in all_chains])
+        return self._novel
 
     def _priors(self) -> Floats:
-        priors = [_PRIORS if predicate in self._changing else _STATIC_PRIORS for predicate in self._predicates]
+        priors = [_PRIORS if predicate in self._fluents else _STATIC_PRIORS for predicate in self._predicates]
         return np.array(priors).reshape(-1, len(_ROLES))
 
     def _places(self, all_chains: Sequence[Chains]) -> list[Ints]:
@@ -114,7 +101,7 @@ def _votes(evidence: Floats, density: Floats) -> Floats:
     # A role that needs a value explains why the atom had it.
     chance = np.outer(density, _ROLES[:, 2:].sum(1) > 0) + np.outer(1 - density, _ROLES[:, :2].sum(1) > 0)
     fits = evidence @ _ROLES.T / np.maximum(chance, 0.2)
-    return np.log(fits / (fits @ _PRIORS)[:, None] + 0.02)  # type: ignore[no-any-return]
+    return np.log(fits / (fits @ _PRIORS)[:, None] + _RARE)  # type: ignore[no-any-return]
 
 
 def _weights(chains: Chains, steps: Ints) -> Floats:
@@ -127,27 +114,22 @@ def _chances(scores: Floats) -> Floats:
     return weights / np.einsum("nk->n", weights)[:, None]  # type: ignore[no-any-return]
 
 
-def _plain_forms(feature: Feature) -> Iterator[Feature]:
-    name, predicate, terms = feature
-    for plain in product(*([term] if isinstance(term, str) else [(n,) for n in term] for term in terms)):
-        yield name, predicate, plain  # type: ignore[misc]
-
-
 def _mean(shares: Sequence[Floats]) -> float:
-    return float((sum(share.sum() for share in shares) + 0.5) / (sum(map(len, shares)) + 1))
+    return float((sum(share.sum() for share in shares) + 1) / (sum(map(len, shares)) + 2))
 
 
-def _parts(readings: Readings, vocabulary: Vocabulary) -> Iterator[tuple[int, Feature, Atom]]:
+def _parts(readings: AtomHistories, vocabulary: Vocabulary) -> Iterator[tuple[int, Feature, Atom]]:
     objects = readings.stretch.objects
     arities = {atom[0]: len(atom) - 1 for groups in readings.alike.values() for (atom, *_) in groups.values()}
     places = {name: vocabulary.predicates.get(name, ("object",) * arity) for name, arity in arities.items()}
     kinds = {place for types in places.values() for place in types}
     fitting = {place: {kind for kind in set(objects.values()) if vocabulary.is_a(kind, place)} for place in kinds}
-    for step, change in enumerate(readings.stretch.changes[1:]):
-        name, args = change.label or Label("")
+    changes = enumerate(readings.stretch.changes[1:])
+    labels = [(step, label) for step, change in changes for label in change.actions or [change.label or Label("")]]
+    for step, (name, args) in labels:
         terms: dict[str, tuple[int, ...] | str] = {constant: constant for constant in sorted(vocabulary.constants)}
         terms |= {arg: tuple(n for n, other in enumerate(args or ()) if other == arg) for arg in args or ()}
         choices = {place: [t for t in terms if t not in objects or objects[t] in fitting[place]] for place in kinds}
         for predicate, types in places.items():
-            for _, names in zip(range(_MOST_ATOMS), product(*[choices[place] for place in types]), strict=False):
+            for names in islice(product(*[choices[place] for place in types]), _MOST_ATOMS):
                 yield step, (name, predicate, tuple([terms[term] for term in names])), (predicate, *names)
