@@ -12,6 +12,9 @@ import pytest
 
 from oaru_cli import OaruError, OaruWarning, PddlSimulator, Recognizer, explore, run
 from oaru_cli.pddl.policies.planner import PolicyPlanner
+from oaru_cli.data.examples import steps_of
+from oaru_cli.session.forgetting import without_outdated
+from oaru_cli.session.recognizer import learner_of
 from tests.helpers import EXAMPLES, OARU, oaru, records_of, refusal, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::oaru_cli.OaruWarning")
@@ -94,6 +97,16 @@ def test_a_failed_step_is_planned_around(tmp_path):
     assert result.reached and lab.sent["(seal a)"] == lab.sent["(seal b)"] == 1
 
 
+def test_an_effect_that_cannot_be_seen_is_taken_to_have_come_about(tmp_path):
+    class DarkLab(Lab):
+        def do(self, command):
+            reply, unseen = super().do(command), ["(held a)", "(held b)"]
+            return reply | {"state": [atom for atom in reply["state"] if atom not in unseen], "unknown": unseen}
+
+    (result,) = run(DarkLab(tmp_path, LAB), domain=write(tmp_path, "d.pddl", LAB), frozen=True)
+    assert (result.reached, result.steps, result.surprises) == (True, 5, 0)
+
+
 def test_a_given_domain_is_mended_for_the_run_and_its_file_is_left_alone(tmp_path):
     domain = write(tmp_path, "d.pddl", LAB)
     results = run(Lab(tmp_path, NEEDS_LIGHT), domain=domain, episodes=2)
@@ -169,3 +182,15 @@ def test_a_run_needs_a_goal_and_commands(tmp_path):
     for frozen in (False, True):
         with pytest.raises(OaruError, match="learned without --labels"):
             run(Aimless(), library=unlabelled, frozen=frozen)
+
+
+def test_forgetting_a_command_leaves_the_other_steps_with_their_numbers_and_states(tmp_path):
+    recognizer = explore(Lab(tmp_path, LAB), steps=40)
+    memory = learner_of(recognizer).memory
+
+    def steps(evidence):
+        stretches = evidence.journal.stretches
+        return [step for it in stretches for step in zip(it.steps, steps_of(it, memory.declared), strict=True)]
+
+    kept = [step for step in steps(memory.evidence) if step[0] >= 25 or step[1][1].label.name != "take"]
+    assert len(kept) < 40 and steps(without_outdated(memory.evidence, {"take": 25})) == kept

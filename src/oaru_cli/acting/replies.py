@@ -1,7 +1,7 @@
 """Checks a simulator's replies, and reads them as the records of a trace."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -41,7 +41,8 @@ class ReplyReader:
         self.templates: list[Template] = []
         self.spellings: dict[str, str] = {}  # of the objects, as the simulator has them
         self.is_done = True
-        self.situation: Record = {}  # the latest, as a planner takes it
+        self._latest: Record = {}
+        self._unknown: frozenset[Atom] = frozenset()
         self._decoder = decoder
         self._header: Record = {}
         self._domain: object = None
@@ -69,7 +70,7 @@ class ReplyReader:
         goal = _goal_atoms(reply.get("goal"))
         # An object stays one when no atom names it any more.
         named = [self.spellings.get(name, name) for name in sorted({*names, *terms_of(goal)})]
-        self._hidden, self.situation = set(), {"objects": named}
+        self._hidden, self._unknown, self._latest = set(), first.unknown, {"objects": named}
         self._read_offer(reply)
         types = declared.type_atoms(objects) + [type_atom(ROOT_TYPE, name) for name in objects]
         return Start(records, events, {*first.on, *types}, goal)
@@ -80,17 +81,24 @@ class ReplyReader:
         (change,) = events = self._decoder.decode(record, place)
         assert isinstance(change, Change)
         gone = {*change.off, *self._hidden}.difference(change.on)
-        self._hidden = gone & change.unknown
+        self._hidden, self._unknown = gone & change.unknown, change.unknown
         self._read_offer(reply)
         return Result([record], events, change.on, gone - self._hidden, frozenset(f[0] for f in change.values))
 
+    @property
+    def situation(self) -> Record:
+        """The latest, as a planner takes it."""
+        return self._latest | {"state": [*self._latest["state"], *format_atoms(self._hidden)]}
+
+    def assume(self, added: Iterable[str], deleted: Iterable[str]) -> None:
+        """Take the last step to have made these changes, as far as its reply leaves them unknown."""
+        if self._unknown:
+            self._hidden = self._hidden.union(map(parse_atom, added)).difference(map(parse_atom, deleted)) & self._unknown
+
     def _read_offer(self, reply: Reply) -> None:
         self.is_done = bool(reply.get("done"))
-        lasting = {
-            key: it[key] for it in (self.situation, reply) for key in ("objects", "goal", "commands") if key in it
-        }
-        state = [*reply["state"], *format_atoms(self._hidden)]
-        self.situation = lasting | {"state": state, "values": reply.get("values", {})}
+        self._latest |= {key: reply[key] for key in ("objects", "goal", "commands", "state") if key in reply}
+        self._latest["values"] = reply.get("values", {})
         if "commands" in reply:
             self.templates = list(dict.fromkeys(map(self._template, reply["commands"])))
 

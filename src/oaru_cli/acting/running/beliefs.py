@@ -34,6 +34,7 @@ class Beliefs:
         self._cutoffs: dict[str, int] = {}
         self._widened: set[str] = set()  # the commands that worked where the given domain did not allow them
         self._futile: Counter[str] = Counter()
+        self._suspects: dict[str, tuple[Domain, Inquiry | None]] = {}  # what was believed at a command's first miss
         self._learned: Inquiry | None = None
         if self._given:
             self._adopt(self._given)
@@ -64,6 +65,7 @@ class Beliefs:
     def rethink(self, name: str) -> bool:
         """After a command surprised. Says whether its rule is now taken to have changed."""
         self._futile[name] += 1
+        self._suspects.setdefault(name, (self.domain, None if self._given else self._learned))
         # Where learning keeps failing to help, as with chance, it is tried ever more seldom.
         if self._futile[name] > MOST_TRIES and self._futile[name].bit_count() > 1:
             return False
@@ -71,18 +73,21 @@ class Beliefs:
         if not is_given or legal_form(name) in self._widened:
             self.learn()
         start = start_of_change(self._attempts[name], self.domain, None if self._given else self._learned)
-        if start is None:
-            return False
-        warn(
-            f"the command '{name}' no longer does what it did, so its steps before observation {start:,} are set aside"
-        )
-        self.outdated += [
-            it for it in self.steps if it.step < start and it.snapshot.label and it.snapshot.label.name == name
-        ]
-        self._cutoffs[name] = start
-        self._futile[name] = 0
-        self.learn()
-        return True
+        if start is not None:
+            self._set_aside(name, start)
+        return start is not None
+
+    def rethink_when_stuck(self) -> bool:
+        """Learning may have explained a changed command's misses away, by coincidences that now rule every plan out.
+
+        So a command is taken to have changed if, by the rule that it had at its first miss, it has only missed since.
+        """
+        for name, (domain, evidence) in list(self._suspects.items()):
+            start = start_of_change(self._attempts[name], domain, evidence, allows_hits=False)
+            if start is not None:
+                self._set_aside(name, start)
+                return True
+        return False
 
     def note_explained(self, name: str) -> None:
         self._futile[name] = 0
@@ -92,6 +97,16 @@ class Beliefs:
         if self._cutoffs and not self._given and self.learner and self.learner.keeper:
             self.learner.keeper.forget(self._cutoffs)
             self._cutoffs, self.outdated = {}, []
+
+    def _set_aside(self, name: str, start: int) -> None:
+        warn(f"the command '{name}' no longer does what it did, so its steps before step {start:,} are set aside")
+        for example in self.steps:
+            if example.step < start and example.snapshot.label and example.snapshot.label.name == name:
+                self.outdated.append(example)
+        self._attempts[name] = deque((it for it in self._attempts[name] if it.number >= start), _ATTEMPTS_KEPT)
+        self._cutoffs[name], self._futile[name] = start, 0
+        self._suspects.pop(name, None)
+        self.learn()
 
     def _adopt(self, source: Source) -> None:
         self.domain = source.inquiry.domain

@@ -25,7 +25,9 @@ class Attempt(NamedTuple):
     after: Mapping[str, Any]
 
 
-def start_of_change(attempts: Sequence[Attempt], domain: Domain, evidence: Inquiry | None) -> int | None:
+def start_of_change(
+    attempts: Sequence[Attempt], domain: Domain, evidence: Inquiry | None, allows_hits: bool = True
+) -> int | None:
     """The observation from which a command's latest attempts show a new rule, if they do.
 
     With no evidence the domain is a user's own, and is taken to have been right until now.
@@ -43,6 +45,8 @@ def start_of_change(attempts: Sequence[Attempt], domain: Domain, evidence: Inqui
         misses = [number for number, is_hit in results.get(action.name, ()) if not is_hit]
         if len(misses) >= MOST_TRIES:
             tries = sum(number >= misses[0] for number, _ in results[action.name])
+            if tries > len(misses) and not allows_hits:
+                continue
             if evidence is None or _is_news(len(misses), tries, *_record_before(misses[0], action, evidence)):
                 return misses[0]
     return None

@@ -1,7 +1,7 @@
 """Acts on a plan, watches, and plans anew after a surprise. With no plan it explores, if it may learn."""
 
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
@@ -81,6 +81,7 @@ class _Episode:
         self._is_down_to_luck = False  # whether the last step went wrong in a way that the domain gave odds for
         self._has_changed = False  # whether the last step changed anything at all
         self._excursion = 1
+        self._dry_spells = 0  # the times since the last news that the explorer has run out of ideas
         self._sent: Counter[object] = Counter()  # the commands that surprised or did nothing, with their states
         if "goal" not in dialogue.replies.situation:
             raise SimulatorError(
@@ -91,16 +92,18 @@ class _Episode:
         self._view = self._look()
 
     def play(self) -> Iterator[None]:
-        has_ideas = True
         while not self._is_over():
             try:
                 plan = self._plan()
             except NoPlanError as error:
                 is_dead_end = self._is_down_to_luck and error.is_proven
-                if is_dead_end or not self._beliefs.learner or not has_ideas:
+                if is_dead_end or not self._beliefs.learner or self._dry_spells >= MOST_TRIES:
                     self.result.reason = error.message
                     return
-                has_ideas = yield from self._explore()
+                if self._beliefs.rethink_when_stuck():
+                    self._start_afresh()
+                else:
+                    yield from self._explore()
             else:
                 yield from self._follow(plan)
         self.result.reached = self._view.is_goal
@@ -114,17 +117,18 @@ class _Episode:
 
     def _plan(self) -> list[PlannedStep]:
         planner, situation, left = self._beliefs.planner, self._view.situation, self._most_steps - self.result.steps
-        *preferred, last = self._setbacks.steps_to_avoid()
-        for avoided in preferred:
-            with suppress(NoPlanError):
-                return planner.plan(situation, avoid=avoided, steps=left)
+        spent, failed = self._setbacks.steps_after(MOST_TRIES), self._setbacks.steps_after(1)
         try:
-            return planner.plan(situation, avoid=last, steps=left)
+            plan = planner.plan(situation, avoid=spent, steps=left)
         except NoPlanError:
-            if last:
-                commands = listing(dict.fromkeys(str(step.command) for step in last))
+            if spent:
+                commands = listing(dict.fromkeys(str(step.command) for step in spent))
                 raise NoPlanError(f"no plan was found that does without {commands}, which kept failing") from None
             raise
+        if any(map(self._setbacks.has_failed, plan)):
+            with suppress(NoPlanError):
+                return planner.plan(situation, avoid=failed, steps=left)
+        return plan
 
     def _follow(self, plan: list[PlannedStep]) -> Iterator[None]:
         for step in plan:
@@ -132,7 +136,7 @@ class _Episode:
                 return
             assert step.command is not None
             command, before = command_for(step.command, self._dialogue.replies.templates), self._view
-            change = self._send(command)
+            change = self._send(command, step)
             yield
             if not self._went_as_planned(step, command, before, change):
                 self.result.surprises += 1
@@ -143,7 +147,7 @@ class _Episode:
         move, expected = before.move_of(step), before.expected_of(step)
         is_possible, is_short = before.odds_of(move, change) > 0, before.shortfall(expected, change)
         self._is_down_to_luck = is_possible and bool(move.action.chances)
-        if is_possible and not is_short and (expected.added, expected.deleted) == (change.added, change.deleted):
+        if is_possible and not is_short and _subjects(expected) == _subjects(change):
             self._setbacks.clear(step)
             return True
         if is_possible and not is_short:
@@ -163,9 +167,9 @@ class _Episode:
                 self._setbacks.clear(step)
         return False
 
-    def _explore(self) -> Generator[None, None, bool]:
-        """Each excursion in vain makes the next one longer, as learning takes time. False if nothing is left to try."""
-        has_ideas, has_news = True, False
+    def _explore(self) -> Iterator[None]:
+        """Each excursion in vain makes the next one longer, as learning takes time."""
+        has_ideas, has_news, start = True, False, self.result.steps
         for count in range(1, _LONGEST_EXCURSION + 1):
             command = self._scout.choose(self._dialogue.replies.templates, self._beliefs)
             if command is None or self._is_over():
@@ -186,14 +190,20 @@ class _Episode:
                 break
         self._excursion = min(2 * self._excursion, _LONGEST_EXCURSION)
         self._is_down_to_luck = False
-        if has_news:
+        if has_news or (self._beliefs.outdated and self.result.steps > start):
             self._beliefs.learn()
             self._view = self._look()
-        return has_ideas
+        if has_news:
+            self._dry_spells = 0
+        elif not has_ideas or self._beliefs.outdated:
+            self._dry_spells += not has_ideas
+            self._scout.forget()
 
-    def _send(self, command: Command) -> Difference:
+    def _send(self, command: Command, step: PlannedStep | None = None) -> Difference:
         before, result = self._view, self._dialogue.do(command)
         self.result.steps += 1
+        if step:
+            self._dialogue.replies.assume(step.add, step.delete)
         self._has_changed = bool(result.true or result.false or result.functions)
         if learner := self._beliefs.learner:
             list(learner.feed(result.events))
@@ -207,9 +217,13 @@ class _Episode:
 
     def _rethink(self, command: Command) -> None:
         if self._beliefs.rethink(command.template.name):
-            self._scout.forget()
-            self._excursion = 1
+            self._start_afresh()
         self._view = self._look()
+
+    def _start_afresh(self) -> None:
+        """After a rule has changed."""
+        self._scout.forget()
+        self._excursion, self._view = 1, self._look()
 
     def _count(self, command: Command, before: View) -> int:
         key = command.args, command.template.name, _key(before)
@@ -225,6 +239,10 @@ class _Episode:
 
 def _atom_of(command: Command) -> Atom:
     return (command.template.name, *command.args)
+
+
+def _subjects(change: Difference) -> frozenset[Atom]:
+    return change.added.union(change.deleted, dict(change.values))
 
 
 def _key(view: View) -> object:

@@ -22,6 +22,7 @@ class Scout:
         self._atoms: set[Atom] = set()
         self._goal: Collection[Atom] = ()
         self._is_under_way = False
+        self._takes_hints = False
 
     def start(self, start: Start) -> None:
         self._atoms, self._goal, self._is_under_way = set(start.atoms), start.goal, False
@@ -36,7 +37,10 @@ class Scout:
         constants = beliefs.learner.memory.declared.constants
         if self._explorer is None:
             self._explorer = Explorer(self._dice, self._steps)
-            hints = evenly([it for it in beliefs.outdated if it.snapshot.has_change], _OUTDATED_RECALLED)
+            # The old steps help if the command has a further condition, and mislead if it does something else now.
+            self._takes_hints = not self._takes_hints
+            successes = [it for it in beliefs.outdated if it.snapshot.has_change]
+            hints = evenly(successes, _OUTDATED_RECALLED) if self._takes_hints else []
             _recall([*hints, *evenly(beliefs.steps, _MOST_RECALLED)], self._explorer, constants)
         if not self._is_under_way:
             self._explorer.start(self._atoms, constants, self._goal, heads_for_goal=True)

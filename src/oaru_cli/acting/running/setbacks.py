@@ -29,11 +29,12 @@ class Setbacks:
         for record in self._records.values():
             record.failures = min(record.failures, MOST_TRIES - 1)
 
-    def steps_to_avoid(self) -> list[list[PlannedStep]]:
-        """What to plan without, and then what to plan without if that gives no plan."""
-        failed = [record.step for record in self._records.values() if record.failures]
-        spent = [record.step for record in self._records.values() if record.failures >= MOST_TRIES]
-        return [failed, spent] if len(failed) > len(spent) else [spent]
+    def steps_after(self, failures: int) -> list[PlannedStep]:
+        """Those that have failed at least so often since they last worked."""
+        return [record.step for record in self._records.values() if record.failures >= failures]
+
+    def has_failed(self, step: PlannedStep) -> bool:
+        return _key(step) in self._records and self._records[_key(step)].failures > 0
 
     def refuses(self, step: PlannedStep) -> bool:
         """If so, the step is avoided from now on: its action may have been learned anew, under another name."""
