@@ -48,7 +48,7 @@ def test_among_sure_ways_the_quickest_is_taken_and_with_few_steps_a_riskier(tmp_
 
 @pytest.mark.parametrize(("tries", "best"), [(1, "ferry"), (30, "raft")])
 def test_what_was_seldom_tried_is_not_taken_for_certain(tmp_path, tries, best):
-    raft = f"(probabilistic ; seen {tries} in {tries} tries\n 1 {CROSS})"
+    raft = f"(probabilistic ; Seen\xa0{tries}  in {tries} tries\n 1 {CROSS})"
     ferry = "(and (not (here)) (probabilistic ; seen 95 in 100 tries\n 0.95 (there)))"
     (step,) = Planner(domain_of(tmp_path, raft=raft, ferry=ferry)).plan(START)
     assert step.action == best and 0.94 < step.chance < 1

@@ -11,8 +11,8 @@ from collections import Counter
 import pytest
 
 from oaru_cli import OaruError, OaruWarning, PddlSimulator, Recognizer, explore, run
-from oaru_cli.pddl.policies.planner import PolicyPlanner
 from oaru_cli.data.examples import steps_of
+from oaru_cli.pddl.policies.planner import PolicyPlanner
 from oaru_cli.session.forgetting import without_outdated
 from oaru_cli.session.recognizer import learner_of
 from tests.helpers import EXAMPLES, OARU, oaru, records_of, refusal, write

@@ -93,7 +93,9 @@ class ReplyReader:
     def assume(self, added: Iterable[str], deleted: Iterable[str]) -> None:
         """Take the last step to have made these changes, as far as its reply leaves them unknown."""
         if self._unknown:
-            self._hidden = self._hidden.union(map(parse_atom, added)).difference(map(parse_atom, deleted)) & self._unknown
+            self._hidden = (
+                self._hidden.union(map(parse_atom, added)).difference(map(parse_atom, deleted)) & self._unknown
+            )
 
     def _read_offer(self, reply: Reply) -> None:
         self.is_done = bool(reply.get("done"))

@@ -16,8 +16,8 @@ _NAME = re.compile(rf'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{{4}})*"|{
 _WORD = f"(?:{_NAME.pattern})"
 _COMMAND = re.compile(rf"[^;]*;+\s*command:\s*({_WORD}|\(\s*{_WORD}(?:\s+{_WORD})*\s*\))\s*", re.IGNORECASE)
 _SUPPORT = re.compile(r"; Seen ([0-9][0-9,]{0,20}) times?\b[^\n]*\s*\(:action\s+([^\s()]+)")
-_ODDS = re.compile(r"\s*; odds: ([-0-9./]+)\s*")
-_TALLY = re.compile(r";\s*seen ([0-9]{1,20}(?: [0-9]{1,20})*) in ([0-9]{1,20}) tr(?:y|ies)\s*$")
+_ODDS = re.compile(r"\s*;\s*odds:\s*([-0-9./]+)\s*", re.IGNORECASE)
+_TALLY = re.compile(r";\s*seen((?:\s+[0-9]{1,20})+)\s+in\s+([0-9]{1,20})\s+tr(?:y|ies)\s*$", re.IGNORECASE)
 
 
 class OutcomeCounts(NamedTuple):
