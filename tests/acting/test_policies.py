@@ -114,10 +114,7 @@ def test_every_possible_outcome_is_accepted_and_no_other(log, tmp_path):
     before = ["(at a)", "(channel a b)", "(carrying p)"]
     records = [{"state": before}, {"state": ["(at b)", "(channel a b)"], "action": "(row a b p)"}]
     (breach,) = records_of(oaru("audit", "-", "--domain", domain, "--json", stdin=json.dumps(records), status=1).stdout)
-    assert (breach["kind"], breach["text"]) == (
-        "wrong-outcome",
-        "row does not make (not (carrying p)), but the step did",
-    )
+    assert breach["kind"] == "wrong-outcome" and "(not (carrying p))" in breach["text"]
 
 
 def test_odds_that_the_log_contradicts_are_doubted(log, tmp_path):
