@@ -9,6 +9,7 @@ from oaru_cli.core.covering import exact_covers
 from oaru_cli.diagnosis.verdict import Verdict
 from oaru_cli.logic.lifting import diff_of
 from oaru_cli.logic.operator import Operator
+from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.states.attribution import Changed
 from oaru_cli.states.events import Label
 from oaru_cli.states.step import Delta, Step
@@ -21,11 +22,14 @@ _MOST_CHANGES = 200  # a larger step is not searched for unnamed parts
 
 
 def unnamed_parts(judge: "Judge", step: Step) -> list[Step]:
-    """Allowed actions that each make their own part of the change, or else none. Raises OutOfBudgetError."""
+    """Allowed actions that each make their own part of the change, if the budget finds any."""
     changes = _changes(judge, step)
     if not 1 < len(changes) <= _MOST_CHANGES:
         return []
-    parts = sorted(_allowed_parts(judge, step, judge.explainer.meanings(None), changes), key=len, reverse=True)
+    try:
+        parts = sorted(_allowed_parts(judge, step, judge.explainer.meanings(None), changes), key=len, reverse=True)
+    except OutOfBudgetError:
+        return []  # the step stands as what it was found to be: no single action
     numbers = next(exact_covers(changes, parts, judge.budget), ())
     return [_part(step, parts[number], None) for number in numbers] if len(numbers) > 1 else []
 
