@@ -119,9 +119,9 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
                 turns = {it for it in turns & undone(pair[0]) & pair[1] if _family(it.atom) not in open_}
             for effect in sorted(turns):
                 turn = frozenset([effect])
-                mended = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
-                if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(mended, least, strict=True)):
-                    found.append((track, state, effect.atom, mended))
+                cured = [net_change(pair[0], turn), net_change(undone(turn), pair[1])]
+                if all(counts[lift(diff).pattern] >= max(n, USUAL) for diff, n in zip(cured, least, strict=True)):
+                    found.append((track, state, effect.atom, cured))
                     break
     explained = {track.lifted[step].pattern for track, state, _, _ in found for step in (state - 1, state)}
     # In a log with many odd steps that no glitch explains, one more is no surprise.
@@ -129,9 +129,9 @@ def _glitches(tracks: Sequence[Track], counts: Counter[Pattern], predicates: int
     novelty = min(1.0, (odd + 1) / (8 * max(predicates, 1)))
     fluents = fluent_predicates(pattern for pattern in counts if pattern not in explained)
     glitches = []
-    for track, state, atom, mended in found:
+    for track, state, atom, cured in found:
         bits = -log2(count_steps(tracks) * predicates) + 3 * (atom[0] not in fluents)
-        for step, diff in enumerate(mended, state - 1):
+        for step, diff in enumerate(cured, state - 1):
             bits += log2(counts[lift(diff).pattern] / (max(counts[track.lifted[step].pattern] - 1, 0) + novelty))
             bits += 2 * bool(diff and not objects_in(diff).issuperset(atom[1:])) - 2 * (len(diff) < 2)
         glitches.append(Glitch(track, state, atom, bits))
