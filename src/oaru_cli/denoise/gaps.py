@@ -54,6 +54,8 @@ class GapFinder:
         if evidence <= 0:
             return LostStates()
         gaps = self._search()
+        if 2 * len(gaps.found) > self._counts.total():
+            return LostStates()  # what most steps do is the rule, such as a universal effect
         is_lone = evidence == len(gaps.found) == 1 and self._counts.total() >= _LONG
         kinds = {track.lifted[step].pattern for track, step in gaps.found}
         return (
@@ -96,7 +98,7 @@ class GapFinder:
         coverage = sum(pairs[pattern] for pattern in found) / max(pairs.total(), 1)
         repeats = len(gaps.found) - len(found)
         odd = sum(count < USUAL and pattern not in found for pattern, count in self._counts.items())
-        return len(found) + repeats * coverage**2 - odd / 4
+        return len(found) + repeats * coverage**3 - odd / 4
 
     @cached_property
     def _rate(self) -> float:

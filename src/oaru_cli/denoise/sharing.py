@@ -5,7 +5,7 @@ state decides what comes along. In a shared step it does not: each action is als
 other could have been taken just as well. Only a log that shows this is taken to have shared steps.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -108,8 +108,22 @@ class _Independence:
         self._verdicts: dict[tuple[Pattern, Pattern], bool] = {}
 
     def is_proven(self) -> bool:
+        if self._are_never_alone():
+            return False
         free = sum(map(self._is_free, self._covers))
         return free >= max(USUAL + 1, len(self._covers) / 4)
+
+    def _are_never_alone(self) -> bool:
+        """Whether most parts recur on objects that no single step names, as do lamps that are wired together."""
+        steps = (at for own in self._repertoire.steps.values() for at in own if at not in self._covers)
+        alone = {name for track, step in steps for name in track.lifted[step].objects}
+        parts = Counter(part for cover in self._covers.values() for part in cover.parts)
+        never = sum(
+            count
+            for part, count in parts.items()
+            if count >= USUAL and alone.isdisjoint(objects_in(part)) and objects_in(part)
+        )
+        return 2 * never > parts.total()
 
     def is_one_action(self, at: StepAt) -> bool:
         """Whether the step's parts are usually seen on the same objects, and by no choice."""
