@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLE := data/examples/greenhouse
 
-.PHONY: demo test lint docs data bench clean
+.PHONY: demo test gate lint docs data bench clean
 
 demo: .venv/run.ready
 	$(BIN)/oaru learn $(EXAMPLE)/trace.json
@@ -11,6 +11,9 @@ demo: .venv/run.ready
 
 test: .venv/dev.ready lint
 	$(BIN)/pytest -q -n auto
+
+gate: .venv/dev.ready
+	$(BIN)/python -m benchmarks.gate
 
 lint: .venv/dev.ready
 	$(BIN)/ruff check .
