@@ -49,7 +49,8 @@ def xes(count: int) -> Iterator[str]:
     for case, own in groupby(sorted(events(count), key=lambda event: event[0]), lambda event: event[0]):
         yield f'<trace><string key="concept:name" value="{case}"/>'
         for _, name, time in own:
-            yield f'<event><string key="concept:name" value="{name}"/><date key="time:timestamp" value="{time}"/></event>'
+            yield f'<event><string key="concept:name" value="{name}"/>'
+            yield f'<date key="time:timestamp" value="{time}"/></event>'
         yield "</trace>"
     yield "</log>"
 

@@ -11,6 +11,7 @@ unknown_budget: 32          # uncertain changes in a step, above which only the 
 
 # Refinement and output. These may differ from run to run.
 refine_budget: 20000000     # units of work that one refinement may take; a million is about three seconds
+caution: normal             # which conditions that always held are written: low, normal or high
 strips: false               # write no quantifier, conditional effect or number
 exact: false                # believe every state, and allow every fully observed step
 min_support: 1              # leave out actions seen fewer times than this

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from oaru_cli.engine.unify import Unification
     from oaru_cli.session.recognition import Recognition
     from oaru_cli.session.recognizer import Recognizer, learn, unify
-    from oaru_cli.session.written import WrittenAction, WrittenDomain
+    from oaru_cli.session.writing.written import WrittenAction, WrittenDomain
 else:
     # Every command would pay for these imports.
     _LAZY = {

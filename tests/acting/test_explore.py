@@ -288,8 +288,9 @@ def test_a_passing_fact_is_repaired_unless_every_state_is_believed(tmp_path):
     believed = oaru(*run, "--exact", "--library", library)
     assert "wrong fact" not in believed.stderr
     situation = '{"state": ["(at r0)", "(next r0 r1)", "(next r1 r2)"], "goal": ["(creak)"]}'
-    oaru("plan", "--library", library, "-", stdin=situation, status=1)
-    assert "(creak)" in oaru("plan", "--library", library, "--exact", "--json", "-", stdin=situation).stdout
+    assert "(creak)" in oaru("plan", "--library", library, "--json", "-", stdin=situation).stdout
+    oaru(*run, "--library", tmp_path / "repaired.oaru")
+    oaru("plan", "--library", tmp_path / "repaired.oaru", "-", stdin=situation, status=1)
 
 
 def test_a_bare_command_that_never_works_is_named():

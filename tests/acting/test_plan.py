@@ -42,6 +42,7 @@ def plan(flag, path, situation, *more, status=0):
 def test_steps_come_in_the_users_own_commands_and_spellings(flag, lift):
     (up,) = records_of(plan(flag, lift[flag], TOWER, "--json").stdout)
     assert sorted(up.pop("args")) == ["Cellar", "Main Hall"]
+    assert ["seen only 2 times" in assumption["text"] for assumption in up.pop("assumes")] == [True]
     assert up == {"command": "go/up", "action": "go-up", "add": ['(at "Main Hall")'], "del": ["(at Cellar)"]}
     problem = """; made for the written domain, but with a type of the user's own
         (define (problem p) (:domain lift) (:objects a b - storey)

@@ -11,7 +11,19 @@ from oaru_cli import Recognizer, check
 from oaru_cli.core.atoms import format_atom, format_atoms
 from oaru_cli.doubts import sample
 from tests.generators import RICH, RICH_OBJECTS, domain_text, random_operator, random_rich_state
-from tests.helpers import DELIVERY, EXAMPLE_NAMES, EXAMPLES, HARBOUR, OARU, lines, oaru, records_of, refusal, write
+from tests.helpers import (
+    DELIVERY,
+    EXAMPLE_NAMES,
+    EXAMPLES,
+    HARBOUR,
+    OARU,
+    learn,
+    lines,
+    oaru,
+    records_of,
+    refusal,
+    write,
+)
 
 TRACE, TRUTH = HARBOUR / "trace.json", (HARBOUR / "domain.pddl").read_text()
 DOORS = """(define (domain doors) (:predicates (open ?d) (locked ?d))
@@ -21,7 +33,7 @@ DOORS = """(define (domain doors) (:predicates (open ?d) (locked ?d))
 
 def doubts(*args, stdin=None, status=1):
     found = json.loads(oaru("check", "--json", *args, stdin=stdin, status=status).stdout)["doubts"]
-    assert all(doubt.keys() == {"kind", "action", "text", "steps"} for doubt in found)
+    assert all(doubt.keys() == {"kind", "action", "text", "steps", "condition", "evidence"} for doubt in found)
     return {(doubt["kind"], doubt["action"]): doubt for doubt in found}
 
 
@@ -44,12 +56,12 @@ def door_log(sticks=0.0, steps=80):
 @pytest.mark.parametrize("name", EXAMPLE_NAMES)
 def test_a_true_domain_is_not_doubted(name):
     result = oaru("check", EXAMPLES / name / "trace.json", "--labels", "--domain", EXAMPLES / name / "domain.pddl")
-    assert "No doubt was found" in result.stdout
+    assert "found nothing. That is no proof" in result.stdout
 
 
 def test_a_sound_learned_domain_is_not_doubted_from_traces_or_from_its_library(tmp_path):
     summary = oaru("learn", TRACE, "--library", tmp_path / "h.oaru").stderr
-    assert "found no doubt" in summary
+    assert "Doubt" not in summary and "cannot show what was never tried" in summary
     assert doubts(TRACE, status=0) == doubts("--library", tmp_path / "h.oaru", status=0) == {}
 
 
@@ -79,7 +91,7 @@ def test_a_missing_condition_on_a_further_object_is_found(tmp_path):
         log += [{"episode": str(number)}, {"state": [f"(at r{number} well)", "(tap well)", *others]}]
         log.append({"add": [f"(full r{number})"]})
     text = doubts("--domain", write(tmp_path, "d.pddl", domain), stdin=lines(log))["never-made", "fill"]["text"]
-    assert "(exists (?x) (and (at ?r ?x) (tap ?x))) always held" in text
+    assert "(exists (?x) (and (at ?r ?x) (tap ?x)))" in text
 
 
 def test_a_second_value_that_no_step_ever_gave_breaks_an_invariant(tmp_path):
@@ -204,8 +216,9 @@ def test_a_condition_that_was_too_dear_to_learn_is_doubted():
     for _ in range(15):
         log.append({"state": [f"(in {car} {bay})" for car, bay in bays.items()]})
         bays[random.choice(list(bays))] = random.choice([f"bay{n}" for n in range(6) if f"bay{n}" not in bays.values()])
-    text = doubts("--strips", stdin=lines(log))["never-made", "change-in"]["text"]
-    assert "(not (exists (?x) (in ?x ?bay2))) always held" in text
+    doubt = doubts("--strips", stdin=lines(log))["never-made", "change-in"]
+    assert doubt["condition"] == "(not (exists (?other-car - car) (in ?other-car ?bay2)))"
+    assert doubt["evidence"][0] == {"file": "<stdin>", "line": doubt["steps"][0] + 2}
 
 
 def random_log(start, moves, steps=300):
@@ -228,18 +241,19 @@ def test_a_threshold_that_the_domain_lacks_is_named(tmp_path):
 
     log = random_log({"state": [], "values": {"(charge)": 5}}, moves, 1500)
     found = doubts("--domain", write(tmp_path, "d.pddl", domain), stdin=log)
-    assert "never with (charge) below 30" in found["never-made", "fly"]["text"]
+    assert found["never-made", "fly"]["condition"] == "(>= (charge) 30)"
 
 
 @pytest.mark.parametrize("capacity", [2, 6])
-def test_a_capacity_that_the_domain_lacks_is_named(capacity):
+def test_a_capacity_is_learned_or_else_named(capacity):
     def moves(record):
         states = (sorted({*record["state"]} ^ {f"(aboard p{number})"}) for number in range(6))
         return [{"state": state} for state in states if len(state) <= capacity]
 
     log = random_log({"state": []}, moves)
-    found = doubts(stdin=log, status=int(capacity < 6))
-    assert ["the count of (aboard *) above 1" in doubt["text"] for doubt in found.values()] == [True] * (capacity < 6)
+    found = doubts("--strips", stdin=log, status=int(capacity < 6))
+    assert [doubt["condition"].count("(aboard ") for doubt in found.values()] == ([2] if capacity < 6 else [])
+    assert learn(log).count("(not (= ") == (1 if capacity < 6 else 0)
 
 
 def test_the_repeats_of_a_small_world_show_that_all_had_one_value(tmp_path):
@@ -250,7 +264,7 @@ def test_the_repeats_of_a_small_world_show_that_all_had_one_value(tmp_path):
         for colour in ("red", "green", "amber")
     ]
     text = doubts("--signature", signature, "--strips", stdin=lines(log))["never-made", "change-shows-green"]["text"]
-    assert "60 times" in text and "(shows ?x-2 red)" in text
+    assert "60 times" in text and "(forall " in text
 
 
 @pytest.mark.parametrize("wet", ["(wet b)", "(wet b c)"])

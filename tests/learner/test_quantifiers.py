@@ -72,7 +72,7 @@ def test_strips_writes_no_quantifier_and_still_allows_each_step(name, tmp_path):
 
 @pytest.mark.parametrize("name", EXAMPLE_NAMES)
 def test_a_strips_world_gives_a_strips_domain(name):
-    assert learn(trace_of(name)) == learn(trace_of(name), "--strips")
+    assert learn(trace_of(name), "--caution", "low") == learn(trace_of(name), "--caution", "low", "--strips")
 
 
 def test_each_quantified_part_has_its_reason(tmp_path):

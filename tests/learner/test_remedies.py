@@ -79,7 +79,7 @@ def next_states(domain, learned, problems):
 def test_refinement_finds_the_true_moves(name, tmp_path):
     domain, problem = task_files(tmp_path, name)
     trace = oaru("trace", domain, problem, "--walk", 250).stdout
-    refined, published = learn(trace), learn(trace, "--config", "paper")
+    refined, published = learn(trace, "--caution", "low"), learn(trace, "--config", "paper")
     assert next_states(domain, refined, problem) == (1, 1)
     assert next_states(domain, published, problem)[0] < 1 or published.count("(:action") > refined.count("(:action")
 
@@ -97,7 +97,7 @@ def test_the_examples_give_valid_plans_for_unseen_problems(name, hide):
 def test_labels_give_the_users_names_and_parameter_order(share):
     records = records_of(trace_of("greenhouse"))
     records = [{key: r[key] for key in r if key != "action" or n % share == 0} for n, r in enumerate(records)]
-    domain = learn(records, "--labels")
+    domain = learn(records, "--labels", "--caution", "low")
     assert re.findall(r"\(:action (\S+)\s+:parameters \((.*)\)", re.sub(";.*", "", domain)) == [
         ("drive", "?rover - rover ?bed1 - bed ?bed2 - bed"),
         ("fill", "?rover - rover ?bed - bed"),
@@ -111,7 +111,7 @@ def test_bare_names_are_used_too():
     records = [
         r | {"action": r["action"][1:].split()[0]} if "action" in r else r for r in records_of(trace_of("greenhouse"))
     ]
-    domain = learn(records, "--labels")
+    domain = learn(records, "--labels", "--caution", "low")
     assert re.findall(r"\(:action (\S+)", domain) == ["drive", "fill", "water"]
     assert evaluate(EXAMPLES / "greenhouse" / "domain.pddl", domain)["recall"] == 1
 
@@ -150,8 +150,8 @@ def test_a_rare_action_borrows_a_condition_from_a_common_one():
     episode = {"episode": "e", "objects": dict.fromkeys(rooms, "room")}
     # Something else reads `wet`, so that it does not call for a condition merely by being there.
     dips = [step([name], [f"(dry {name})"], [f"(soaked {name})"]) for name in rooms]
-    assert "(not (wet ?room2))" not in learn([episode, *dips, *dashes[:4]])
-    assert learn([episode, *dips, *walks, *dashes[:4]]).count("(not (wet ?room2))") == 2
+    assert "(not (wet ?room2))" not in learn([episode, *dips, *dashes], "--caution", "low")
+    assert learn([episode, *dips, *walks, *dashes], "--caution", "low").count("(not (wet ?room2))") == 2
 
 
 def test_an_alternative_with_a_long_chain_is_found_beside_a_short_one():

@@ -73,7 +73,7 @@ def test_settings_that_conflict_with_the_library_are_refused(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "cut off or damaged"),
         (lambda text: text.replace('"support":', '"support":1', 1), "checksum"),
-        (lambda text: text.replace("library/1", "library/3"), "is newer"),
+        (lambda text: text.replace("library/1", "library/99"), "is newer"),
         (lambda text: "", "cut off or damaged"),
         (lambda text: "[]", "not a library"),
     ],

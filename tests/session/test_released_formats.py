@@ -11,6 +11,7 @@ import shutil
 import pytest
 
 from oaru_cli import Recognizer
+from oaru_cli.session.saving.library_file import LIBRARY_FORMAT
 from tests.helpers import DELIVERY, EXAMPLES, FIXTURES, evaluate, learn, oaru, recognize, records_of, trace_of
 
 
@@ -33,7 +34,8 @@ def test_format_version_1_still_opens_whole(tmp_path):
     assert "(:action move\n" in domain
     Recognizer.load(library).save(library)
     new = json.loads((tmp_path / "library-1.oaru").read_text())
-    assert all(new[key] == old[key] for key in old.keys() - {"format", "checksum", "evidence"})
+    assert all(new[key] == old[key] for key in old.keys() - {"format", "checksum", "evidence", "settings"})
+    assert new["settings"] == old["settings"] | {"exact": False}
     assert all(new["evidence"][part] == old["evidence"][part] for part in ("backdrops", "examples", "negatives"))
     assert [rule["support"] for rule in new["evidence"]["standing"]] == [
         rule["support"] for rule in old["evidence"]["sealed"]
@@ -65,7 +67,7 @@ def test_a_library_of_version_1_goes_on_learning(tmp_path, kind, example):
     assert found[0]["step"] == old["tally"]["observations"] + 1
     assert {line["action"] for line in found} == {action["name"] for action in old["actions"]}
     new, domain = sections(library), learn("", "--library", library)
-    assert new["format"] == "oaru-library/2" and new["settings"] == old["settings"]
+    assert new["format"] == LIBRARY_FORMAT and new["settings"] == old["settings"] | {"exact": False}
     assert bool(new["evidence"]["refined_at"]) == bool(old["evidence"]["sealed"])
     assert support(domain) == found[-1]["step"] and domain.count("(:action") == 3
     if kind == "paper":
@@ -81,7 +83,9 @@ def test_a_library_of_version_2_opens_whole_and_goes_on_learning(tmp_path):
     old = sections(library)
     assert all(old["evidence"][part] for part in ("examples", "negatives", "standing", "journals"))
     Recognizer.load(library).save(library)
-    assert sections(library) == old
+    standing = [rule | {"guards": None} for rule in old["evidence"]["standing"]]
+    migrated = {"settings": old["settings"] | {"exact": False}, "evidence": old["evidence"] | {"standing": standing}}
+    assert sections(library) == old | migrated | {key: sections(library)[key] for key in ("format", "checksum")}
     found = recognize(oaru("trace", DELIVERY / "domain.pddl", DELIVERY / "p5.pddl").stdout, "--library", library)
     domain = learn("", "--library", library)
     assert support(domain) == found[-1]["step"] == old["tally"]["observations"] + len(found)

@@ -29,7 +29,7 @@ def audit(
     problems: PathLike | Iterable[PathLike] = (),
     columns: Mapping[str, str] | None = None,
     on_bad_record: Callable[[OaruError], None] | None = None,
-    **settings: bool | int | float,
+    **settings: bool | int | float | str,
 ) -> list[Breach]:
     """The steps of the traces that break a rule, in order. Keywords override the keys of `config`.
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from oaru_cli.core.errors import OaruError, Place
-from oaru_cli.core.settings import Settings
+from oaru_cli.core.settings import CAUTIONS, Settings
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.files.protection import refuse_library, refuse_read_only
 from oaru_cli.files.text import STDIN, open_text
@@ -88,10 +88,17 @@ min_support = click.option(
     "--min-support", metavar="N", type=click.IntRange(min=1), help="Leave out actions seen fewer than N times."
 )
 strips = click.option("--strips", is_flag=True, help="Write no quantifier, conditional effect or number.")
+caution = click.option(
+    "--caution",
+    type=click.Choice(CAUTIONS),
+    help="Which conditions that always held to write: those that pay (low), likely ones too (normal), or all (high).",
+)
 exact = click.option("--exact", is_flag=True, help="Believe every state, and repair none.")
 
 
-def flag_settings(labels: bool = False, min_support: int | None = None, **switches: bool) -> dict[str, bool | int]:
+def flag_settings(
+    labels: bool = False, min_support: int | None = None, **switches: bool | str | None
+) -> dict[str, bool | int | str]:
     """The settings that flags give. A flag that was left out overrides nothing."""
     return {key: value for key, value in {"labels": labels, "min_support": min_support, **switches}.items() if value}
 

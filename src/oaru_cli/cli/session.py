@@ -11,7 +11,7 @@ from time import monotonic
 from typing import TypeVar
 
 from oaru_cli.cli.console import say
-from oaru_cli.cli.signals import Stopped, is_main_thread, on_stop
+from oaru_cli.cli.signals import Stopped, hurrying, is_main_thread, on_stop
 from oaru_cli.cli.streams import wait_for_room
 from oaru_cli.core.errors import OaruError, Place, counted
 from oaru_cli.core.repairs import Finding
@@ -35,6 +35,7 @@ class Session:
         self.memory = memory
         self.recognizer = recognizer_for(memory)
         self.is_resumed = is_resumed
+        self.was_hurried = False  # by Ctrl-C, during the search
         self._path = path
         if path is not None:
             from oaru_cli.session.saving.library_file import save_memory
@@ -93,9 +94,13 @@ class Session:
         from oaru_cli.doubts.examination import Effort, find_doubts, of_memory
 
         self._learner.keeper.pause()
-        inquiry = of_memory(self.memory, progress)
+        with hurrying() as hurried:
+            inquiry = of_memory(self.memory, progress, hurried)
+        self.was_hurried = hurried.is_set()
         assert inquiry.learned
-        return inquiry.learned, find_doubts(inquiry, Effort.SIMULATING if is_thorough else Effort.QUICK)
+        return inquiry.learned, find_doubts(
+            inquiry, Effort.SIMULATING if is_thorough and not self.was_hurried else Effort.QUICK
+        )
 
     def with_checkpoints(self, steps: Iterator[Item]) -> Iterator[Item]:
         return self._checkpointed(steps) if self._path else steps
@@ -188,7 +193,7 @@ class Session:
 def open_session(
     path: str | None,
     config: str | None,
-    flags: Mapping[str, bool | int],
+    flags: Mapping[str, object],
     *,
     only_reads: bool = False,
     saves_on_bad_input: bool = False,
@@ -248,5 +253,5 @@ def _resume(path: str | None, stated: Mapping[str, object]) -> tuple[Memory, boo
                 f"{str(getattr(asked, key)).lower()}; leave out --config and --labels, or start a new library",
                 Place(path),
             )
-    memory.settings = asked.overridden(kept)
+    memory.settings = memory.settings.resumed(stated, asked)
     return memory, True

@@ -30,6 +30,26 @@ def on_stop(handler: Callable[[int, object], None]) -> Iterator[None]:
 
 
 @contextmanager
+def hurrying() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event. A second one does what it did before."""
+    hurried = threading.Event()
+    before = signal.getsignal(signal.SIGINT)
+    if not is_main_thread() or not callable(before):
+        yield hurried
+        return
+
+    def hurry(_number: int, _frame: object) -> None:
+        hurried.set()
+        signal.signal(signal.SIGINT, before)
+
+    signal.signal(signal.SIGINT, hurry)
+    try:
+        yield hurried
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
 def stopping_tidily() -> Iterator[None]:
     is_stopping = False
 

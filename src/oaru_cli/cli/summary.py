@@ -44,7 +44,7 @@ def summarise_learning(
     if domain.left_out:
         say(f"Left out, as seen fewer than {memory.settings.min_support} times: {_names(domain.left_out)}.")
     if doubts == [] and not thin:
-        say("A first look found no doubt; oaru check looks further.")
+        say("A log cannot show what was never tried: oaru check looks further, and oaru plan says where it guesses.")
 
 
 def summarise_repairs(repairs: Repairs) -> None:

@@ -77,6 +77,14 @@ def decimal_places(number: Number) -> int | None:
     return max(twos, fives) if rest == 1 else None
 
 
+def constants_in(expression: Expression) -> Iterator[Number]:
+    if isinstance(expression, Arithmetic):
+        yield from constants_in(expression.left)
+        yield from constants_in(expression.right)
+    elif not isinstance(expression, Fluent):
+        yield expression
+
+
 def fluents_in(expression: Expression) -> Iterator[Atom]:
     if isinstance(expression, Fluent):
         yield expression.term

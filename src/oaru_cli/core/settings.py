@@ -17,6 +17,7 @@ LEARNING_KEYS = (
     "encoding_budget",
     "unknown_budget",
 )
+CAUTIONS = ("low", "normal", "high")
 _LARGEST = 10**12
 
 
@@ -30,6 +31,7 @@ class Settings:
     encoding_budget: int
     unknown_budget: int
     refine_budget: int
+    caution: str
     strips: bool
     exact: bool
     min_support: int
@@ -44,6 +46,11 @@ class Settings:
         """Labels are put to use by refinement, so they switch it on."""
         return self.refine or self.labels
 
+    def resumed(self, stated: Mapping[str, Any], defaults: "Settings") -> "Settings":
+        """For a run that goes on from a library with these settings. It stays `exact` unless that is unsaid."""
+        kept = {key: getattr(self, key) for key in LEARNING_KEYS}
+        return defaults.overridden({"exact": self.exact, **stated, **kept})
+
     def overridden(self, values: Mapping[str, Any]) -> "Settings":
         for key, value in values.items():
             check_setting(key, value)
@@ -56,6 +63,8 @@ def check_setting(key: str, value: object) -> None:
         raise OaruError(f"unknown setting '{key}'; {suggest(key, kinds)}")
     if kinds[key] is bool:
         valid, expected = isinstance(value, bool), "true or false"
+    elif kinds[key] is str:
+        valid, expected = value in CAUTIONS, "low, normal or high"
     elif kinds[key] is int:
         valid, expected = type(value) is int and 0 < value <= _LARGEST, "a whole number from 1 to 10^12"
     else:

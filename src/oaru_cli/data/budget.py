@@ -1,5 +1,8 @@
 """A limit on refinement that counts work and not time, so that a result does not depend on the machine."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from threading import Event
 
 # A unit is about one operation on a short array. This many array cells cost as much again.
@@ -10,16 +13,34 @@ class CancelledError(Exception):
     """The result is no longer wanted."""
 
 
+class BudgetSpentError(Exception):
+    """The work at hand must be given up. What was finished before it stands."""
+
+
 class Budget:
-    def __init__(self, units: float, cancelled: Event | None = None) -> None:
+    def __init__(self, units: float, cancelled: Event | None = None, hurried: Event | None = None) -> None:
+        """Once `hurried` is set, the budget counts as spent."""
         self.units = units
         self.spent = 0.0
-        self._cancelled = cancelled
+        self._cancelled, self._hurried = cancelled or Event(), hurried or Event()
+        self._ceiling = math.inf
+
+    @property
+    def is_hurried(self) -> bool:
+        return self._hurried.is_set()
 
     def spend(self, operations: int, cells: int = 0) -> None:
         self.spent += operations + cells / _CELLS_PER_UNIT
-
-    def is_spent(self, share: float = 1.0) -> bool:
-        if self._cancelled and self._cancelled.is_set():
+        if self._cancelled.is_set():
             raise CancelledError
-        return self.spent >= share * self.units
+        if self.spent > self._ceiling or (self._ceiling < math.inf and self._hurried.is_set()):
+            raise BudgetSpentError
+
+    @contextmanager
+    def limited_to(self, units: float) -> Iterator[None]:
+        """Within the block, any work beyond so many more units raises BudgetSpentError."""
+        self._ceiling = self.spent + units
+        try:
+            yield
+        finally:
+            self._ceiling = math.inf

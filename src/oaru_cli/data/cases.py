@@ -47,6 +47,10 @@ class World:
     def facts(self) -> Facts:
         return Facts(self.possible)
 
+    def never_shows(self, atom: Atom) -> bool:
+        """Whether the atom is unknown in all of its states, and there are several."""
+        return self.possible.get(atom) == self.everywhere > 1 and atom not in self.sure
+
     def _add_types(self, vocabulary: Vocabulary) -> None:
         """An object of no given type has those of the places where it stands, and perhaps a narrower one."""
         snapshots = [example.snapshot for example in self.examples]

@@ -1,5 +1,6 @@
 """All the evidence of one refinement, laid out for searching."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -59,6 +60,22 @@ class Corpus:
             found.setdefault(case.signature, []).append(case)
         return found
 
+    def weight_of(self, case: Case) -> float:
+        """As evidence. A repeat may be a fresh choice or a mere habit, so it counts for less each time."""
+        return 1 + math.log2(case.example.count // self._copies)
+
+    @cached_property
+    def _copies(self) -> int:
+        """A log that is given twice says no more than it did once."""
+        return math.gcd(*(case.example.count for case in (*self.steps, *self.unseen, *self.attempts))) or 1
+
+    @cached_property
+    def individuals(self) -> set[str]:
+        """The objects that are in every world, and that are neither declared nor listed."""
+        listed = {name for world in self.worlds for name in world.examples[0].snapshot.backdrop.objects}
+        everywhere = set(self.names).intersection(*(world.objects for world in self.worlds))
+        return everywhere - listed - self.vocabulary.constants.keys()
+
     @cached_property
     def change_counts(self) -> Ints:
         """For each case."""
@@ -84,6 +101,11 @@ class Corpus:
         """The predicates that were seen both to be added and to be deleted."""
         changes = {change for case in self.steps for change in case.signature}
         return {name for name, sign in changes if sign and (name, False) in changes}
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The predicates that were seen to be added, and never to be deleted."""
+        return {name for signature in self.steps_by_signature for name, sign in signature if sign} - self.reversible
 
     @cached_property
     def roles(self) -> dict[str, list[int]]:

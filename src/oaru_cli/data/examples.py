@@ -60,6 +60,12 @@ class Snapshot:
         unknown = before.unknown ^ self.toggled_unknown_after
         return before, Change(self.on, self.off, unknown, self.label, Place(""), values=dict(self.values_after))
 
+    def is_of(self, objects: Mapping[str, str], before: State, change: Change) -> bool:
+        """Whether it is this very step."""
+        own = (self.on, self.off, self.label, dict(self.values_after), self.toggled_unknown_after)
+        other = (change.on, change.off, change.label, dict(change.values), before.unknown ^ change.unknown)
+        return own == other and self.backdrop.objects == objects and self.before == before
+
     def is_like(self, other: "Snapshot | Change | Delta") -> bool:
         """Whether it changes as many atoms of each predicate."""
         pairs = ((self.on, other.on), (self.off, other.off))
@@ -135,6 +141,11 @@ def steps_of(stretch: Stretch, vocabulary: Vocabulary) -> Iterator[tuple[State, 
         true = (true - last.off) | last.on if last.on or last.off else true
         values = updated(values, last.values.items())
         yield State(true, last.unknown | change.were_unknown, values), change
+
+
+def fingerprint(before: State, change: Change) -> int:
+    """The same for equal steps."""
+    return hash((before.true, frozenset(before.values.items()), frozenset(change.on), change.label))
 
 
 def take_snapshot(objects: Mapping[str, str], before: State, change: Change, backdrops: list[Backdrop]) -> Snapshot:

@@ -1,5 +1,7 @@
 """Bindings in many states at once, and the evaluation of any formula on them."""
 
+import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,7 +25,7 @@ from oaru_cli.logic.formula import (
     negate,
 )
 
-# Beyond this, a join keeps only the first matches of each row.
+# A table whose join would have more rows than this is worked through in parts.
 _MOST_ROWS = 200_000
 # Arithmetic here is in floating point, where equal amounts may differ by this share.
 ROUNDING = 1e-9
@@ -86,8 +88,11 @@ class Table:
         return self.with_items(self.starts().searchsorted(np.arange(len(self)), side="right") - 1)
 
     def first_witnesses(self, most: int) -> "Table":
-        rank = np.arange(len(self)) - self.items.searchsorted(self.items)
-        return self.take(rank < most) if len(self) and rank.max() >= most else self
+        if len(self) <= most:
+            return self
+        starts = self.starts()
+        rank = np.arange(len(self)) - starts.repeat(np.diff(starts, append=len(self)))
+        return self.take(rank < most) if rank.max() >= most else self
 
     def binding(self, row: int) -> Binding:
         return {term: self.corpus.names[column[row]] for term, column in self.columns.items()}
@@ -113,8 +118,7 @@ class Table:
         needed = {term: self.columns[term] for term in sorted(free_variables(formula))}
         rows = Table(self.corpus, np.arange(len(self)), self.states, needed)
         body = negate(formula.body) if formula.is_forall else formula.body
-        result = np.zeros(len(self), bool)
-        result[rows.satisfying(conjuncts(body), formula.variables, is_strict != formula.is_forall).items] = True
+        result = rows.extendable(conjuncts(body), formula.variables, is_strict != formula.is_forall)
         return ~result if formula.is_forall else result
 
     def mask(self, formula: Formula, is_strict: bool = False) -> int:
@@ -141,19 +145,41 @@ class Table:
         columns = [self.column(term) for term in fluent[1:]]
         return np.where(changed.defined.contains(self.states, columns), changed.values(self.states, columns), old)
 
-    def satisfying(
+    def extendable(
         self, conditions: Iterable[Formula], variables: Variables | None = None, is_strict: bool = False
+    ) -> Bools:
+        """For each row, whether some values of the new variables meet the conditions."""
+        result = np.zeros(len(self), bool)
+        result[self.with_items(np.arange(len(self))).satisfying(conditions, variables, is_strict, 1).items] = True
+        return result
+
+    def all_meet(self, conditions: Sequence[Formula]) -> bool:
+        """Whether each item has a witness for the conditions."""
+        for table in (self.take(self.items == self.items[0]), self):
+            if not np.logical_or.reduceat(table.extendable(conditions), table.starts()).all():
+                return False
+        return True
+
+    def satisfying(
+        self,
+        conditions: Iterable[Formula],
+        variables: Variables | None = None,
+        is_strict: bool = False,
+        most_witnesses: int = sys.maxsize,
     ) -> "Table":
         """With a column for each new variable, and a row for each way to meet the conditions."""
         typed = [Literal(type_atom(kind, term)) for term, kind in (variables or {}).items()]
-        table, waiting = self, dict.fromkeys([*conditions, *typed])
+        waiting = dict.fromkeys([*conditions, *typed])
+        table = self.passing(waiting, is_strict)
         while waiting:
-            table = table.passing(waiting, is_strict)
-            if waiting:
-                link = table.cheapest_link(waiting)
-                del waiting[link]
-                table = table.join(link.atom, is_strict)
-        return table
+            link = table.cheapest_link(waiting)
+            if len(table) > 1 and len(table) * table.fanout(link.atom) > _MOST_ROWS:
+                halves = [table.take(rows) for rows in np.array_split(np.arange(len(table)), 2)]
+                table = _concatenated([half.satisfying(waiting, None, is_strict, most_witnesses) for half in halves])
+                break
+            del waiting[link]
+            table = table.join(link.atom, is_strict).passing(waiting, is_strict)
+        return table.first_witnesses(most_witnesses)
 
     def passing(self, waiting: dict[Formula, None], is_strict: bool = False) -> "Table":
         """The rows that meet those conditions that can be tested by now, which are taken from `waiting`."""
@@ -172,7 +198,8 @@ class Table:
     def fanout(self, atom: Atom) -> float:
         return self.corpus.relation(atom).index(self._known(atom)).fanout
 
-    def join(self, atom: Atom, is_strict: bool = False, most_rows: int = _MOST_ROWS) -> "Table":
+    def join(self, atom: Atom, is_strict: bool = False, most_rows: float = math.inf) -> "Table":
+        """With `most_rows` the result is a sample, in which each row keeps its first few matches."""
         relation, known = self.corpus.relation(atom, is_strict), self._known(atom)
         index = relation.index(known)
         key = relation.key(self.states, known, [self.column(atom[place + 1]) for place in known])
@@ -202,12 +229,16 @@ def stacked(tables: Sequence[Table]) -> Table:
     """One after another, with the first one's columns, and with the items numbered anew."""
     first, numbered = tables[0], [table.renumbered() for table in tables if len(table)] or tables[:1]
     offsets = np.cumsum([0, *(table.items.max(initial=-1) + 1 for table in numbered)])
-    return Table(
-        first.corpus,
-        np.concatenate([table.items + offset for table, offset in zip(numbered, offsets, strict=False)]),
-        np.concatenate([table.states for table in numbered]),
-        {term: np.concatenate([table.columns[term] for table in numbered]) for term in first.columns},
+    return _concatenated(
+        [it.with_items(it.items + offset) for it, offset in zip(numbered, offsets, strict=False)], first
     )
+
+
+def _concatenated(tables: Sequence[Table], like: Table | None = None) -> Table:
+    like = tables[0] if like is None else like
+    items, states = np.concatenate([it.items for it in tables]), np.concatenate([it.states for it in tables])
+    columns = {term: np.concatenate([table.columns[term] for table in tables]) for term in like.columns}
+    return Table(like.corpus, items, states, columns)
 
 
 def compare(sign: str, left: Floats, right: Floats, is_strict: bool = False) -> Bools:

@@ -24,7 +24,7 @@ def check(
     signature: PathLike | None = None,
     problems: PathLike | Iterable[PathLike] = (),
     columns: Mapping[str, str] | None = None,
-    **settings: bool | int | float,
+    **settings: bool | int | float | str,
 ) -> list[Doubt]:
     """Doubts about a domain, the gravest first. Keywords override the keys of `config`.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from oaru_cli.core.atoms import Atom, format_atoms, format_literal
-from oaru_cli.core.errors import listing
+from oaru_cli.core.errors import Place, listing
 
 if TYPE_CHECKING:
     from oaru_cli.data.examples import Example
@@ -21,14 +21,23 @@ class Doubt:
     action: str | None
     text: str  # what is wrong, and what to do
     steps: list[int] = field(default_factory=list)  # some observations that show it, as `oaru recognize` numbers them
+    condition: str | None = None  # the one at fault, if one is
+    places: tuple[Place, ...] = field(default=(), compare=False)  # of those steps, as far as they are known
 
     def to_json(self) -> dict[str, Any]:
-        return {"kind": self.kind, "action": self.action, "text": self.text, "steps": self.steps}
+        evidence = [{"file": place.source, "line": place.line} for place in self.places]
+        record = {"kind": self.kind, "action": self.action, "text": self.text, "steps": self.steps}
+        return record | {"condition": self.condition, "evidence": evidence}
 
     def where(self) -> str:
         """Empty if no step shows it."""
-        shown = ", ".join(map(str, self.steps[:_STEPS_SHOWN])) + " and others" * (len(self.steps) > _STEPS_SHOWN)
-        return f"See step{'s' * (len(self.steps) > 1)} {shown}." if self.steps else ""
+        if not self.steps:
+            return ""
+        shown = list(map(str, self.steps[:_STEPS_SHOWN]))
+        if len(self.places) == len(self.steps):
+            shown = [f"{step} ({place})" for step, place in zip(shown[: _STEPS_SHOWN // 2], self.places, strict=False)]
+        others = " and others" if len(self.steps) > len(shown) else ""
+        return f"See {'steps' if len(self.steps) > 1 else 'step'} {', '.join(shown)}{others}."
 
 
 def first_steps(numbers: Iterable[int]) -> list[int]:

@@ -1,5 +1,6 @@
 """Sets up an inquiry from what a user has, and puts each kind of doubt to it."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
@@ -21,7 +22,6 @@ from oaru_cli.doubts.kinds import (
     never_made,
     skipped_stages,
     thin_evidence,
-    thresholds,
     unexplained,
     unfinished_search,
     unmodelled_values,
@@ -60,8 +60,7 @@ KINDS: list[tuple[Callable[[Inquiry], Iterable[Doubt]], Effort]] = [
     (unmodelled_values.doubts, Effort.QUICK),
     (skipped_stages.doubts, Effort.QUICK),
     (invariants.doubts, Effort.SIMULATING),
-    (never_made.doubts, Effort.SIMULATING),
-    (thresholds.doubts, Effort.SIMULATING),
+    (never_made.doubts, Effort.QUICK),
     (unfinished_search.doubts, Effort.QUICK),
     (held_out.doubts, Effort.RELEARNING),
     (unread_facts.doubts, Effort.QUICK),
@@ -71,20 +70,27 @@ KINDS: list[tuple[Callable[[Inquiry], Iterable[Doubt]], Effort]] = [
 
 
 def find_doubts(inquiry: Inquiry, effort: Effort = Effort.RELEARNING) -> list[Doubt]:
-    return [doubt for kind, needed in KINDS if needed <= effort for doubt in kind(inquiry)]
+    return [doubt for kind, needed in KINDS if needed <= effort for doubt in doubts_of(kind, inquiry)]
 
 
-def of_memory(memory: Memory, progress: "Progress | None" = None) -> Inquiry:
+def doubts_of(kind: Callable[[Inquiry], Iterable[Doubt]], inquiry: Inquiry) -> list[Doubt]:
+    """With the file and line of each step that they cite."""
+    places = inquiry.places
+    return [replace(it, places=tuple(places[step] for step in it.steps if step in places)) for it in kind(inquiry)]
+
+
+def of_memory(memory: Memory, progress: "Progress | None" = None, hurried: threading.Event | None = None) -> Inquiry:
     """Into the domain that `learn` would write, by the steps that it is learned from."""
     refinements: list[Refinement] = []
-    learned = learned_domain(memory, progress, refinements.append)
+    learned = learned_domain(memory, progress, refinements.append, hurried)
     inquiry = Inquiry(Domain.from_learned(learned), Examples(), learned, is_own_log=True)
     inquiry.observations = memory.library.tally.observations
     for refinement in refinements:
         corpus = refinement.corpus
         steps = [case.example for case in (*corpus.steps, *corpus.unseen, *corpus.attempts)]
         inquiry.examples = Examples(sorted(steps, key=lambda it: it.step), [it.example for it in corpus.negatives])
-        inquiry.is_complete = refinement.is_complete
+        inquiry.is_complete, inquiry.is_refined_from_log = refinement.is_complete, True
+        inquiry.lawless = refinement.lawless
         inquiry.relearn = partial(_relearned, inquiry.domain, inquiry.examples, memory.settings, corpus.error_rate)
     return inquiry
 
@@ -141,5 +147,5 @@ def _require_steps(count: int) -> None:
 def _relearned(domain: Domain, known: Examples, settings: Settings, error_rate: float, steps: list[Example]) -> Domain:
     from oaru_cli.learner.refiner import refine
 
-    refinement = refine(Examples(steps, known.negatives), domain.vocabulary, settings, error_rate)
+    refinement = refine(Examples(steps, known.negatives), domain.vocabulary, settings, error_rate, with_guards=False)
     return replace(domain, actions=tuple(rule.operator for rule in refinement.rules.values()))

@@ -1,15 +1,14 @@
 """What the kinds of doubt work from: a domain, the steps of a log, and the moves that join the two."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from math import log
 from random import Random
 
-from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom, Binding, is_type_atom, terms_of, type_named_by
-from oaru_cli.core.vocabulary import either
+from oaru_cli.core.atoms import EQUALS, Binding
+from oaru_cli.core.errors import Place
 from oaru_cli.data.examples import Example, Examples
 from oaru_cli.diagnosis.judge import Judge
 from oaru_cli.diagnosis.labels import LabelFlaw
@@ -22,9 +21,9 @@ from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.session.worlds import LoggedWorlds
 from oaru_cli.states.situation import Situation
 from oaru_cli.states.step import Delta, Step
-from oaru_cli.states.usage import typed_by_use
 
 # Candidate atoms that one search for moves may try.
 BUDGET = 20_000
@@ -39,6 +38,8 @@ class Inquiry:
     # How to learn the domain again from other steps, if it was learned from these.
     relearn: Callable[[list[Example]], Domain] | None = None
     is_own_log: bool = False
+    is_refined_from_log: bool = False  # and so has its guards already
+    lawless: Mapping[str, Sequence[Example]] = field(default_factory=dict)  # functions that learning left out
     is_sample: bool = False
     is_complete: bool = True  # false if refinement ran out of budget
     observations: int = 0
@@ -50,13 +51,17 @@ class Inquiry:
         self.judge = Judge(self.domain, BUDGET)
         self.explainer = self.judge.explainer
         self._situation = Situation()
-        self._simulators: dict[object, Simulator] = {}
 
     @cached_property
     def predicates_used(self) -> set[str]:
         parts = [part for action in self.domain.actions for part in action.parts]
         parts += [axiom.body for axiom in self.domain.axioms]
         return {EQUALS, *(atom[0] for part in parts for atom in atoms_in(part))}
+
+    @cached_property
+    def places(self) -> dict[int, Place]:
+        """By observation. A library keeps none."""
+        return {it.step: it.place for it in self.examples.steps if it.place and it.place.line}
 
     @cached_property
     def changes(self) -> list[Example]:
@@ -110,40 +115,13 @@ class Inquiry:
         delta = Delta(change.on, change.off, before.unknown, change.unknown, change.values)
         return Step(situation, delta, change.label, example.place or change.place, ok=example.snapshot.ok)
 
+    @cached_property
+    def _worlds(self) -> LoggedWorlds:
+        return LoggedWorlds(self.domain, self.examples)
+
     def world(self, example: Example) -> Simulator:
         """In the example's first state, with unknown atoms taken as false. It holds until the next is asked for."""
-        key = self._world_keys[id(example)]
-        if key not in self._simulators:
-            self._simulators[key] = Simulator(self.domain, self._objects(key), _plain_atoms(example))
-        simulator = self._simulators[key]
-        simulator.jump_to(_plain_atoms(example), example.snapshot.before.values)
-        return simulator
-
-    @cached_property
-    def _world_keys(self) -> dict[int, object]:
-        """The examples of one episode share their objects."""
-        keys = {it: frozenset(it.objects.items()) for it in self.examples.backdrops()}
-        examples = self.examples.steps + self.examples.negatives
-        return {id(it): keys[it.snapshot.backdrop] or it.episode for it in examples}
-
-    @cached_property
-    def _worlds(self) -> dict[object, list[Example]]:
-        worlds: dict[object, list[Example]] = {}
-        for example in self.examples.steps + self.examples.negatives:
-            worlds.setdefault(self._world_keys[id(example)], []).append(example)
-        return worlds
-
-    def _objects(self, key: object) -> dict[str, str]:
-        snapshots = [example.snapshot for example in self._worlds[key]]
-        states = [backdrop.state for backdrop in {snapshot.backdrop: None for snapshot in snapshots}]
-        atoms = set[Atom]().union(*(state.true for state in states), *(it.toggled | it.on for it in snapshots))
-        fluents = {fluent for state in states for fluent in state.values}
-        objects = dict.fromkeys(sorted(terms_of([*atoms, *fluents])), ROOT_TYPE)
-        stated: dict[str, list[str]] = {}
-        for atom in filter(is_type_atom, atoms):
-            stated.setdefault(atom[1], []).append(type_named_by(atom))
-        objects |= {name: either(kinds) for name, kinds in stated.items()}
-        return typed_by_use(objects | dict(snapshots[0].backdrop.objects), atoms, fluents, self.domain.vocabulary)
+        return self._worlds.before(example)
 
 
 def explain(explainer: Explainer, step: Step, most: int = _MOST_EXPLANATIONS) -> list[Move] | None:
@@ -191,14 +169,5 @@ def total(examples: Iterable[Example]) -> int:
     return sum(example.count for example in examples)
 
 
-def free_choices(examples: Iterable[Example]) -> float:
-    """What the steps are worth as evidence. Repeats count for less, as the agent may follow one routine."""
-    return sum(1 + log(example.count) for example in examples)
-
-
 def numbers(examples: Sequence[Example]) -> list[int]:
     return [example.step for example in examples]
-
-
-def _plain_atoms(example: Example) -> frozenset[Atom]:
-    return frozenset(atom for atom in example.snapshot.before.true if not is_type_atom(atom))

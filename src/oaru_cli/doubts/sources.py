@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from oaru_cli.core.settings import LEARNING_KEYS, Settings
+from oaru_cli.core.settings import Settings
 from oaru_cli.data.examples import Examples
 from oaru_cli.doubts.examination import of_memory
 from oaru_cli.doubts.inquiry import Inquiry
@@ -38,5 +38,5 @@ def open_source(given: Recognizer | PathLike, config: PathLike | None, flags: Ma
             if not file.first_text((";",)).startswith("{"):
                 return Source(Inquiry(parse_domain(file.rest(), file.name), Examples()), asked)
             memory = parse_memory(file.rest(), file.name)
-    memory = replace(memory, settings=asked.overridden({key: getattr(memory.settings, key) for key in LEARNING_KEYS}))
+    memory = replace(memory, settings=memory.settings.resumed(stated, asked))
     return Source(of_memory(memory), memory.settings, memory)

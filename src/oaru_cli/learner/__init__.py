@@ -1,1 +1,1 @@
-"""From a library and its evidence to actions that a planner can use."""
+"""The learner: one model of how a log arises, one score for it, and one search."""

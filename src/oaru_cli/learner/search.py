@@ -1,55 +1,60 @@
-"""The one loop: take the proposal that saves the most bits for its price, until none saves any or the budget ends."""
+"""The one search: from a given model, take the edit that gains the most for its price, until none gains anything."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from oaru_cli.learner.draft import Draft
-from oaru_cli.learner.score import merit
+from oaru_cli.data.table import ROUNDING
+from oaru_cli.learner.model import Edit, Hypothesis, Model
+from oaru_cli.learner.scoring.prior import prior_bits
+from oaru_cli.learner.scoring.score import total
+from oaru_cli.learner.scoring.weights import WEIGHTS
 
-
-class Proposal(NamedTuple):
-    saving: float
-    old: Sequence[Draft]
-    new: Sequence[Draft]
-    price: float = 0.0  # of the conditions that it adds, which the saving has paid already
-
-    @property
-    def merit(self) -> float:
-        return merit(self.saving, self.price)
+# Offers edits of one action, given the whole model.
+Editor = Callable[[Hypothesis, Model], Iterable[Edit]]
 
 
-# Offers changes to one draft, given all of them.
-Proposer = Callable[[Draft, Sequence[Draft]], Iterable[Proposal]]
+def strength(gain: float, price: float) -> float:
+    """What ranks edits and guards, from the bits that each saves on the log and adds to the prior. Above 0, it pays.
 
-
-def improve(
-    drafts: Sequence[Draft],
-    proposers: Sequence[Proposer],
-    must_stop: Callable[[Sequence[Draft]], bool],
-    is_hasty: bool = False,
-) -> tuple[list[Draft], bool]:
-    """The best drafts found, and whether the search came to its end.
-
-    A change can make another pay that did not before, so there are rounds until one changes nothing.
-    A hasty search takes a draft's best proposal without waiting to see those of the smaller drafts.
+    It is a ratio, as a long condition may only mimic several short ones, and as an agent's habits can gain any amount.
     """
-    drafts, is_settled = list(drafts), False
+    offset = WEIGHTS["offset"]
+    return math.log2(max(gain + offset, 1) / max(price + offset, 1))
+
+
+def improvements(model: Model, tiers: Sequence[Sequence[Editor]], is_hasty: bool = False) -> Iterator[Model]:
+    """Ever better models. The caller may stop at any of them.
+
+    One edit can make another pay that did not before, so there are rounds until one changes nothing.
+    The editors of a tier are asked only if those of the tiers before it have no edit that gains.
+    A hasty search takes an action's best edit without waiting to see those of the rarer actions.
+    """
+    is_settled = False
     while not is_settled:
-        hopes, is_settled = dict.fromkeys(drafts, math.inf), True
+        hopes, is_settled = dict.fromkeys(model.actions, math.inf), True
         while hopes:
-            if must_stop(drafts):
-                return drafts, False
-            draft = max(hopes, key=lambda draft: (hopes[draft], len(draft.cases)))
-            del hopes[draft]
-            proposals = (proposal for propose in proposers for proposal in propose(draft, drafts))
-            best = max(proposals, key=lambda proposal: proposal.merit, default=None)
-            if best is None or best.saving <= 0:
+            action = max(hopes, key=lambda action: (hopes[action], len(action.skeleton.cases)))
+            del hopes[action]
+            worth, best = _best_edit(action, model, tiers)
+            if best is None:
                 continue
-            if not is_hasty and best.merit < max(hopes.values(), default=0):
-                hopes[draft] = best.merit
+            if not is_hasty and worth < max(hopes.values(), default=0):
+                hopes[action] = worth
                 continue
-            drafts = [draft for draft in drafts if draft not in best.old] + list(best.new)
-            hopes = {draft: hopes.get(draft, math.inf) for draft in drafts if draft in hopes or draft in best.new}
-            is_settled = False
-    return drafts, True
+            model, is_settled = model.edited(best), False
+            hopes = {it: hopes.get(it, math.inf) for it in model.actions if it in hopes or it in best.added}
+            yield model
+
+
+def _best_edit(action: Hypothesis, model: Model, tiers: Sequence[Sequence[Editor]]) -> tuple[float, Edit | None]:
+    worth, best = 0.0, None
+    for editors in tiers:
+        for edit in (edit for editor in editors for edit in editor(action, model)):
+            edited = model.edited(edit)
+            saving = total(model) - total(edited)
+            price = max(prior_bits(edited) - prior_bits(model), 0)
+            if saving > ROUNDING * total(model) and (own := strength(saving + price, price)) > worth:
+                worth, best = own, edit
+        if best:
+            break
+    return worth, best

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, is_variable, terms_of
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.data.examples import Example, Examples
-from oaru_cli.learner.score import RULE_BITS, STAGES_BITS
+from oaru_cli.learner.scoring.weights import WEIGHTS
 from oaru_cli.logic.operator import Operator
 
 _NO_VALUE = "none"  # as logs say that a ticket has no owner
@@ -45,10 +45,10 @@ class Stages(NamedTuple):
             counts.setdefault(it.occasion, Counter())[it.old, it.new] += it.example.count if with_repeats else 1
         choice = math.log2(len(self.words) * (len(self.words) - 1))
         saving = sum(
-            made.total() * (choice - math.log2(len(made))) - len(made) * choice - (len(made) - 1) * RULE_BITS
+            made.total() * (choice - math.log2(len(made))) - len(made) * choice - (len(made) - 1) * WEIGHTS["action"]
             for made in counts.values()
         )
-        return saving >= STAGES_BITS
+        return saving >= 4 * WEIGHTS["effect"]
 
 
 def find_stages(steps: Sequence[Example]) -> Iterator[Stages]:
@@ -66,7 +66,7 @@ def find_stages(steps: Sequence[Example]) -> Iterator[Stages]:
     described.update(name for it in snapshots if it.label for name in it.label.args or ())
     for predicate, own in sorted(passages.items()):
         words = {atom[-1] for atom in atoms if atom[0] == predicate}
-        if described.isdisjoint(words) and all(map(_is_word, words)):
+        if described.isdisjoint(words):
             yield Stages(predicate, sorted(words), own)
 
 
@@ -95,8 +95,3 @@ def _passages(example: Example) -> Iterator[Passage]:
     for atom in on:
         if atom[:-1] in left:
             yield Passage(left[atom[:-1]], atom[-1], occasion, atom[:-1], example)
-
-
-def _is_word(name: str) -> bool:
-    """A letter, or a name with a number, is one of a series."""
-    return len(name) > 1 and not any(map(str.isdigit, name))

@@ -1,5 +1,6 @@
 """A learned domain: operators, with what they rest on."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -8,12 +9,16 @@ from oaru_cli.core.atoms import Atom, substitute
 from oaru_cli.core.errors import counted
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.logic.formula import Effect, Literal, Part, Update
+from oaru_cli.logic.formula import Effect, Formula, Literal, Part, Update
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.tidying import Tidier
 
 # With fewer observations than this, a precondition is about as likely a coincidence as a rule.
 FEW_OBSERVATIONS = 5
+# For each degree of caution, the strength above which a guard is written.
+LEAST_STRENGTH = {"low": math.inf, "normal": -0.95, "high": -math.inf}
+NOTABLE_STRENGTH = -1.28
+GIVEN_DOMAIN_STRENGTH = 0
 
 
 class Sighting(NamedTuple):
@@ -23,6 +28,31 @@ class Sighting(NamedTuple):
     episode: str
     added: tuple[Atom, ...]
     deleted: tuple[Atom, ...]
+
+
+@dataclass(frozen=True)
+class Guard:
+    """A condition that held in every step of an action, and that may yet be no law."""
+
+    condition: Formula
+    steps: int  # that it was tried on
+    strength: float  # how often its gain doubles its price: at 0 it would just pay
+    share: float  # of what the action allows in the observed states, how much it rules out
+    exceptions: int = 0  # the steps that break it, as many as wrong facts account for
+    # Its place in a cover, whose guards between them rule out all that any does. Its strength is then what it adds.
+    turn: int | None = None
+    untried: tuple[int, ...] = ()  # in a cover, some observations in whose first states it rules something out
+    is_independent: bool = True  # false if it may follow from the other conditions, or from the guards before it
+    is_writable: bool = True  # false if it names an object, or was never tried on some steps that were let go
+
+    def is_likely(self, least: float) -> bool:
+        """Each guard that an action has been given already makes one more less likely."""
+        return self.strength > least / (1 + (self.turn or 0) / 2)
+
+    @property
+    def is_worth_saying(self) -> bool:
+        """If a plan breaks it. Of the many longer ones that hold by chance, most plans break some."""
+        return isinstance(self.condition, Literal) or self.strength > NOTABLE_STRENGTH
 
 
 @dataclass(frozen=True)
@@ -38,6 +68,7 @@ class LearnedAction:
     reasons: Mapping[Part, str] = field(default_factory=dict)
     exceptions: tuple[int, ...] = ()  # observations that break a precondition, and were put down to wrong facts
     note: str = ""  # a comment for the written action
+    guards: tuple[Guard, ...] = ()  # the strongest first; some may be among the operator's conditions
 
     @property
     def is_thin(self) -> bool:
@@ -73,6 +104,7 @@ class LearnedAction:
             maybe_delete=rename(self.maybe_delete),
             unconfirmed=rename(self.unconfirmed),
             reasons={tidier.part(part): why for part, why in self.reasons.items()},
+            guards=tuple(replace(guard, condition=tidier.condition(guard.condition)) for guard in self.guards),
         )
 
 

@@ -68,6 +68,10 @@ class Tidier:
             tuple(self._chance(chance, self.names) for chance in old.chances),
         ).renamed({})
 
+    def condition(self, formula: Formula, names: Names | None = None) -> Formula:
+        """`names` are those of the parameters, if they are not to be the tidy ones."""
+        return self._formula(formula, self.names if names is None else names)
+
     def part(self, part: Part) -> Part:
         if isinstance(part, Effect):
             return self._effect(part, self.names)
@@ -108,7 +112,10 @@ class Tidier:
         # Only a witness, or a counterexample, has to be of the narrower type.
         types = self._narrowed(formula.variables, negate(formula.body) if formula.is_forall else formula.body)
         inner = _with_names_for(types, names)
-        return Quantified(formula.is_forall, rename_variables(types, inner), self._formula(formula.body, inner))
+        body = self._formula(formula.body, inner)
+        if isinstance(body, Junction) and len(body.parts) == 1:
+            (body,) = body.parts
+        return Quantified(formula.is_forall, rename_variables(types, inner), body)
 
     def _narrowed(
         self, variables: Variables, condition: Formula, atoms: Sequence[Atom] = (), fluents: Sequence[Atom] = ()

@@ -10,7 +10,7 @@ def verdict(doubts: Sequence[Doubt], is_fully_checked: bool) -> str:
     more = "" if is_fully_checked else " oaru check also tests it on held-out episodes."
     if doubts:
         return f"{counted(len(doubts), 'doubt')}: plans made from this domain may fail.{more}"
-    return f"No doubt was found. That is no proof: a log cannot show what was never tried.{more}"
+    return f"These checks found nothing. That is no proof: a log cannot show what was never tried.{more}"
 
 
 def heading(doubt: Doubt) -> str:

@@ -10,7 +10,7 @@ from oaru_cli.logic.formula import Literal, free_variables
 
 if TYPE_CHECKING:
     from oaru_cli.data.cases import Case
-    from oaru_cli.learner.draft import Draft
+    from oaru_cli.learner.finishing.branch import Branch
     from oaru_cli.learner.refiner import Refinement
 
 _BREAKS = "this step breaks a precondition that its action's other steps meet: a fault, or a rare way to do it"
@@ -19,9 +19,9 @@ _RARE = "this step is nearly a commoner one, and its like is hardly seen: a faul
 
 def with_exceptions(denoised: Denoised, refinement: "Refinement", kept: Collection[int] = ()) -> Repairs:
     """The `kept` observations will be judged again, so nothing is said of them yet."""
-    excused = [(case, draft) for draft in refinement.rules for case in draft.excused]
-    excused = [(case, draft) for case, draft in excused if case.example.step not in denoised.skipped]
-    repairs, met = denoised.overruled({case.example.step: _unmet(draft, case) for case, draft in excused})
+    excused = [(case, branch) for branch in refinement.rules for case in branch.exceptions]
+    excused = [(case, branch) for case, branch in excused if case.example.step not in denoised.skipped]
+    repairs, met = denoised.overruled({case.example.step: _unmet(branch, case) for case, branch in excused})
     doubts = [(case, _BREAKS) for case, _ in excused if case.example.step not in met]
     settled = denoised.skipped.union(kept)
     doubts += [(case, _RARE) for case in refinement.noise if case.example.step not in settled]
@@ -29,13 +29,13 @@ def with_exceptions(denoised: Denoised, refinement: "Refinement", kept: Collecti
     return repairs + Repairs.of([Finding(UNDECIDED, it.step, it.episode, it.place, text) for it, text in examples])
 
 
-def _unmet(draft: "Draft", case: "Case") -> list[Atom]:
+def _unmet(branch: "Branch", case: "Case") -> list[Atom]:
     """The atoms on the step's own objects that would have to be otherwise for it to meet the conditions."""
-    own = set(draft.effects.variables)
-    literals = [it for it in draft.conditions if isinstance(it, Literal) and free_variables(it) <= own]
-    literals = [it for it in literals if it.atom[0] in draft.corpus.predicates and not is_type_atom(it.atom)]
+    own = set(branch.skeleton.effects.variables)
+    literals = [it for it in branch.conditions if isinstance(it, Literal) and free_variables(it) <= own]
+    literals = [it for it in literals if it.atom[0] in branch.skeleton.corpus.predicates and not is_type_atom(it.atom)]
     choices = (
         [fact for atom, sign in literals if ((fact := substitute(atom, binding)) in case.facts) != sign]
-        for binding in draft.effects.bindings(case)
+        for binding in branch.skeleton.effects.bindings(case)
     )
     return min(choices, key=len, default=[])

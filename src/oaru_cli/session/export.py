@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import filterfalse
+from threading import Event
 from typing import TYPE_CHECKING
 
 from oaru_cli.core.action import ADD, DEL, PRE
@@ -11,19 +12,22 @@ from oaru_cli.core.names import fresh_name
 from oaru_cli.core.repairs import Repairs
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.engine.library import Entry, Schema
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
 from oaru_cli.logic.learned import LearnedAction, LearnedDomain
 from oaru_cli.logic.operator import Operator
 from oaru_cli.session.memory import Memory
-from oaru_cli.session.naming import action_names
 from oaru_cli.session.retyping import widen_predicates
+from oaru_cli.session.writing.naming import action_names
 
 if TYPE_CHECKING:
     from oaru_cli.session.review import Witness
 
 
 def learned_domain(
-    memory: Memory, progress: Callable[[int, float], None] | None = None, witness: "Witness | None" = None
+    memory: Memory,
+    progress: Callable[[int, float], None] | None = None,
+    witness: "Witness | None" = None,
+    hurried: Event | None = None,
 ) -> LearnedDomain:
     """`progress` is told, now and then, the number of rules so far and the share of the budget that is spent."""
     vocabulary = memory.vocabulary()
@@ -31,7 +35,7 @@ def learned_domain(
     if memory.settings.keeps_evidence:
         from oaru_cli.session.review import conclude
 
-        vocabulary, rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness)
+        vocabulary, rules, repairs = conclude(memory.evidence, vocabulary, memory.settings, progress, witness, hurried)
         actions = _refined(rules, memory.library.entries)
     else:
         actions = [as_learned_action(entry, vocabulary) for entry in memory.library.entries]
@@ -91,6 +95,7 @@ def _refined(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[LearnedAct
             rule.maybe_delete,
             reasons=rule.reasons,
             exceptions=rule.exceptions,
+            guards=rule.guards,
         )
         for rule, name in zip(rules, action_names(rules, entries), strict=True)
     ]

@@ -6,7 +6,6 @@ up when that one is full too. So it is the same whether the review ran beside th
 
 import threading
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,7 +14,7 @@ from oaru_cli.core.errors import Place, warn
 from oaru_cli.core.repairs import Finding
 from oaru_cli.data.budget import CancelledError
 from oaru_cli.data.examples import Example, Examples, is_same_step, steps_of, take_snapshot
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
 from oaru_cli.session.forgetting import Cutoffs, without_outdated
 from oaru_cli.session.memory import Memory
 from oaru_cli.session.review import Reviewed, review, verdict_on
@@ -37,13 +36,23 @@ class _Review:
     def __init__(self, run: Callable[[threading.Event], Reviewed]) -> None:
         self.cancelled = threading.Event()
         self.result: Reviewed | None = None
+        self.error: Exception | None = None
         self.thread = threading.Thread(target=self._run, args=(run,), daemon=True)
         self.thread.start()
 
     def _run(self, run: Callable[[threading.Event], Reviewed]) -> None:
-        # Without a result the review is done again where it is needed, and any error comes up there.
-        with suppress(CancelledError, Exception):
+        try:
             self.result = run(self.cancelled)
+        except CancelledError:
+            return
+        except Exception as error:
+            self.error = error
+
+    def wait(self, seconds: float | None) -> None:
+        """An error of the review's comes up here, in the thread that can report it."""
+        self.thread.join(seconds)
+        if self.error:
+            raise self.error
 
 
 class Keeper:
@@ -111,7 +120,7 @@ class Keeper:
         if evidence.full and self.is_live:
             self._review = self._review or _Review(self._job(evidence.full))
             pause = _FIRST_PAUSE_SECONDS * (_LAST_PAUSE_SECONDS / _FIRST_PAUSE_SECONDS) ** fill if fill < 1 else None
-            self._review.thread.join(pause)
+            self._review.wait(pause)
         if fill < 1:
             return None
         reviewed = Reviewed(evidence.archive, [])

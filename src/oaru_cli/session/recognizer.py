@@ -21,7 +21,7 @@ from oaru_cli.session.recognition import Recognition
 from oaru_cli.traces.sources import Trace
 
 if TYPE_CHECKING:
-    from oaru_cli.session.written import WrittenDomain
+    from oaru_cli.session.writing.written import WrittenDomain
 
 PathLike = str | os.PathLike[str]
 # An atom as text, such as "(at c1 north)", or as its names, such as ("at", "c1", "north").
@@ -33,7 +33,7 @@ WrittenValues = Mapping[Any, int | float | Fraction | Decimal | None]
 class Recognizer:
     """Learns actions from states. Bad input raises OaruError, and doubtful input warns with OaruWarning."""
 
-    def __init__(self, config: PathLike = "default", **settings: bool | int | float) -> None:
+    def __init__(self, config: PathLike = "default", **settings: bool | int | float | str) -> None:
         """`config` is a profile's name or a YAML file. Keywords override its keys."""
         self._start(Memory(load_settings(os.fspath(config)).overridden(settings)))
 
@@ -81,7 +81,7 @@ class Recognizer:
     @property
     def domain(self) -> "WrittenDomain":
         """The domain of `to_pddl`, with its actions as objects. It is learned again only after new input."""
-        from oaru_cli.session.written import WrittenDomain
+        from oaru_cli.session.writing.written import WrittenDomain
 
         version = version_of(self._learner.memory)
         if self._written is None or self._written[0] != version:
@@ -165,7 +165,7 @@ def learn(
     signature: PathLike | None = None,
     problems: PathLike | Iterable[PathLike] = (),
     columns: Mapping[str, str] | None = None,
-    **settings: bool | int | float,
+    **settings: bool | int | float | str,
 ) -> Recognizer:
     """A recogniser that has read the traces as `oaru learn` does. Keywords override the keys of `config`."""
     if not traces:

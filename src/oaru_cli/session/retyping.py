@@ -8,7 +8,7 @@ from oaru_cli.core.atoms import EQUALS, ROOT_TYPE, Atom
 from oaru_cli.core.numbers import fluents_in
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.data.examples import Examples
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
 from oaru_cli.logic.formula import (
     Comparison,
     Effect,
@@ -48,7 +48,9 @@ def _retyped_rule(rule: Rule, types: Mapping[str, str]) -> Rule:
         effects=tuple(_retyped(effect, types) for effect in rule.operator.effects),
         updates=tuple(_retyped(update, types) for update in rule.operator.updates),
     )
-    return replace(rule, operator=operator, reasons={_retyped(part, types): why for part, why in rule.reasons.items()})
+    reasons = {_retyped(part, types): why for part, why in rule.reasons.items()}
+    guards = tuple(replace(guard, condition=_retyped(guard.condition, types)) for guard in rule.guards)
+    return replace(rule, operator=operator, reasons=reasons, guards=guards)
 
 
 def widen_predicates(vocabulary: Vocabulary, operators: Iterable[Operator]) -> None:

@@ -10,9 +10,9 @@ from oaru_cli.core.errors import warn
 from oaru_cli.core.repairs import Finding, Repairs
 from oaru_cli.core.settings import Settings
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.data.examples import Example, Examples, evenly, steps_of, take_snapshot
+from oaru_cli.data.examples import Example, Examples, evenly, fingerprint, steps_of, take_snapshot
 from oaru_cli.denoise.pipeline import Denoised, believe, denoise
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
 from oaru_cli.learner.stages import with_stages
 from oaru_cli.session.exceptions import with_exceptions
 from oaru_cli.session.retyping import with_current_types
@@ -48,10 +48,12 @@ def conclude(
     settings: Settings,
     progress: "Progress | None" = None,
     witness: Witness | None = None,
+    hurried: Event | None = None,
 ) -> Conclusion:
-    """The rules of the written domain. The evidence is left as it is."""
+    """The rules of the written domain. The evidence is left as it is. `hurried` cuts the search short."""
+    from oaru_cli.learner.finishing.standing import reconciled
     from oaru_cli.learner.refiner import refine
-    from oaru_cli.learner.standing import reconciled
+    from oaru_cli.session.writing.caution import with_guards
 
     archive = evidence.archive
     journal, denoised = _denoised(list(evidence.journals()), archive, vocabulary, settings)
@@ -61,7 +63,9 @@ def conclude(
     steps = _with_journal(steps, Journal(denoised.singles), vocabulary, set()) if denoised.singles else steps
     error_rate = _error_rate(archive, denoised, settings)
     vocabulary = with_stages(vocabulary, steps, (rule.operator for rule in archive.standing))
-    refinement = refine(Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress)
+    refinement = refine(
+        Examples(steps, evidence.negatives), vocabulary, settings, error_rate, progress, hurried=hurried
+    )
     for message in refinement.warnings:
         warn(message)
     if witness:
@@ -71,6 +75,7 @@ def conclude(
         warn("some steps were let go under rules that STRIPS cannot say, so this domain may not allow all of those")
     fresh, standing = list(refinement.rules.values()), with_current_types(standing, Examples(steps), vocabulary)
     rules = reconciled(fresh, standing, refinement.corpus, settings.exact, settings.match_budget)
+    rules = with_guards(rules, steps, vocabulary, settings)
     repairs, attested = Repairs(archive.repairs) + with_exceptions(denoised, refinement), _attested(refinement, archive)
     believed = [finding for finding in repairs.believed if finding.step not in attested]
     return Conclusion(vocabulary, rules, replace(repairs, believed=believed))
@@ -123,7 +128,10 @@ def verdict_on(standing: Sequence[Rule], step: Step, settings: Settings) -> Rule
         return None
     # A function that no rule changes follows none, and must not keep every step from being let go.
     delta = step.delta.with_values_of({it.fluent[0] for rule in standing for it in rule.operator.updates})
-    return next((rule for rule in standing if rule.allows(step.before, delta, label, settings.match_budget)), None)
+    # A step that breaks a guard is kept, so that a standing rule's guards hold in all that were let go.
+    return next(
+        (rule for rule in standing if rule.allows(step.before, delta, label, settings.match_budget, True)), None
+    )
 
 
 def _denoised(
@@ -146,7 +154,7 @@ def _denoised(
 def _attested(refinement: "Refinement", archive: Archive) -> set[int]:
     """The steps of actions that earlier journals repeat. In the latest alone they may look like faults."""
     earlier = {example.step: example.count for example in archive.examples}
-    groups = ([case.example.step for case in draft.cases] for draft in refinement.rules)
+    groups = ([case.example.step for case in branch.cases] for branch in refinement.rules)
     return {step for steps in groups if sum(earlier.get(own, 0) for own in steps) > 1 for step in steps}
 
 
@@ -160,16 +168,22 @@ def _with_journal(
     examples: Sequence[Example], journal: Journal, vocabulary: Vocabulary, skipped: AbstractSet[int]
 ) -> list[Example]:
     """The examples and the journal's steps, with each step that is repeated counted as one example."""
-    distinct = {example.snapshot: replace(example) for example in examples}
+    distinct = [replace(example) for example in examples]
+    # The same step may be stored against another backdrop, so it is known by its content.
+    by_content: dict[int, list[Example]] = {}
+    for example in distinct:
+        by_content.setdefault(fingerprint(*example.snapshot.step()), []).append(example)
     backdrops = Examples(list(examples)).backdrops()
     for stretch, number, before, change in _steps_in(journal, vocabulary, skipped):
-        snapshot = take_snapshot(stretch.objects, before, change, backdrops)
-        if snapshot in distinct:
-            distinct[snapshot].count += 1
+        alike = by_content.setdefault(fingerprint(before, change), [])
+        if known := next((it for it in alike if it.snapshot.is_of(stretch.objects, before, change)), None):
+            known.count += 1
         else:
+            snapshot = take_snapshot(stretch.objects, before, change, backdrops)
             origin, place = journal.origins.get(number, ""), change.place if change.place.source else None
-            distinct[snapshot] = Example(snapshot, origin, number, stretch.episode, place=place)
-    return list(distinct.values())
+            alike.append(Example(snapshot, origin, number, stretch.episode, place=place))
+            distinct.append(alike[-1])
+    return distinct
 
 
 def _steps_in(
@@ -211,23 +225,25 @@ def _verdicts(stretch: Stretch, standing: Sequence[Rule], vocabulary: Vocabulary
 
 
 def _thinned(refinement: "Refinement", archive: Archive, settings: Settings, last: int) -> Archive:
-    from oaru_cli.learner.standing import reconciled, worth_keeping
+    from oaru_cli.learner.finishing.standing import reconciled, worth_keeping
 
     corpus, room = refinement.corpus, settings.evidence_per_action
     kept = set(evenly(corpus.attempts, room))
-    placed = {case for draft in refinement.rules for case in (*draft.cases, *draft.excused)}
+    placed = {case for branch in refinement.rules for case in (*branch.cases, *branch.exceptions)}
     kept.update(evenly([case for case in corpus.steps if case not in placed], room))
     # Rules for one library action share its room, so that many rules cannot keep many times as much.
     totals: dict[tuple[str, ...], int] = {}
-    for draft, rule in refinement.rules.items():
-        totals[rule.origins[:1]] = totals.get(rule.origins[:1], 0) + len(draft.cases)
+    for branch, rule in refinement.rules.items():
+        totals[rule.origins[:1]] = totals.get(rule.origins[:1], 0) + len(branch.cases)
     fresh = []
-    for draft, rule in refinement.rules.items():
-        own = set(worth_keeping(draft, max(room * len(draft.cases) // totals[rule.origins[:1]], room // 5, 1)))
+    for branch, rule in refinement.rules.items():
+        own = set(worth_keeping(branch, max(room * len(branch.cases) // totals[rule.origins[:1]], room // 5, 1)))
         kept |= own
-        let_go = sum(case.example.count for case in draft.cases if case not in own)
-        fresh.append(replace(rule, support=let_go, maybe_add=(), maybe_delete=(), exceptions=()))
+        let_go = sum(case.example.count for case in branch.cases if case not in own)
+        covering = tuple(replace(guard, untried=()) for guard in rule.guards if guard.turn is not None)
+        fresh.append(replace(rule, support=let_go, guards=covering, maybe_add=(), maybe_delete=(), exceptions=()))
     standing = with_current_types(archive.standing, Examples(archive.examples), corpus.vocabulary)
     rules = reconciled(fresh, standing, corpus, settings.exact, settings.match_budget)
+    rules = [replace(rule, guards=tuple(guard for guard in rule.guards if guard.is_writable)) for rule in rules]
     examples = sorted((case.example for case in kept), key=lambda example: example.step)
     return replace(archive, examples=examples, standing=rules, refined_at=last, unexplained=0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from oaru_cli.core.repairs import RepairCounts
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.data.examples import Example
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
 from oaru_cli.states.stretch import Stretch
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from oaru_cli.acting.commands import as_offered
+from oaru_cli.acting.planning.assumptions import Assumption
 from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
 from oaru_cli.core.names import fresh_name, legal_form, legal_names, with_escapes
@@ -28,11 +29,13 @@ class PlannedStep:
     text: str = field(default="", compare=False, repr=False, kw_only=True)  # with names that no other object has
     chance: float | None = None  # of reaching the goal from before this step, where outcomes have odds
     is_estimate: bool = False  # whether that chance is
+    assumes: Sequence[Assumption] = ()  # where it goes beyond the log
 
     def to_json(self) -> dict[str, Any]:
         record = {"command": self.command, "action": self.action, "args": self.args, "add": self.add}
         odds = {} if self.chance is None else {"chance": float(f"{self.chance:.6g}"), "estimate": self.is_estimate}
-        return record | {"del": self.delete} | ({"values": dict(self.values)} if self.values else {}) | odds
+        values = {"values": dict(self.values)} if self.values else {}
+        return record | {"del": self.delete} | values | {"assumes": [it.to_json() for it in self.assumes]} | odds
 
     def __str__(self) -> str:
         """The line of a plan file."""
@@ -99,6 +102,8 @@ def plan_file(steps: Sequence[PlannedStep]) -> Iterator[str]:
         yield f"; the {'estimated ' if steps[0].is_estimate else ''}chance of the goal is {steps[0].chance:.4g}"
         yield ", if you plan anew after each surprise\n"
     for step in steps:
+        for assumption in step.assumes:
+            yield "; assumes: " + with_escapes(str(assumption)).replace("\n", "\\n") + "\n"
         if step.command not in (None, str(step)):
             yield "; command: " + with_escapes(str(step.command)).replace("\n", "\\n") + "\n"
         yield f"{step}\n"

@@ -29,6 +29,7 @@ HAS_DOUBTS = 1
 @options.columns
 @options.labels
 @options.min_support
+@options.caution
 @options.strips
 @options.exact
 @click.option("--json", "as_json", is_flag=True, help="Write one JSON object.")
@@ -43,6 +44,7 @@ def check_command(
     columns: dict[str, str],
     labels: bool,
     min_support: int | None,
+    caution: str | None,
     strips: bool,
     exact: bool,
     as_json: bool,
@@ -59,7 +61,7 @@ def check_command(
       oaru check log.jsonl --labels --report doubts.html
     """
     from oaru_cli.doubts.checking import open_inquiry
-    from oaru_cli.doubts.examination import KINDS
+    from oaru_cli.doubts.examination import KINDS, doubts_of
 
     if library and domain:
         raise click.UsageError("give either --library or --domain, not both")
@@ -70,9 +72,9 @@ def check_command(
     if source == STDIN and STDIN in traces:
         raise click.UsageError("standard input can carry the domain or a trace, but not both")
     options.check_outputs([], options.files_read(traces, problems, source, signature, config), report)
-    flags = options.flag_settings(labels, min_support, strips=strips, exact=exact)
+    flags = options.flag_settings(labels, min_support, caution=caution, strips=strips, exact=exact)
     inquiry, memory = open_inquiry(traces, source, config, signature, problems, columns, flags)
-    doubts = [doubt for kind, _ in with_progress(KINDS, "checks", len(KINDS)) for doubt in kind(inquiry)]
+    doubts = [doubt for kind, _ in with_progress(KINDS, "checks", len(KINDS)) for doubt in doubts_of(kind, inquiry)]
     actions, observations = len(inquiry.domain.actions), inquiry.observations
     if inquiry.learned and inquiry.is_own_log:
         summarise_repairs(inquiry.learned.repairs)

@@ -1,6 +1,7 @@
 """oaru learn"""
 
 import os
+import signal
 from time import perf_counter
 
 import click
@@ -25,6 +26,7 @@ from oaru_cli.session.recognizer import require_observations
 @options.columns
 @options.labels
 @options.min_support
+@options.caution
 @options.strips
 @options.exact
 @click.option(
@@ -44,6 +46,7 @@ def learn_command(
     columns: dict[str, str],
     labels: bool,
     min_support: int | None,
+    caution: str | None,
     strips: bool,
     exact: bool,
     repairs: str | None,
@@ -68,7 +71,7 @@ def learn_command(
     if not only_writes:
         refuse_waiting_on_terminal(traces, "a trace")
     start, times = perf_counter(), Curve()
-    flags = options.flag_settings(labels, min_support, strips=strips, exact=exact)
+    flags = options.flag_settings(labels, min_support, caution=caution, strips=strips, exact=exact)
     listed = repairs and click.get_current_context().with_resource(repairs_file(repairs))
     with open_session(
         library, config, flags, only_reads=only_writes and not signature, tells_if_stopped=True
@@ -99,3 +102,5 @@ def learn_command(
     if listed:
         listed.write(domain.repairs)
     summarise_learning(session.memory, domain, perf_counter() - start, doubts)
+    if session.was_hurried:
+        raise SystemExit(128 + signal.SIGINT)

@@ -17,6 +17,7 @@ NO_PLAN = 1
 @options.config
 @options.exact
 @options.min_support
+@click.option("--sure", is_flag=True, help="Give no plan rather than one that goes beyond the log.")
 @click.option("--json", "as_json", is_flag=True, help="Write a JSON line for each step, with its command.")
 @options.output
 def plan_command(
@@ -26,6 +27,7 @@ def plan_command(
     config: str | None,
     exact: bool,
     min_support: int | None,
+    sure: bool,
     as_json: bool,
     output: str | None,
 ) -> None:
@@ -33,6 +35,7 @@ def plan_command(
 
     PROBLEM is a PDDL problem, or a JSON object with objects, state, goal and perhaps values; - is
     standard input. If the log had labels, each step comes with the command to send.
+    With --library it keeps to what held in every logged step if it can, and says where it cannot.
     With no plan, it says why, and exits with status 1.
 
     \b
@@ -49,7 +52,8 @@ def plan_command(
         raise OaruError("standard input can carry the domain or the problem, but not both")
     options.check_outputs([output], [source, problem, config])
     try:
-        steps = Planner(source, config, **options.flag_settings(min_support=min_support, exact=exact)).plan(problem)
+        planner = Planner(source, config, **options.flag_settings(min_support=min_support, exact=exact))
+        steps = planner.plan(problem, sure=sure)
     except NoPlanError as error:
         say(str(error))
         raise SystemExit(NO_PLAN) from None

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from oaru_cli.core.errors import counted
-from oaru_cli.data.examples import Example
 from oaru_cli.doubts.doubt import Doubt, first_steps
 from oaru_cli.doubts.inquiry import Inquiry, numbers, total
 
@@ -11,7 +10,7 @@ KIND = "unmodelled-value"
 
 
 def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
-    domain, steps = inquiry.domain, dict[str, list[Example]]()
+    domain, steps = inquiry.domain, {name: list(own) for name, own in inquiry.lawless.items()}
     for example in inquiry.changes:
         new = [
             it

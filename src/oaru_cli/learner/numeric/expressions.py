@@ -11,7 +11,8 @@ import numpy as np
 from oaru_cli.core.numbers import Arithmetic, Expression, Fluent, Number, simplest
 from oaru_cli.data.relation import Bools, Floats, Ints
 from oaru_cli.data.table import ARITHMETIC, ROUNDING
-from oaru_cli.learner.score import AMOUNT_BITS, FLUENT_BITS, OPERATOR_BITS, number_bits
+from oaru_cli.learner.numeric.sizes import FLUENT_SIZE, OPERATOR_SIZES, number_size
+from oaru_cli.learner.scoring.weights import WEIGHTS
 
 _MOST_FROM_A_FORM = 3
 _MOST_DECIMALS = 9
@@ -23,7 +24,7 @@ class _Terms(NamedTuple):
     expressions: list[Expression]
     values: Floats
     errors: Floats
-    bits: Floats
+    sizes: Floats
 
 
 class ExpressionSearch:
@@ -32,7 +33,7 @@ class ExpressionSearch:
     def __init__(self, fluents: Mapping[Fluent, Floats], size: int, rounding: float) -> None:
         self._rounding = rounding
         values = np.array(list(fluents.values())).reshape(len(fluents), size)
-        self._singles = _Terms(list(fluents), values, np.ones_like(values), np.full(len(values), FLUENT_BITS))
+        self._singles = _Terms(list(fluents), values, np.ones_like(values), np.full(len(values), FLUENT_SIZE))
         numbers = range(len(fluents))
         unordered, ordered = (np.array([*it(numbers, 2)], int) for it in (combinations_with_replacement, permutations))
         parts = [
@@ -48,11 +49,11 @@ class ExpressionSearch:
             return
         with np.errstate(all="ignore"):
             goal, values, errors = wanted[probes], terms.values[:, probes], terms.errors[:, probes]
-            exact = self._best(values, errors, goal, terms.bits)
+            exact = self._best(values, errors, goal, terms.sizes)
             found = [terms.expressions[at] for at, _ in exact]
             if not any(fitted == len(probes) for _, fitted in exact):
                 found += self._with_constants(wanted, probes)
-                found += self._of_three(goal, _Terms(terms.expressions, values, errors, terms.bits), probes)
+                found += self._of_three(goal, _Terms(terms.expressions, values, errors, terms.sizes), probes)
         yield from found
 
     def _with_constants(self, wanted: Floats, probes: Ints) -> Iterator[Expression]:
@@ -60,12 +61,12 @@ class ExpressionSearch:
         values, errors, ones = terms.values[:, probes], terms.errors[:, probes], np.ones_like(wanted)
         factors = goal[0] / values[:, :1]
         for at, _ in self._best(
-            factors * values, 2 * abs(factors) * errors + abs(values / values[:, :1]), goal, terms.bits
+            factors * values, 2 * abs(factors) * errors + abs(values / values[:, :1]), goal, terms.sizes
         ):
             factor = self._constant(wanted, terms.values[at], terms.errors[at] * abs(factors[at]), anchor)
             yield from [Arithmetic("*", factor, terms.expressions[at])] * (factor > 0)
         for sign in (1, -1):
-            for at, _ in self._best(sign * (values - values[:, :1]) + goal[0], 2 * errors + 1, goal, terms.bits):
+            for at, _ in self._best(sign * (values - values[:, :1]) + goal[0], 2 * errors + 1, goal, terms.sizes):
                 offset = self._constant(wanted - sign * terms.values[at], ones, terms.errors[at], anchor)
                 own = terms.expressions[at]
                 yield _plus(own, offset) if sign > 0 else Arithmetic("-", offset, own)
@@ -74,7 +75,7 @@ class ExpressionSearch:
         far = np.nan_to_num(abs(singles - singles[:, :1])).argmax(axis=1)
         rates = (goal[far] - goal[0]) / (singles[np.arange(len(singles)), far] - singles[:, 0])
         lines = rates[:, None] * (singles - singles[:, :1]) + goal[0]
-        for at, fitted in self._best(lines, 2 + 4 * abs(rates[:, None]) + 0 * lines, goal, self._singles.bits):
+        for at, fitted in self._best(lines, 2 + 4 * abs(rates[:, None]) + 0 * lines, goal, self._singles.sizes):
             own = self._singles.values[at]
             if rates[at] > 0 and len(set(singles[at].tolist())) > 2 < fitted:
                 away = np.nan_to_num(abs(own - own[anchor])).argmax()
@@ -89,13 +90,13 @@ class ExpressionSearch:
             first = ARITHMETIC[sign](terms.values[:, :1], singles.values[:, 0])
             pairs = np.argwhere(abs(first - goal[0]) <= (50 * self._rounding + ROUNDING) * (1 + abs(goal[0])))
             found = _combined(sign, terms, singles, pairs[:2000])
-            yield from (found.expressions[at] for at, _ in self._best(found.values, found.errors, goal, found.bits))
+            yield from (found.expressions[at] for at, _ in self._best(found.values, found.errors, goal, found.sizes))
 
-    def _best(self, values: Floats, errors: Floats, goal: Floats, bits: Floats) -> list[tuple[int, int]]:
+    def _best(self, values: Floats, errors: Floats, goal: Floats, sizes: Floats) -> list[tuple[int, int]]:
         """The few that pay best of those that fit the first row, with how many rows each fits."""
         fits = self._are_close(values, goal, errors)
         counts = fits.sum(axis=1)
-        order = np.argsort(bits - AMOUNT_BITS * counts, kind="stable")
+        order = np.argsort(WEIGHTS["effect"] * sizes - WEIGHTS["amount"] * counts, kind="stable")
         return [(at, int(counts[at])) for at in order[fits[order, 0]][:_MOST_FROM_A_FORM].tolist()]
 
     def _are_close(self, values: Floats, goal: Floats, errors: Floats) -> Bools:
@@ -114,7 +115,7 @@ class ExpressionSearch:
         def rank(option: Fraction) -> tuple[bool, int, float]:
             # Amounts are differences of two rounded values, so most lie within one rounding of the true one.
             fits = self._are_close(float(option) * times, wanted, errors - 0.01)
-            return not fits[anchor], -int(fits.sum()), number_bits(option)
+            return not fits[anchor], -int(fits.sum()), number_size(option)
 
         return simplest(min(dict.fromkeys(options), key=rank))
 
@@ -137,10 +138,10 @@ def _combined(sign: str, left: _Terms, right: _Terms, pairs: Ints) -> _Terms:
         Arithmetic(sign, left.expressions[one], right.expressions[other])
         for one, other in pairs.reshape(-1, 2).tolist()
     ]
-    bits = left.bits[first] + right.bits[second] + OPERATOR_BITS[sign]
-    return _Terms(expressions, np.where(np.isinf(values), np.nan, values), errors, bits)
+    sizes = left.sizes[first] + right.sizes[second] + OPERATOR_SIZES[sign]
+    return _Terms(expressions, np.where(np.isinf(values), np.nan, values), errors, sizes)
 
 
 def _joined(parts: list[_Terms]) -> _Terms:
-    values, errors, bits = (np.concatenate(arrays) for arrays in zip(*(part[1:] for part in parts), strict=True))
-    return _Terms([expression for part in parts for expression in part.expressions], values, errors, bits)
+    values, errors, sizes = (np.concatenate(arrays) for arrays in zip(*(part[1:] for part in parts), strict=True))
+    return _Terms([expression for part in parts for expression in part.expressions], values, errors, sizes)

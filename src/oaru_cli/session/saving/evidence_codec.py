@@ -1,7 +1,7 @@
 """The evidence of a library, to and from plain JSON values."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,8 @@ from oaru_cli.core.errors import Place
 from oaru_cli.core.numbers import Number
 from oaru_cli.core.repairs import RepairCounts
 from oaru_cli.data.examples import Backdrop, Example, Examples, Snapshot
-from oaru_cli.learner.rule import Rule
+from oaru_cli.learner.finishing.rule import Rule
+from oaru_cli.logic.learned import Guard
 from oaru_cli.session.saving.library_codec import Json, atoms_from_json, sighting_from_json, sighting_to_json
 from oaru_cli.session.saving.operator_codec import operator_from_json, operator_to_json, part_from_json, part_to_json
 from oaru_cli.session.store import Archive, Evidence, Journal
@@ -136,11 +137,23 @@ def _journal(data: Json) -> Journal:
 
 def _rule_to_json(rule: Rule) -> Json:
     reasons = sorted(([part_to_json(part), why] for part, why in rule.reasons.items()), key=repr)
+    guards = None if rule.is_unguarded else list(map(_guard_to_json, rule.guards))
     counts = {"actions": rule.origins, "support": rule.support, "example": sighting_to_json(rule.example)}
-    return operator_to_json(rule.operator) | counts | {"reasons": reasons}
+    return operator_to_json(rule.operator) | counts | {"reasons": reasons, "guards": guards}
 
 
 def _rule(data: Json) -> Rule:
     reasons = {part_from_json(part): why for part, why in data["reasons"]}
     example = sighting_from_json(data["example"])
-    return Rule(operator_from_json(data), tuple(data["actions"]), data["support"], example, reasons)
+    rule = Rule(operator_from_json(data), tuple(data["actions"]), data["support"], example, reasons)
+    return replace(rule, guards=tuple(map(_guard, data["guards"] or ())), is_unguarded=data["guards"] is None)
+
+
+def _guard_to_json(guard: Guard) -> Json:
+    measures = {"steps": guard.steps, "strength": guard.strength, "share": guard.share}
+    return {"condition": part_to_json(guard.condition), "exceptions": guard.exceptions, "turn": guard.turn} | measures
+
+
+def _guard(data: Json) -> Guard:
+    condition = part_from_json(data["condition"])
+    return Guard(condition, data["steps"], data["strength"], data["share"], data["exceptions"], data["turn"])

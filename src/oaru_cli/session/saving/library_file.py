@@ -20,7 +20,7 @@ from oaru_cli.session.saving.migrations import MIGRATIONS
 from oaru_cli.states.usage import Usage
 from oaru_cli.traces.header import check_format, looks_like_library, vocabulary_from_json, vocabulary_to_json
 
-LIBRARY_FORMAT = "oaru-library/2"
+LIBRARY_FORMAT = "oaru-library/3"
 _ADVICE = "it was left untouched; restore it from a backup, or remove it to start again"
 
 
@@ -30,7 +30,7 @@ def save_memory(memory: Memory, path: str | os.PathLike[str]) -> None:
 
 def memory_text(memory: Memory) -> str:
     body = {
-        "settings": {key: getattr(memory.settings, key) for key in LEARNING_KEYS},
+        "settings": {key: getattr(memory.settings, key) for key in (*LEARNING_KEYS, "exact")},
         "domain": vocabulary_to_json(memory.declared),
         "usage": _usage_to_json(memory.usage),
         "tally": {

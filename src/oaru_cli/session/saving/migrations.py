@@ -23,5 +23,11 @@ def _standing_rule(sealed: Json) -> Json:
     }
 
 
+def _from_version_2(data: Json) -> Json:
+    """Nothing is known of the guards of its standing rules, nor of whether it was learned with `exact`."""
+    standing = [rule | {"guards": None} for rule in data["evidence"]["standing"]]
+    return data | {"evidence": data["evidence"] | {"standing": standing}}
+
+
 # By the format that each one reads, the oldest first.
-MIGRATIONS: dict[str, Callable[[Json], Json]] = {"oaru-library/1": _from_version_1}
+MIGRATIONS: dict[str, Callable[[Json], Json]] = {"oaru-library/1": _from_version_1, "oaru-library/2": _from_version_2}

@@ -1,0 +1,1 @@
+"""One file for each kind of condition, and the bottom clause that they are drawn from."""

@@ -1,0 +1,1 @@
+"""One file for each way to change a model. An edit carries no number: the search scores it."""

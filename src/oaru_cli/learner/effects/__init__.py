@@ -1,0 +1,1 @@
+"""What actions do: from the changes in steps to plain, universal and conditional effects."""

@@ -1,0 +1,1 @@
+"""From a model to rules: each disjunct with its guards and reasons."""

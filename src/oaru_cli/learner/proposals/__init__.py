@@ -1,1 +1,0 @@
-"""The ways to change a draft, one in each file."""

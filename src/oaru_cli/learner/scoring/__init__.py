@@ -1,0 +1,1 @@
+"""The one score, and the one table of weights."""

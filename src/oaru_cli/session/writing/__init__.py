@@ -1,0 +1,1 @@
+"""From the learner's rules to the domain that is written."""
