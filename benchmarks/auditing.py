@@ -17,7 +17,7 @@ from oaru_cli.evaluate.suite import Benchmark, load_benchmark, suite_folders
 from oaru_cli.logic.formula import all_of
 from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 RIGHT, SKIPPING, GLITCH = "right", "skipping", "glitch"
 EPISODE_STEPS, LEARNED_STEPS, AUDITED_STEPS, TIMED_STEPS = 25, 500, 500, 50_000
@@ -41,7 +41,7 @@ class Agent:
     ) -> Iterator[tuple[dict, str | None]]:
         """Endless records, each with what its step is. Where the rules are enforced, such a move changes nothing."""
         for number, problem in enumerate(cycle(problems)):
-            world = Simulator.at_start(self._truth, problem)
+            world = TaskSimulator.at_start(self._truth, problem)
             yield {"episode": f"e{number}", "objects": dict(problem.objects), **_state(world)}, None
             seen = set(world.state)
             for _ in range(EPISODE_STEPS):
@@ -58,13 +58,13 @@ class Agent:
                 else:
                     yield record, SKIPPING if faulty and not is_enforced else RIGHT
 
-    def _right_move(self, world: Simulator) -> Move | None:
+    def _right_move(self, world: TaskSimulator) -> Move | None:
         for action in self._dice.sample(self._truth.actions, len(self._truth.actions)):
             if moves := list(islice(world.moves(action, shuffle=self._dice), MOVES_DRAWN_FROM)):
                 return self._dice.choice(moves)
         return None
 
-    def _faulty_move(self, world: Simulator) -> Move | None:
+    def _faulty_move(self, world: TaskSimulator) -> Move | None:
         """It would change something, as no audit could tell it from a refusal otherwise."""
         for action, condition, lax in self._dice.sample(self._lax, len(self._lax)):
             for found in islice(world.moves(lax, shuffle=self._dice), MOVES_DRAWN_FROM):
@@ -74,7 +74,7 @@ class Agent:
         return None
 
 
-def _state(world: Simulator) -> dict:
+def _state(world: TaskSimulator) -> dict:
     return {"state": format_atoms(world.state)} | ({"values": values_to_json(world.values)} if world.values else {})
 
 

@@ -25,7 +25,7 @@ from oaru_cli.learner.scoring.prior import Codebook, Prices
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.planners.planner import find_plan
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.session.export import learned_domain
 from oaru_cli.states.events import Change, State
 from oaru_cli.traces.making import run_walk
@@ -52,11 +52,11 @@ class UnseenStates:
 
     def __init__(self, benchmark: Benchmark) -> None:
         self._truth, self._explainer = benchmark.truth, Explainer(benchmark.truth)
-        self._worlds: list[tuple[Simulator, State]] = []
+        self._worlds: list[tuple[TaskSimulator, State]] = []
         self._is_possible: dict[tuple[int, Difference], bool] = {}
         examples = []
         for problem in benchmark.tests:
-            world, backdrops = Simulator.at_start(self._truth, problem), list[Backdrop]()
+            world, backdrops = TaskSimulator.at_start(self._truth, problem), list[Backdrop]()
             types = self._truth.vocabulary.type_atoms(world.objects)
             walks = [[move for move, _ in run_walk(self._truth, problem, WALK_STEPS, Random(0)).moves]]
             try:

@@ -22,7 +22,7 @@ from oaru_cli.evaluate.suite import Benchmark, load_benchmark
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.replay import walk
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 from oaru_cli.traces.making import TraceStyle
 
 MARKS = (5_000, 10_000, 20_000, 50_000, 100_000, 300_000, 1_000_000)
@@ -37,7 +37,7 @@ def timed_steps(recognizer: Recognizer, benchmark: Benchmark, walk_steps: int) -
         problem = benchmark.runs[number % len(benchmark.runs)].problem
         recognizer.start_episode(problem.objects)
         recognizer.observe(problem.init)
-        for _, difference in walk(Simulator(benchmark.truth, problem.objects, problem.init), walk_steps, random):
+        for _, difference in walk(TaskSimulator(benchmark.truth, problem.objects, problem.init), walk_steps, random):
             clock, processor = perf_counter(), process_time()
             recognizer.observe_change(difference.added, difference.deleted)
             yield 1000 * (perf_counter() - clock), 1000 * (process_time() - processor)

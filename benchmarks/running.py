@@ -28,7 +28,7 @@ from oaru_cli.files.profiles import load_settings
 from oaru_cli.logic.formula import Literal, all_of
 from oaru_cli.logic.notation import format_part
 from oaru_cli.pddl.planners.planner import find_plan
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 from oaru_cli.session.recognizer import learner_of
 from oaru_cli.traces.making import TraceStyle
 
@@ -108,7 +108,7 @@ def with_a_new_rule(benchmark):
 
 
 def breaks(plan, problem, truth, action, literal):
-    world = Simulator.at_start(truth, problem)
+    world = TaskSimulator.at_start(truth, problem)
     for move in plan:
         if move.action is action and not world.holds(literal, move.binding):
             return True

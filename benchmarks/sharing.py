@@ -17,7 +17,7 @@ from oaru_cli.core.errors import Place
 from oaru_cli.evaluate.suite import Benchmark
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.logic.learned import LearnedDomain
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.session.learner import Learner
 from oaru_cli.session.memory import Memory
 from oaru_cli.traces.making import Record, Run, TraceStyle, trace_records
@@ -59,7 +59,7 @@ def grouped(run: Run, share: float, random: Random) -> list[list[Move]]:
 def records(benchmark: Benchmark, episodes: Sequence[Sequence[Sequence[Move]]], labels: bool) -> Iterator[Record]:
     yield from trace_records(benchmark.truth, [], TraceStyle())
     for number, (run, steps) in enumerate(zip(benchmark.runs, episodes, strict=True)):
-        simulator = Simulator.at_start(benchmark.truth, run.problem)
+        simulator = TaskSimulator.at_start(benchmark.truth, run.problem)
         yield {"episode": str(number), "objects": dict(run.problem.objects)}
         yield {"state": format_atoms(simulator.state)}
         for step in steps:

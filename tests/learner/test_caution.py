@@ -12,7 +12,7 @@ from oaru_cli.learner import refiner
 from oaru_cli.logic.formula import TRUE, Literal, all_of
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.session.recognizer import learner_of
 from oaru_cli.traces.making import TraceStyle, run_walk, trace_records
 from tests.generators import all_atoms, random_domain
@@ -194,7 +194,7 @@ def unsound_steps(seed):
     list(recognizer.read(list(trace_records(truth, runs, TraceStyle()))))
     learned = learner_of(recognizer).domain()
     true_actions, tried, unsound = {action.name: action for action in truth.actions}, 0, []
-    for world in (Simulator.at_start(truth, problem(4)) for _ in range(6)):
+    for world in (TaskSimulator.at_start(truth, problem(4)) for _ in range(6)):
         for action in learned.actions:
             command = action.operator.command
             for move in list(world.moves(action.operator))[:60]:

@@ -18,7 +18,7 @@ from oaru_cli.learner import refiner
 from oaru_cli.learner.scoring.score import total
 from oaru_cli.learner.scoring.weights import WEIGHTS
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 from oaru_cli.states.events import Change, State
 from tests.generators import RICH, RICH_OBJECTS, random_operator, random_rich_state
 from tests.helpers import learn, oaru, trace_of, write
@@ -42,7 +42,7 @@ def test_the_evaluator_for_many_states_agrees_with_that_for_one(most_rows, monke
             (corpus.cases[state].example.step, *(rows.binding(row)[term] for term in operator.parameters))
             for row, state in enumerate(rows.states.tolist())
         }
-        worlds = [Simulator(Domain("", RICH), RICH_OBJECTS, *state) for state in states]
+        worlds = [TaskSimulator(Domain("", RICH), RICH_OBJECTS, *state) for state in states]
         assert many == {(at, *move.args) for at, world in enumerate(worlds) for move in world.moves(operator)}
         allowed += len(many)
     assert allowed > 200

@@ -22,7 +22,7 @@ from oaru_cli.pddl.planners.numeric_task import NumericTask
 from oaru_cli.pddl.planners.rescaling import restatements
 from oaru_cli.pddl.planners.task_writer import TaskWriter
 from oaru_cli.pddl.reader import read_domain, read_problem
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from tests.generators import RICH, RICH_OBJECTS, random_operator, random_rich_state
 from tests.helpers import needs_enhsp, oaru, refusal, write
 
@@ -88,7 +88,7 @@ def test_a_restated_task_allows_the_same_steps(seed):
     values = {fluent: value + random.choice([0, Fraction(1, 7), 10**9]) for fluent, value in values.items()}
     problem = Problem("p", "p", RICH_OBJECTS, atoms, all_of([]), values)
     for task in restatements(NumericTask(domain, problem)):
-        old, new = Simulator.at_start(domain, problem), Simulator.at_start(task.domain, task.problem)
+        old, new = TaskSimulator.at_start(domain, problem), TaskSimulator.at_start(task.domain, task.problem)
         pairs = list(zip(domain.actions, task.domain.actions, strict=True))
         for _ in range(8):
             steps = [(mine, its, move.args) for mine, its in pairs for move in old.moves(mine)]
@@ -103,7 +103,7 @@ def test_a_restated_task_allows_the_same_steps(seed):
 def test_without_clashes_no_step_adds_what_it_deletes(seed):
     random = Random(seed)
     domain = Domain("random", RICH, tuple(random_operator(random) for _ in range(30)))
-    world = Simulator(domain, RICH_OBJECTS, *random_rich_state(random))
+    world = TaskSimulator(domain, RICH_OBJECTS, *random_rich_state(random))
     for action, careful in zip(domain.actions, without_clashes(domain).actions, strict=True):
         for move in world.moves(careful):
             added, deleted = world.effects(Move(action, move.args))

@@ -6,7 +6,7 @@ import pytest
 
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.planners import enhsp
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 from tests.generators import (
     RICH,
     RICH_OBJECTS,
@@ -36,7 +36,7 @@ def test_the_simulator_follows_the_definitions(seed):
     random = Random(seed)
     for _ in range(25):
         operator, state = random_operator(random), random_rich_state(random)
-        simulator, found = Simulator(Domain("random", RICH, (operator,)), RICH_OBJECTS, *state), {}
+        simulator, found = TaskSimulator(Domain("random", RICH, (operator,)), RICH_OBJECTS, *state), {}
         for move in simulator.moves(operator):
             added, deleted, values = simulator.difference(move)
             found[move.args] = state[0] - deleted | added, state[1] | dict(values)

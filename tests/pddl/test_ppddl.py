@@ -19,7 +19,7 @@ from oaru_cli.logic.determinizing import has_all_variants, variants
 from oaru_cli.logic.learned import LearnedAction, LearnedDomain, Sighting
 from oaru_cli.logic.notation import format_odds
 from oaru_cli.pddl.reader import parse_domain, read_domain
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.pddl.writer import write_domain
 from oaru_cli.session.saving.operator_codec import operator_from_json, operator_to_json
 from oaru_cli.states.step import Delta
@@ -34,7 +34,7 @@ PROBLEM = """(define (problem p) (:domain ward) (:objects ann bob cy - patient)
 
 
 def ward(*atoms, domain=WARD, objects=PATIENTS):
-    return Simulator(domain, objects, atoms, {("doses",): 0})
+    return TaskSimulator(domain, objects, atoms, {("doses",): 0})
 
 
 def subsets(items):

@@ -9,7 +9,7 @@ from unified_planning.io import PDDLReader
 
 from oaru_cli.pddl.reader import parse_domain
 from oaru_cli.pddl.sampling import MoveSampler
-from oaru_cli.pddl.simulator import Difference, Simulator
+from oaru_cli.pddl.simulator import Difference, TaskSimulator
 from oaru_cli.traces.making import json_lines
 from tests.helpers import EXAMPLES, FIXTURES, HARBOUR, evaluate, oaru, recognize, records_of, refusal, write
 
@@ -157,7 +157,7 @@ def test_moves_that_are_drawn_without_a_listing_are_equally_likely():
     state = [("here", "x"), ("here", "y"), ("on", "a"), ("worn", "e"), ("worn", "f"), ("in", "e", "y")]
     state += [("in", lamp, "x") for lamp in "abcd"]
     swap = "(:action swap :parameters (?r - room ?l - lamp) :precondition (and (here ?r) (in ?l ?r)) :effect (on ?l)))"
-    world = Simulator(parse_domain(SWITCHES[:-1] + swap, "switches"), objects, state)
+    world = TaskSimulator(parse_domain(SWITCHES[:-1] + swap, "switches"), objects, state)
     moves = [move for action in world.domain.actions for move in world.moves(action)]
     sampler = MoveSampler(world, Random(0))
     drawn = Counter(sampler.draw() for _ in range(300 * len(moves)))
@@ -180,7 +180,7 @@ def test_a_crowd_elsewhere_does_not_make_draws_fail(robots):
     state += [("ball", atom[1]) for atom in state] + [("in", robot, "yard") for robot in robots]
     objects = dict.fromkeys((name for atom in state for name in atom[1:]), "object")
     random = Counting(0)
-    world = Simulator(parse_domain(domain, "d"), objects, state)
+    world = TaskSimulator(parse_domain(domain, "d"), objects, state)
     sampler = MoveSampler(world, random)
     brought = ["b1", "b2", "b3"]
     world.apply(Difference(*(frozenset(("at", ball, place) for ball in brought) for place in ("yard", "store"))))

@@ -23,7 +23,7 @@ class SimulatorError(OaruError):
 
 
 @dataclass
-class Tally:
+class CommandCounts:
     episodes: int = 0
     commands: int = 0
     successes: dict[str, int] = field(default_factory=dict)  # of each command offered: tries that changed something
@@ -46,7 +46,7 @@ class Dialogue:
     """Each reply is checked, counted and written to the trace."""
 
     def __init__(self, simulator: Simulator, decoder: Decoder, trace: TraceFile | None) -> None:
-        self.tally = Tally()
+        self.tally = CommandCounts()
         self.replies = ReplyReader(decoder)
         self._simulator, self._trace = simulator, trace
 

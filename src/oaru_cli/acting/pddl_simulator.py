@@ -9,7 +9,7 @@ from oaru_cli.core.errors import OaruError, counted, excerpt, suggest, warn
 from oaru_cli.logic.formula import conjuncts
 from oaru_cli.logic.notation import format_part, values_to_json
 from oaru_cli.pddl.reader import find_problems, read_domain, read_problem
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.traces.header import vocabulary_to_json
 from oaru_cli.traces.spelling import parse_atom
 
@@ -58,7 +58,7 @@ class PddlSimulator:
 
     def _start(self, seed: int) -> None:
         problem = self._problems[seed % len(self._problems)]
-        self._world, self._goal = Simulator.at_start(self._domain, problem), problem.goal
+        self._world, self._goal = TaskSimulator.at_start(self._domain, problem), problem.goal
         self._dice = Random(f"simulate {seed}")
         # A goal that holds from the start, such as an empty one, would end the episode at its first step.
         self._can_end = not self._world.holds(self._goal, {})

@@ -19,7 +19,7 @@ from oaru_cli.logic.notation import format_label, format_part
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.explainer import Explainer
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import Label
 from oaru_cli.states.step import Delta
 from oaru_cli.traces.spelling import parse_atom
@@ -55,7 +55,7 @@ class Question:
         self._learned = {action.operator.name: action for action in learned}
         self._budget = budget
         objects = _objects(task, self._meanings)
-        self._world = Simulator(task.domain, objects, task.problem.init, task.problem.values)
+        self._world = TaskSimulator(task.domain, objects, task.problem.init, task.problem.values)
 
     def replies(self) -> list[Reply]:
         """The first few ways in which the command is allowed. With none, the nearest of each action, nearest first."""

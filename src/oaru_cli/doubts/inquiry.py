@@ -20,7 +20,7 @@ from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.session.worlds import LoggedWorlds
 from oaru_cli.states.situation import Situation
 from oaru_cli.states.step import Delta, Step
@@ -119,7 +119,7 @@ class Inquiry:
     def _worlds(self) -> LoggedWorlds:
         return LoggedWorlds(self.domain, self.examples)
 
-    def world(self, example: Example) -> Simulator:
+    def world(self, example: Example) -> TaskSimulator:
         """In the example's first state, with unknown atoms taken as false. It holds until the next is asked for."""
         return self._worlds.before(example)
 
@@ -136,7 +136,7 @@ def explain(explainer: Explainer, step: Step, most: int = _MOST_EXPLANATIONS) ->
 
 
 def some_moves(
-    world: Simulator, action: Operator, most: int, random: Random | None = None, given: Binding | None = None
+    world: TaskSimulator, action: Operator, most: int, random: Random | None = None, given: Binding | None = None
 ) -> list[Move]:
     moves: list[Move] = []
     if all(map(world.may_have_type, (given or {}).values(), map(action.parameters.__getitem__, given or {}))):
@@ -145,7 +145,7 @@ def some_moves(
     return moves
 
 
-def outcomes_of(world: Simulator, action: Operator, given: Binding) -> dict[Difference, Move]:
+def outcomes_of(world: TaskSimulator, action: Operator, given: Binding) -> dict[Difference, Move]:
     """An action with odds gives only its likeliest."""
     made = {world.difference(move): move for move in some_moves(world, action, _MOST_OUTCOMES, given=given)}
     return {difference: move for difference, move in made.items() if any(difference)}

@@ -14,7 +14,7 @@ from typing import Protocol
 from oaru_cli.core.atoms import Atom, format_atom
 from oaru_cli.core.numbers import Values
 from oaru_cli.data.examples import Example, evenly, updated
-from oaru_cli.pddl.simulator import Difference, Simulator
+from oaru_cli.pddl.simulator import Difference, TaskSimulator
 
 # A predicate, its arity, and the positions of the objects that a group is about.
 Member = tuple[str, int, tuple[int, ...]]
@@ -25,7 +25,7 @@ _LEAST_STEPS, _MOST_MEMBERS, _MOST_CANDIDATES, _STATES_CHECKED = 10, 4, 2000, 30
 
 
 class Law(Protocol):
-    def is_broken(self, world: Simulator, difference: Difference) -> bool: ...
+    def is_broken(self, world: TaskSimulator, difference: Difference) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class AtMostOne:
     def holds(self, state: Iterable[Atom]) -> bool:
         return max(self.keys(state).values(), default=0) <= 1
 
-    def is_broken(self, world: Simulator, difference: Difference) -> bool:
+    def is_broken(self, world: TaskSimulator, difference: Difference) -> bool:
         gained, lost = self.keys(difference.added), self.keys(difference.deleted)
         if self.is_kept and lost - gained:
             return True
@@ -74,7 +74,7 @@ class Bound:
         limit = values.get((self.ceiling, *fluent[1:]), values.get((self.ceiling,)))
         return limit is not None and values[fluent] <= limit
 
-    def is_broken(self, world: Simulator, difference: Difference) -> bool:
+    def is_broken(self, world: TaskSimulator, difference: Difference) -> bool:
         own = [fluent for fluent, _ in difference.values if fluent[0] == self.function]
         return any(not self.is_met(fluent, world.values | dict(difference.values)) for fluent in own)
 

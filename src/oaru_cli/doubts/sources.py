@@ -17,13 +17,13 @@ from oaru_cli.session.recognizer import PathLike, Recognizer, learner_of
 from oaru_cli.session.saving.library_file import parse_memory
 
 
-class Source(NamedTuple):
+class DomainSource(NamedTuple):
     inquiry: Inquiry  # holds the domain, and the steps that a library keeps
     settings: Settings
     memory: Memory | None = None
 
 
-def open_source(given: Recognizer | PathLike, config: PathLike | None, flags: Mapping[str, object]) -> Source:
+def open_source(given: Recognizer | PathLike, config: PathLike | None, flags: Mapping[str, object]) -> DomainSource:
     """What shaped the learning stays as it was, whatever is asked."""
     stated = {**stated_settings(None if config is None else os.fspath(config)), **flags}
     if isinstance(given, Recognizer):
@@ -36,7 +36,7 @@ def open_source(given: Recognizer | PathLike, config: PathLike | None, flags: Ma
         asked = load_settings().overridden(stated)
         with open_text(os.fspath(given)) as file:
             if not file.first_text((";",)).startswith("{"):
-                return Source(Inquiry(parse_domain(file.rest(), file.name), Examples()), asked)
+                return DomainSource(Inquiry(parse_domain(file.rest(), file.name), Examples()), asked)
             memory = parse_memory(file.rest(), file.name)
     memory = replace(memory, settings=memory.settings.resumed(stated, asked))
-    return Source(of_memory(memory), memory.settings, memory)
+    return DomainSource(of_memory(memory), memory.settings, memory)

@@ -14,7 +14,7 @@ from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.policies.following import MOST_STEPS, PolicyFollower
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import Label
 
 NO_CHANGE = Difference(frozenset(), frozenset())
@@ -26,7 +26,7 @@ _EPISODES, _EPISODES_WITH_A_CLASSICAL_PLANNER = 200, 10
 class NextStates:
     """Where a move may lead, as far as the atoms and some functions go."""
 
-    def __init__(self, world: Simulator, move: Move, functions: Collection[str]) -> None:
+    def __init__(self, world: TaskSimulator, move: Move, functions: Collection[str]) -> None:
         self.move, self._world = move, world
         self.is_sample = world.outcome_count(move) > _MOST_LISTED
         self.shares: dict[Difference, float] = {}
@@ -83,12 +83,14 @@ def goal_rate(learned: Domain, truth: Domain, problem: Problem, settings: Settin
         best = expectations[0].chance if expectations else 1
         follower = PolicyFollower(learned, problem, settings)
         episodes = _EPISODES if follower.course.is_exact else _EPISODES_WITH_A_CLASSICAL_PLANNER
-        world, explainer, dice = Simulator.at_start(truth, problem), Explainer(truth), Random(0)
+        world, explainer, dice = TaskSimulator.at_start(truth, problem), Explainer(truth), Random(0)
         reached = sum(_is_reached(follower, world, explainer, problem, dice) for _ in range(episodes)) / episodes
     return GoalRate(reached, best)
 
 
-def _is_reached(follower: PolicyFollower, world: Simulator, truth: Explainer, problem: Problem, dice: Random) -> bool:
+def _is_reached(
+    follower: PolicyFollower, world: TaskSimulator, truth: Explainer, problem: Problem, dice: Random
+) -> bool:
     world.jump_to(problem.init, problem.values)
     for _ in range(MOST_STEPS):
         if world.holds(problem.goal, {}) or (chosen := follower.next_move(world)) is None:

@@ -18,7 +18,7 @@ from oaru_cli.logic.notation import values_to_json
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.replay import walk
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import NO_VALUES
 
 _STEPS_BETWEEN_SAMPLES = 3
@@ -92,7 +92,7 @@ def sample_states(truth: Domain, problems: Sequence[Problem], count: int, seed: 
     """The initial states, and states along random walks from them, which start again at a dead end."""
     random = Random(seed)
     for problem in problems:
-        simulator = Simulator.at_start(truth, problem)
+        simulator = TaskSimulator.at_start(truth, problem)
         for _ in range(-(-count // len(problems))):
             yield Probe(
                 problem.source, problem.objects, frozenset(simulator.state), dict(simulator.values), problem.goal
@@ -111,7 +111,7 @@ def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -
     for probe in probes:
         if probe.objects is not objects:
             objects = probe.objects
-            simulators = [Simulator(domain, objects, probe.state) for domain in (learned, truth)]
+            simulators = [TaskSimulator(domain, objects, probe.state) for domain in (learned, truth)]
             functions = truth.functions_that_matter(probe.goal)
         ours, theirs = (_next_states(simulator, probe, functions) for simulator in simulators)
         wrong, missing = _unmatched(ours, theirs, probe), _unmatched(theirs, ours, probe)
@@ -126,7 +126,7 @@ def score_next_states(learned: Domain, truth: Domain, probes: Iterable[Probe]) -
     return score
 
 
-def _next_states(simulator: Simulator, probe: Probe, functions: Collection[str]) -> list[NextStates]:
+def _next_states(simulator: TaskSimulator, probe: Probe, functions: Collection[str]) -> list[NextStates]:
     simulator.jump_to(probe.state, probe.values)
     found = []
     for action in simulator.domain.actions:

@@ -23,7 +23,7 @@ from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.planners.planner import NoPlanError, find_plan
 from oaru_cli.pddl.policies.planner import PolicyPlanner
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import State
 from oaru_cli.traces.header import TRACE_FORMAT
 
@@ -73,7 +73,7 @@ def check_plan(
     plan: Sequence[Move], learned: Domain, truth: Domain, problem: Problem, outcomes: Sequence[Difference] = ()
 ) -> PlanOutcome:
     """`outcomes` are those that the moves count on, where they have several."""
-    believed, actual = (Simulator.at_start(domain, problem) for domain in (learned, truth))
+    believed, actual = (TaskSimulator.at_start(domain, problem) for domain in (learned, truth))
     explainer = Explainer(truth)
     mattering = truth.functions_that_matter(problem.goal)
     compared = mattering & learned.functions_changed

@@ -15,8 +15,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.engine.unify import unify
 from oaru_cli.evaluate.assignment import best_assignment
 from oaru_cli.evaluate.canonical import canonical
-from oaru_cli.logic.formula import Comparison as NumericComparison
-from oaru_cli.logic.formula import Effect, Literal, Update, atoms_in, condition_of, fluents_of, leaves
+from oaru_cli.logic.formula import Comparison, Effect, Literal, Update, atoms_in, condition_of, fluents_of, leaves
 from oaru_cli.logic.notation import format_part
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
@@ -31,7 +30,7 @@ Kinds = Counter[tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SchemaMatch:
     """One learned action and one true action, either of which may be absent. Variables have the true names."""
 
     learned: str | None
@@ -50,7 +49,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class SchemaScore:
-    comparisons: list[Comparison]
+    comparisons: list[SchemaMatch]
 
     @property
     def precision(self) -> float:
@@ -78,16 +77,16 @@ def score_schemas(learned: Domain, truth: Domain, settings: Settings) -> SchemaS
     comparisons = [
         pairs[row, partners[row]]
         if row in partners
-        else Comparison(None, true.name, [], [], sorted(_lines(true).values()))
+        else SchemaMatch(None, true.name, [], [], sorted(_lines(true).values()))
         for row, true in enumerate(theirs)
     ]
     spare = [operator for column, operator in enumerate(ours) if column not in taken]
     return SchemaScore(
-        comparisons + [Comparison(own.name, None, [], sorted(_lines(own).values()), []) for own in spare]
+        comparisons + [SchemaMatch(own.name, None, [], sorted(_lines(own).values()), []) for own in spare]
     )
 
 
-def _namesakes(rows: list[Operator], columns: list[Operator]) -> dict[tuple[int, int], Comparison]:
+def _namesakes(rows: list[Operator], columns: list[Operator]) -> dict[tuple[int, int], SchemaMatch]:
     """Actions that are the same in name and in every part. No alignment can do better than to pair them."""
     by_name = {action.name: column for column, action in enumerate(columns)}
     pairs = {}
@@ -121,7 +120,7 @@ def _likely(rows: Mapping[int, Kinds], columns: Mapping[int, Kinds]) -> list[tup
     return pairs
 
 
-def _gain(comparison: Comparison) -> float:
+def _gain(comparison: SchemaMatch) -> float:
     """Among equally good alignments, prefer those that keep names, and then those that pair more."""
     return len(comparison.shared) + 1e-4 * (comparison.learned == comparison.true) + 1e-8
 
@@ -168,7 +167,7 @@ def _lines(operator: Operator, names: Mapping[str, str] | None = None) -> dict[s
     return lines
 
 
-def _compare(learned: Operator, true: Operator, settings: Settings) -> Comparison:
+def _compare(learned: Operator, true: Operator, settings: Settings) -> SchemaMatch:
     def optional(operator: Operator) -> Action:
         """With every atom uncertain, unification finds the largest overlap."""
         parts = [(role, atom) for role, atom in _patterns(operator) if atom[0].split()[1] != EQUALS]
@@ -182,9 +181,9 @@ def _compare(learned: Operator, true: Operator, settings: Settings) -> Compariso
     return _aligned(learned, true, names)
 
 
-def _aligned(learned: Operator, true: Operator, names: Mapping[str, str]) -> Comparison:
+def _aligned(learned: Operator, true: Operator, names: Mapping[str, str]) -> SchemaMatch:
     ours, theirs = _lines(learned, names), _lines(true)
-    return Comparison(
+    return SchemaMatch(
         learned.name,
         true.name,
         shared=sorted(theirs[key] for key in theirs if key in ours),
@@ -195,5 +194,5 @@ def _aligned(learned: Operator, true: Operator, names: Mapping[str, str]) -> Com
 
 def count_numeric_parts(domain: Domain) -> dict[str, int]:
     parts = [part for action in domain.actions if action.is_numeric for part in action.parts]
-    found = sum(isinstance(leaf, NumericComparison) for part in parts for leaf in leaves(condition_of(part)))
+    found = sum(isinstance(leaf, Comparison) for part in parts for leaf in leaves(condition_of(part)))
     return {"conditions": found, "effects": sum(isinstance(part, Update) for part in parts)}

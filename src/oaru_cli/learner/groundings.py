@@ -10,7 +10,7 @@ import numpy as np
 
 from oaru_cli.data.examples import evenly
 from oaru_cli.data.table import Table, mask_of, stacked, to_flags
-from oaru_cli.learner.scoring.likelihood import Tally, evidence_bits, exception_bits, most_exceptions
+from oaru_cli.learner.scoring.likelihood import Coverage, evidence_bits, exception_bits, most_exceptions
 from oaru_cli.logic.formula import Formula
 
 _MOST_WITNESSES = 64
@@ -54,7 +54,7 @@ class Groundings:
         return self.count(self.all)
 
     @cached_property
-    def whole(self) -> Tally:
+    def whole(self) -> Coverage:
         return self.tally(self.totals)
 
     @cached_property
@@ -87,12 +87,14 @@ class Groundings:
             (items & impossible).bit_count(),
         )
 
-    def tally(self, counts: Counts) -> Tally:
+    def tally(self, counts: Counts) -> Coverage:
         made, other, rival, failure, _ = self.weights
         # A sample in which no grounding is left does not show that there is none.
         allowed = counts.made * made + counts.others * other + (other - 1) / 2
         steps = counts.made * made * self.repetition
-        return Tally(steps, allowed**self.credence, counts.rivals * rival, counts.failures * failure, counts.impossible)
+        return Coverage(
+            steps, allowed**self.credence, counts.rivals * rival, counts.failures * failure, counts.impossible
+        )
 
     def bits(self, counts: Counts) -> float:
         """For the action's steps, if it allows only so many groundings. A step that it refuses is an exception."""

@@ -139,7 +139,7 @@ class Hypothesis:
         return [rename(part, names) for part in conditions]
 
 
-class Noise(NamedTuple):
+class NoisySteps(NamedTuple):
     """Steps that no action made, each of which takes so many wrong facts to account for."""
 
     steps: Skeleton
@@ -149,13 +149,13 @@ class Noise(NamedTuple):
 class Edit(NamedTuple):
     removed: Sequence[Hypothesis]
     added: Sequence[Hypothesis]
-    noise: tuple[Noise, ...] = ()
+    noise: tuple[NoisySteps, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     actions: tuple[Hypothesis, ...]
-    noise: tuple[Noise, ...] = ()
+    noise: tuple[NoisySteps, ...] = ()
 
     def edited(self, edit: Edit) -> "Model":
         kept = [action for action in self.actions if action not in edit.removed]

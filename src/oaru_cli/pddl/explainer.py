@@ -11,7 +11,7 @@ from oaru_cli.core.vocabulary import either
 from oaru_cli.logic.formula import Effect, Formula, Junction, Literal, Quantified, Update, condition_of
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import Label
 from oaru_cli.states.step import Delta, Scene, Step
 from oaru_cli.states.typed_by_use import TypedByUse
@@ -23,7 +23,7 @@ class Explainer:
         self._deriving = {
             id(action) for action in domain.actions if domain.axioms and any(map(domain.reads_derived, action.parts))
         }
-        self._simulator: Simulator | None = None
+        self._simulator: TaskSimulator | None = None
         self._quantifying = {id(action) for action in domain.actions if domain.vocabulary.types and _quantifies(action)}
 
     def move_for_step(self, step: Step, name: str | None = None) -> Move | None:
@@ -66,7 +66,7 @@ class Explainer:
         return actions
 
     def differences_like(
-        self, simulator: Simulator, difference: Difference, functions: Collection[str]
+        self, simulator: TaskSimulator, difference: Difference, functions: Collection[str]
     ) -> Iterator[Difference]:
         """What each move does whose changes are these, as far as the atoms and these functions go."""
         wanted = difference.with_values_of(functions)
@@ -121,7 +121,7 @@ class Explainer:
         }
         state = frozenset(atom for atom in step.before.facts.atoms if not is_type_atom(atom))
         if self._simulator is None or not objects.items() <= self._simulator.objects.items():
-            self._simulator = Simulator(self.domain, objects, state)
+            self._simulator = TaskSimulator(self.domain, objects, state)
         self._simulator.jump_to(state, before.values)
         self._simulator.unknown = step.before.unknown
         return self._simulator

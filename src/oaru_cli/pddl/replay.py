@@ -13,7 +13,7 @@ from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.plans import PlanStep
 from oaru_cli.pddl.sampling import MoveSampler
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 
 # A walk is uniform over the applicable moves, but lists no more than this many for one action.
 _MOST_MOVES_LISTED = 2000
@@ -23,7 +23,7 @@ _MOST_OBJECTS_FOR_LISTING = 100
 
 
 def replay(
-    simulator: Simulator, plan: Sequence[PlanStep], dice: Random | None = None
+    simulator: TaskSimulator, plan: Sequence[PlanStep], dice: Random | None = None
 ) -> Iterator[tuple[Move, Difference]]:
     """Apply each step, or raise an error that names the step and why it cannot be taken.
 
@@ -52,7 +52,7 @@ def replay(
             return
 
 
-def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Move, Difference]]:
+def walk(simulator: TaskSimulator, steps: int, random: Random) -> Iterator[tuple[Move, Difference]]:
     """Apply random moves, and stop early in a state that allows none."""
     sampler = MoveSampler(simulator, random) if len(simulator.objects) > _MOST_OBJECTS_FOR_LISTING else None
     for _ in range(steps):
@@ -65,7 +65,7 @@ def walk(simulator: Simulator, steps: int, random: Random) -> Iterator[tuple[Mov
         yield simulator.take(move, random)
 
 
-def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[Move]:
+def _some_moves(simulator: TaskSimulator, action: Operator, random: Random) -> list[Move]:
     with suppress(OutOfBudgetError):
         moves = list(islice(simulator.moves(action, _LISTING_BUDGET), _MOST_MOVES_LISTED))
         if len(moves) < _MOST_MOVES_LISTED:
@@ -77,7 +77,7 @@ def _some_moves(simulator: Simulator, action: Operator, random: Random) -> list[
     return moves
 
 
-def _misnaming(simulator: Simulator, move: Move) -> str | None:
+def _misnaming(simulator: TaskSimulator, move: Move) -> str | None:
     action = move.action
     if len(move.args) != len(action.parameters):
         return f"'{action.name}' takes {counted(len(action.parameters), 'argument')}, not {len(move.args)}"
@@ -89,7 +89,7 @@ def _misnaming(simulator: Simulator, move: Move) -> str | None:
     return None
 
 
-def _fault(simulator: Simulator, move: Move) -> str | None:
+def _fault(simulator: TaskSimulator, move: Move) -> str | None:
     action = move.action
     if misnaming := _misnaming(simulator, move):
         return misnaming
@@ -104,7 +104,7 @@ def _fault(simulator: Simulator, move: Move) -> str | None:
     return None
 
 
-def _values_in(part: Part, move: Move, simulator: Simulator) -> str:
+def _values_in(part: Part, move: Move, simulator: TaskSimulator) -> str:
     fluents = {substitute(pattern, move.binding): None for pattern in fluents_of(part)}
     known = {fluent: format_number(simulator.values[fluent]) for fluent in fluents if fluent in simulator.values}
     texts = [f"{format_atom(f)} is {known.get(f, 'undefined')}" for f in fluents if not variables_in(f)]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from oaru_cli.core.atoms import Atom, type_atom
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import Level, Query
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.states.facts import Shape
 
 _FIRST_DRAWS, _MOST_DRAWS = 4, 512
@@ -32,7 +32,7 @@ class _Join(NamedTuple):
 
 
 class MoveSampler:
-    def __init__(self, simulator: Simulator, random: Random) -> None:
+    def __init__(self, simulator: TaskSimulator, random: Random) -> None:
         self._simulator, self._random = simulator, random
         self._sources = [simulator.facts]
         actions = simulator.domain.actions

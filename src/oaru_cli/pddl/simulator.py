@@ -47,7 +47,7 @@ class Difference(NamedTuple):
         return self._replace(values=frozenset(item for item in self.values if item[0][0] in functions))
 
 
-class Simulator:
+class TaskSimulator:
     """`state` holds the true atoms, apart from types and derived atoms. A simulator is a `Scene`."""
 
     unknown: frozenset[Atom] = frozenset()
@@ -66,7 +66,7 @@ class Simulator:
         self._derive()
 
     @classmethod
-    def at_start(cls, domain: Domain, problem: Problem) -> "Simulator":
+    def at_start(cls, domain: Domain, problem: Problem) -> "TaskSimulator":
         return cls(domain, problem.objects, problem.init, problem.values)
 
     def moves(

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from oaru_cli.core.errors import counted
 from oaru_cli.doubts.doubt import Doubt
-from oaru_cli.evaluate.schemas import Comparison, Line
+from oaru_cli.evaluate.schemas import Line, SchemaMatch
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.logic.notation import format_part
 from oaru_cli.logic.operator import Operator
@@ -117,7 +117,7 @@ def hierarchy_cards(story: Story) -> Markup:
     return _cards("Hierarchy of merges", story["hierarchy"], _hierarchy_card, note)
 
 
-def comparison_cards(comparisons: Sequence[Comparison]) -> Markup:
+def comparison_cards(comparisons: Sequence[SchemaMatch]) -> Markup:
     return _cards("Learned and true actions", comparisons, _comparison_card)
 
 
@@ -197,7 +197,7 @@ def _merge_item(merge: Story) -> Markup:
     )
 
 
-def _comparison_card(pair: Comparison) -> Markup:
+def _comparison_card(pair: SchemaMatch) -> Markup:
     def side(title: str, name: str | None, own: list[Line], style: str) -> Markup:
         lists = [
             _lines(caption, _code_items(_texts(pair.shared, part)) + _code_items(_texts(own, part), style))

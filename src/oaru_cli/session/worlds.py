@@ -6,21 +6,21 @@ from oaru_cli.core.atoms import ROOT_TYPE, Atom, is_type_atom, terms_of, type_na
 from oaru_cli.core.vocabulary import either
 from oaru_cli.data.examples import Example, Examples
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 from oaru_cli.states.usage import typed_by_use
 
 
 class LoggedWorlds:
     def __init__(self, domain: Domain, examples: Examples) -> None:
         self._domain, self._examples = domain, examples
-        self._simulators: dict[object, Simulator] = {}
+        self._simulators: dict[object, TaskSimulator] = {}
 
-    def before(self, example: Example) -> Simulator:
+    def before(self, example: Example) -> TaskSimulator:
         """In the example's first state, with unknown atoms taken as false. It holds until the next is asked for."""
         key, state = self._keys[id(example)], example.snapshot.before
         atoms = frozenset(atom for atom in state.true if not is_type_atom(atom))
         if key not in self._simulators:
-            self._simulators[key] = Simulator(self._domain, self._objects(key), atoms)
+            self._simulators[key] = TaskSimulator(self._domain, self._objects(key), atoms)
         self._simulators[key].jump_to(atoms, state.values)
         return self._simulators[key]
 

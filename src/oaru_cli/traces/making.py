@@ -17,7 +17,7 @@ from oaru_cli.logic.notation import values_to_json
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.plans import read_plan
 from oaru_cli.pddl.replay import replay, walk
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.traces.header import TRACE_FORMAT, vocabulary_to_json
 from oaru_cli.traces.spoiling import NO_NOISE, Damage, Gap, Noise, Spoiler, WellTypedAtoms, WrongFact
 
@@ -46,7 +46,7 @@ class TraceStyle:
 
 
 def run_plan(domain: Domain, problem: Problem, plan: str, dice: Random | None = None, expect_goal: bool = True) -> Run:
-    simulator = Simulator.at_start(domain, problem)
+    simulator = TaskSimulator.at_start(domain, problem)
     run = Run(problem, list(replay(simulator, read_plan(plan, may_be_empty=simulator.holds(problem.goal, {})), dice)))
     if expect_goal and not domain.has_odds and not simulator.holds(problem.goal, {}):
         warn(f"{plan}: every step applies, but the plan does not reach the goal")
@@ -58,7 +58,7 @@ def run_planner(domain: Domain, problem: Problem, settings: Settings, dice: Rand
     from oaru_cli.pddl.planners.planner import find_plan
     from oaru_cli.pddl.policies.following import MOST_STEPS, PolicyFollower
 
-    simulator = Simulator.at_start(domain, problem)
+    simulator = TaskSimulator.at_start(domain, problem)
     if not domain.has_odds:
         return Run(problem, [simulator.take(move) for move in find_plan(domain, problem, settings)])
     follower, moves = PolicyFollower(domain, problem, settings), list[tuple[Move, Difference]]()
@@ -72,7 +72,7 @@ def run_planner(domain: Domain, problem: Problem, settings: Settings, dice: Rand
 
 
 def run_walk(domain: Domain, problem: Problem, steps: int, random: Random) -> Run:
-    run = Run(problem, list(walk(Simulator.at_start(domain, problem), steps, random)))
+    run = Run(problem, list(walk(TaskSimulator.at_start(domain, problem), steps, random)))
     if len(run.moves) < steps:
         warn(f"{problem.source}: the walk met a dead end after {counted(len(run.moves), 'step')}")
     return run

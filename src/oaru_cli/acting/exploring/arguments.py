@@ -6,7 +6,7 @@ from itertools import islice
 from random import Random
 
 from oaru_cli.acting.commands import Template
-from oaru_cli.acting.exploring.world import Features, Terms, World, variables_for
+from oaru_cli.acting.exploring.world import Features, IndexedState, Terms, variables_for
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, is_variable, type_atom, variables_in
 from oaru_cli.logic.query import OutOfBudgetError, Query
 
@@ -14,14 +14,14 @@ _LOOKS_FOR_A_MATCH = 40
 _MOST_QUERIES = 5000
 
 
-class Matcher:
+class ArgumentFinder:
     """Finds arguments under which some features hold and others do not. Features of references are left unchecked."""
 
     def __init__(self, features: Features, dice: Random) -> None:
         self._features, self._dice = features, dice
         self._queries: dict[tuple[Template, int, int], tuple[Query, list[int], list[str]]] = {}
 
-    def matches(self, world: World, template: Template, true: int, false: int, most: int) -> list[Terms]:
+    def matches(self, world: IndexedState, template: Template, true: int, false: int, most: int) -> list[Terms]:
         key = (template, true, false)
         if key not in self._queries:
             if len(self._queries) > _MOST_QUERIES:
@@ -41,7 +41,9 @@ class Matcher:
                     break
         return found
 
-    def _compile(self, world: World, template: Template, true: int, false: int) -> tuple[Query, list[int], list[str]]:
+    def _compile(
+        self, world: IndexedState, template: Template, true: int, false: int
+    ) -> tuple[Query, list[int], list[str]]:
         variables = variables_for(template.args)
         slots = dict(zip(variables, template.args, strict=True))
         given = {variable: slot for variable, slot in slots.items() if not is_variable(slot)}
@@ -58,7 +60,7 @@ class Matcher:
 class Guesser:
     """Finds arguments for a command that has never worked. Those of a success tend to be linked by true atoms."""
 
-    def __init__(self, world: World, dice: Random) -> None:
+    def __init__(self, world: IndexedState, dice: Random) -> None:
         self._world, self._dice = world, dice
         self._choices: dict[Template, list[dict[str, None]]] = {}
         touching: dict[str, dict[str, list[Atom]]] = {}

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from statistics import median_low
 
 from oaru_cli.acting.exploring.model import CommandModel, Forecast, Lesson
-from oaru_cli.acting.exploring.outcome import Outcome
+from oaru_cli.acting.exploring.outcome import KnownOutcome
 from oaru_cli.core.atoms import Atom
 
 _OPEN = 1.0
@@ -22,8 +22,8 @@ class Curiosity:
     def __init__(self) -> None:
         self._ever: Counter[Hashable] = Counter()
         self._here: Counter[Hashable] = Counter()  # in this episode
-        self._journeys: Counter[CommandModel | Outcome] = Counter()
-        self._outcomes: set[Outcome] = set()
+        self._journeys: Counter[CommandModel | KnownOutcome] = Counter()
+        self._outcomes: set[KnownOutcome] = set()
         self._usual_support = 1
 
     def start_episode(self) -> None:
@@ -32,7 +32,7 @@ class Curiosity:
     def note(self, topic: Hashable) -> None:
         self._ever[topic] += 1
         self._here[topic] += 1
-        if isinstance(topic, Outcome):
+        if isinstance(topic, KnownOutcome):
             self._outcomes.add(topic)
             self._usual_support = 1 + median_low(outcome.support for outcome in self._outcomes)
 
@@ -50,7 +50,7 @@ class Curiosity:
             return _SUCCESS * promise / (1 + here) * math.pow(min(_RAREST, self._usual_support / outcome.support), 0.7)
         return _NEAR_MISS * promise / (1 + here) / (1 + ever / 2)
 
-    def hope(self, model: CommandModel, outcome: Outcome | None) -> float:
+    def hope(self, model: CommandModel, outcome: KnownOutcome | None) -> float:
         """What a journey to an outcome, or to a first success, may be worth. Some never arrive."""
         journeys = self._journeys[outcome or model]
         if outcome:
@@ -58,7 +58,7 @@ class Curiosity:
             return self.worth(Forecast(Lesson.SUCCESS, outcome, 1.0, outcome), True) / (1 + in_vain / 8)
         return _FIRST_SUCCESS / (2 + journeys / 8)
 
-    def note_journey(self, model: CommandModel, outcome: Outcome | None) -> None:
+    def note_journey(self, model: CommandModel, outcome: KnownOutcome | None) -> None:
         self._journeys[outcome or model] += 1
 
     def worth_of_goal(self, atom: Atom) -> float:

@@ -8,7 +8,7 @@ from oaru_cli.acting.exploring.hunt import Hunt
 from oaru_cli.acting.exploring.knowledge import Knowledge
 from oaru_cli.acting.exploring.lookahead import Leg, Lookahead, Route
 from oaru_cli.acting.exploring.model import Lesson
-from oaru_cli.acting.exploring.world import World
+from oaru_cli.acting.exploring.world import IndexedState
 from oaru_cli.core.atoms import Atom
 
 _PATIENCE = 2
@@ -25,12 +25,12 @@ class RandomExplorer:
 
     def __init__(self, dice: Random, episode_steps: int) -> None:
         self._dice, self._episode_steps = dice, episode_steps
-        self._world = World()
+        self._world = IndexedState()
         self._templates: list[Template] = []
         self._steps_here = 0
 
     def start(self, atoms: Iterable[Atom], constants: Collection[str], goal: Collection[Atom]) -> None:
-        self._world, self._steps_here = World(atoms), 0
+        self._world, self._steps_here = IndexedState(atoms), 0
 
     def choose(self, offered: Sequence[Template]) -> Command | None:
         """None asks for a new episode."""

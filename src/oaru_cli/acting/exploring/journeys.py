@@ -5,21 +5,21 @@ from typing import NamedTuple
 from oaru_cli.acting.commands import Command, Template
 from oaru_cli.acting.exploring.arguments import Guesser
 from oaru_cli.acting.exploring.knowledge import Knowledge
-from oaru_cli.acting.exploring.outcome import Outcome
+from oaru_cli.acting.exploring.outcome import KnownOutcome
 from oaru_cli.acting.exploring.routing import Router, State
 from oaru_cli.acting.exploring.world import Terms, grounded
 from oaru_cli.core.atoms import Atom
 
 _MOST_MATCHES = 16
 _ROUNDS = 40
-_NO_OUTCOME_YET: list[Outcome | None] = [None]
+_NO_OUTCOME_YET: list[KnownOutcome | None] = [None]
 _DISTANT_ATOMS = (2, 4)
 
 
 class Wish(NamedTuple):
     worth: float
     template: Template
-    outcome: Outcome | None  # None for a first success
+    outcome: KnownOutcome | None  # None for a first success
 
 
 class Journey(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from random import Random
 
 from oaru_cli.acting.commands import Command, Template
-from oaru_cli.acting.exploring.arguments import Matcher
+from oaru_cli.acting.exploring.arguments import ArgumentFinder
 from oaru_cli.acting.exploring.curiosity import Curiosity
 from oaru_cli.acting.exploring.model import CommandModel, Trial
 from oaru_cli.acting.exploring.references import with_parts
-from oaru_cli.acting.exploring.world import Features, Terms, World
+from oaru_cli.acting.exploring.world import Features, IndexedState, Terms
 from oaru_cli.core.atoms import Atom
 
 _MOST_SHARED_REFERENCES = 8
@@ -18,14 +18,14 @@ class Knowledge:
     def __init__(self, dice: Random) -> None:
         self.dice = dice
         self.features, self.curiosity = Features(), Curiosity()
-        self.matcher = Matcher(self.features, dice)
+        self.matcher = ArgumentFinder(self.features, dice)
         self.changing: set[str] = set()  # the predicates that have been seen to change
         self.has_numbers = False  # that have been seen to change
         self.models: dict[Template, CommandModel] = {}  # of the commands on offer
         self._all_models: dict[tuple[str, int], CommandModel] = {}
-        self.start(World(), (), ())
+        self.start(IndexedState(), (), ())
 
-    def start(self, world: World, constants: Collection[str], goal: Collection[Atom]) -> None:
+    def start(self, world: IndexedState, constants: Collection[str], goal: Collection[Atom]) -> None:
         self.world, self.goal = world, goal
         self.failed: set[tuple[Command, int]] = set()  # the commands that did nothing, with the key of the state
         self.guesses: dict[Template, Terms] = {}  # at a first success; each search improves on them

@@ -6,9 +6,9 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from oaru_cli.acting.exploring.outcome import Change, Outcome
+from oaru_cli.acting.exploring.outcome import FeatureChange, KnownOutcome
 from oaru_cli.acting.exploring.references import Reference, Success, choose_references
-from oaru_cli.acting.exploring.world import Features, Terms, World, bits_in
+from oaru_cli.acting.exploring.world import Features, IndexedState, Terms, bits_in
 from oaru_cli.core.atoms import Atom, terms_of
 
 _MOST_OUTCOMES = 16
@@ -37,11 +37,11 @@ class Forecast(NamedTuple):
     lesson: Lesson
     topic: Hashable = None  # tries of one topic teach much the same
     promise: float = 0.0  # up to 1, among those of its lesson
-    outcome: Outcome | None = None
+    outcome: KnownOutcome | None = None
 
 
 _NOTHING = Forecast(Lesson.NOTHING)
-_NO_RESULTS: Counter[Outcome | None] = Counter()
+_NO_RESULTS: Counter[KnownOutcome | None] = Counter()
 
 
 class CommandModel:
@@ -53,22 +53,22 @@ class CommandModel:
         self._unnamed = self._next_naming = 0
         self._forget()
 
-    def terms(self, world: World, args: Terms) -> Terms:
+    def terms(self, world: IndexedState, args: Terms) -> Terms:
         if not self.references:
             return args
         return (*args, *[reference.object_in(world, args) for reference in self.references])
 
-    def features_of(self, world: World, args: Terms) -> int:
+    def features_of(self, world: IndexedState, args: Terms) -> int:
         return self.features.true_in(world, self.terms(world, args))
 
-    def learn(self, world: World, trial: Trial) -> None:
+    def learn(self, world: IndexedState, trial: Trial) -> None:
         """The world is in the state before the trial."""
         if len(self._trials) >= _MOST_TRIALS:
             del self._trials[::2]
         self._trials.append(trial)
         self._take_in(world, trial)
 
-    def wants_references(self, world: World, trial: Trial) -> bool:
+    def wants_references(self, world: IndexedState, trial: Trial) -> bool:
         """Some objects can never be named, so each search for names waits longer than the last."""
         view = self.features.view(self.terms(world, trial.args))
         if all(view[atom] for atom in trial.changed):
@@ -84,7 +84,7 @@ class CommandModel:
         for trial in reversed(self._trials):
             view = self.features.view(trial.args)
             if unnamed := set(terms_of(trial.changed)) - view.names.keys():
-                successes.append(Success(World(trial.before), trial.args, unnamed))
+                successes.append(Success(IndexedState(trial.before), trial.args, unnamed))
             if len(successes) == _SUCCESSES_FOR_REFERENCES:
                 break
         self.own_references = choose_references(successes, changing)
@@ -93,7 +93,7 @@ class CommandModel:
         if set(references := list(references)) != set(self.references):
             self.references = references
             self._forget()
-            world = World()
+            world = IndexedState()
             for trial in self._trials:
                 world.become(trial.before)
                 self._take_in(world, trial)
@@ -115,14 +115,14 @@ class CommandModel:
         return seen in self._results
 
     def _forget(self) -> None:
-        self.outcomes: list[Outcome] = []
-        self._results: dict[int, Counter[Outcome | None]] = {}
+        self.outcomes: list[KnownOutcome] = []
+        self._results: dict[int, Counter[KnownOutcome | None]] = {}
         self._forecasts: dict[int, Forecast] = {}
         self._failures: list[int] = []  # those before the first success
         self._failures_with: dict[int, int] = {}  # for each feature, the failures in which it held, as bits
         self._most_coherence = 0.0
 
-    def _take_in(self, world: World, trial: Trial) -> None:
+    def _take_in(self, world: IndexedState, trial: Trial) -> None:
         terms = self.terms(world, trial.args)
         seen = self.features.true_in(world, terms)
         is_new = seen not in self._results
@@ -146,15 +146,15 @@ class CommandModel:
         if is_news:
             self._forecasts.clear()
 
-    def _outcome_of(self, trial: Trial, terms: Terms, seen: int) -> Outcome:
+    def _outcome_of(self, trial: Trial, terms: Terms, seen: int) -> KnownOutcome:
         view = self.features.view(terms)
-        changes = [Change(atom not in trial.before, view[atom]) for atom in trial.changed if view[atom]]
+        changes = [FeatureChange(atom not in trial.before, view[atom]) for atom in trial.changed if view[atom]]
         for outcome in self.outcomes:
             if outcome.absorb(changes, trial.functions):
                 return outcome
         if len(self.outcomes) == _MOST_OUTCOMES:
             self.outcomes.remove(min(self.outcomes, key=lambda outcome: outcome.support))
-        self.outcomes.append(Outcome(self.features, changes, trial.functions, seen))
+        self.outcomes.append(KnownOutcome(self.features, changes, trial.functions, seen))
         return self.outcomes[-1]
 
     def _by_outcomes(self, seen: int) -> Forecast:

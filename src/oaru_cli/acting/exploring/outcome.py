@@ -8,18 +8,20 @@ from oaru_cli.acting.exploring.world import Features, Terms, ground
 from oaru_cli.core.atoms import Atom
 
 
-class Change(NamedTuple):
+class FeatureChange(NamedTuple):
     """An atom that is added or deleted, as the features that it may be: several, if two terms name one object."""
 
     is_added: bool
     features: int
 
 
-class Outcome:
+class KnownOutcome:
     """The most specific condition is what all its steps share. Each other step gives a clause: the features in which
     it departs from that, of which at least one is needed."""
 
-    def __init__(self, features: Features, changes: Sequence[Change], functions: frozenset[str], seen: int) -> None:
+    def __init__(
+        self, features: Features, changes: Sequence[FeatureChange], functions: frozenset[str], seen: int
+    ) -> None:
         self._features = features
         self._changes = list(changes)
         self._functions = functions
@@ -28,12 +30,12 @@ class Outcome:
         self.clauses: list[int] = []
         self.support = 0
 
-    def absorb(self, changes: Sequence[Change], functions: frozenset[str]) -> bool:
+    def absorb(self, changes: Sequence[FeatureChange], functions: frozenset[str]) -> bool:
         """Whether these changes are this outcome's. If so, they may settle which terms it acts on."""
         if functions != self._functions or len(changes) != len(self._changes):
             return False
         shared = [
-            [Change(own.is_added, both) for is_added, features in changes
+            [FeatureChange(own.is_added, both) for is_added, features in changes
              if is_added == own.is_added and (both := features & own.features)]
             for own in self._changes
         ]  # fmt: skip

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from oaru_cli.acting.exploring.world import Terms, World
+from oaru_cli.acting.exploring.world import IndexedState, Terms
 from oaru_cli.core.atoms import Atom
 
 _DEPTH = 3
@@ -32,18 +32,18 @@ class Reference(NamedTuple):
     def needs_arguments(self) -> bool:
         return any(isinstance(name, int) for part in self.parts() for _, name in part.given)
 
-    def object_in(self, world: World, args: Terms) -> str:
+    def object_in(self, world: IndexedState, args: Terms) -> str:
         objects = [args[name] if isinstance(name, int) else name.object_in(world, args) for _, name in self.given]
         return self.among(world, objects)
 
-    def among(self, world: World, objects: Sequence[str]) -> str:
+    def among(self, world: IndexedState, objects: Sequence[str]) -> str:
         shape = (self.predicate, (0, *[place for place, _ in self.given]))
         found = world.facts.lookup(shape, (self.predicate, *objects) if objects else self.predicate)
         return found[0][self.place] if len(found) == 1 else ""
 
 
 class Success(NamedTuple):
-    before: World
+    before: IndexedState
     args: Terms
     unnamed: Collection[str]  # the changed objects that are neither arguments nor constants
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from oaru_cli.acting.commands import Command
 from oaru_cli.acting.exploring.knowledge import Knowledge
-from oaru_cli.acting.exploring.world import World, grounded
+from oaru_cli.acting.exploring.world import IndexedState, grounded
 from oaru_cli.core.atoms import Atom
 
 _MOST_MATCHES = 20_000  # in all rounds of grounding
@@ -21,7 +21,7 @@ _DETOUR_FOR_UNHELPFUL = 3
 State = frozenset[Atom]  # the atoms that can change
 
 
-class Move(NamedTuple):
+class KnownStep(NamedTuple):
     command: Command
     needed: State
     added: State
@@ -34,7 +34,7 @@ class Router:
     def __init__(self, known: Knowledge) -> None:
         self._known = known
         self._start = frozenset(atom for atom in known.world.facts.atoms if atom[0] in known.changing)
-        self.reachable = World(known.world.facts.atoms)
+        self.reachable = IndexedState(known.world.facts.atoms)
         self.depths = dict.fromkeys(self._start, 0)
         self._moves = self._ground()
         self._users: dict[Atom | None, list[int]] = {}
@@ -90,13 +90,13 @@ class Router:
                 wanted += moves[maker].needed
         return plan
 
-    def _ground(self) -> list[Move]:
+    def _ground(self) -> list[KnownStep]:
         """An outcome is taken to need all that has always held, and nothing to be false."""
         known = self._known
         outcomes = [
             (t, outcome) for t, model in known.models.items() if not model.references for outcome in model.outcomes
         ]
-        moves: dict[object, Move] = {}
+        moves: dict[object, KnownStep] = {}
         matches = 0
         for depth in count(1):
             fresh: set[Atom] = set()
@@ -108,7 +108,7 @@ class Router:
                     if (key := (template, outcome, args)) not in moves:
                         effects = outcome.effects(args)
                         added = frozenset(atom for atom, is_added in effects.items() if is_added)
-                        moves[key] = Move(
+                        moves[key] = KnownStep(
                             Command(template, args), grounded(needs, args), added, frozenset(effects) - added
                         )
                         fresh |= added

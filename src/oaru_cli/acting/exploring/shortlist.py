@@ -8,7 +8,7 @@ from oaru_cli.acting.commands import Template
 from oaru_cli.acting.exploring.arguments import Guesser
 from oaru_cli.acting.exploring.knowledge import Knowledge
 from oaru_cli.acting.exploring.model import CommandModel, Forecast, Lesson
-from oaru_cli.acting.exploring.outcome import Outcome
+from oaru_cli.acting.exploring.outcome import KnownOutcome
 from oaru_cli.acting.exploring.ties import condition_apart
 from oaru_cli.acting.exploring.world import Terms, variables_for
 from oaru_cli.core.atoms import Atom
@@ -84,6 +84,6 @@ class Shortlist:
         return conditions
 
 
-def _sides(outcome: Outcome, features: int, reversed_features: int) -> tuple[int, int]:
+def _sides(outcome: KnownOutcome, features: int, reversed_features: int) -> tuple[int, int]:
     true = features & (outcome.always ^ reversed_features)
     return true, features ^ true

@@ -7,13 +7,13 @@ at once, so no slight departure finds the way. The facts must be shared out amon
 from itertools import combinations
 
 from oaru_cli.acting.exploring.knowledge import Knowledge
-from oaru_cli.acting.exploring.outcome import Outcome
+from oaru_cli.acting.exploring.outcome import KnownOutcome
 from oaru_cli.core.atoms import EQUALS, Atom, is_type_atom, variables_in
 
 _DRAWS = 8
 
 
-def condition_apart(outcome: Outcome, variables: list[str], known: Knowledge) -> int:
+def condition_apart(outcome: KnownOutcome, variables: list[str], known: Knowledge) -> int:
     """A guess at the features that the outcome needs with two tied arguments apart, or 0 if none are tied."""
     features, dice = known.features, known.dice
     ties = [pair for pair in combinations(variables, 2) if not features.bit((EQUALS, *pair)) & outcome.sometimes]

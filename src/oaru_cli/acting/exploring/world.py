@@ -17,7 +17,7 @@ _MOST_LIFTINGS = 256
 _WEIGHT_OF_A_PROPERTY = 0.4
 
 
-class World:
+class IndexedState:
     """Types are atoms too."""
 
     def __init__(self, atoms: Iterable[Atom] = ()) -> None:
@@ -73,7 +73,7 @@ class Features:
             self._constants = given
             self._views.clear()
 
-    def true_in(self, world: World, terms: Terms) -> int:
+    def true_in(self, world: IndexedState, terms: Terms) -> int:
         view, about = self.view(terms), world.by_first_object
         found, bits_of = view.differences, view.__getitem__
         for name in view.names:

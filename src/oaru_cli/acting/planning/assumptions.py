@@ -13,7 +13,7 @@ from oaru_cli.doubts.kinds import chance
 from oaru_cli.logic.learned import Guard
 from oaru_cli.logic.notation import format_label, format_part
 from oaru_cli.pddl.explainer import Explainer
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.states.events import Label
 
 _MOST_GUARDS_OF_A_STEP = 3
@@ -35,7 +35,7 @@ class Assumption:
 
 def assumptions_of(plan: GuardedPlan, task: Task, doubts: Sequence[Doubt]) -> list[list[Assumption]]:
     """For each step: the guards that it breaks, and the gravest doubt about it."""
-    world, explainer = Simulator.at_start(task.domain, task.problem), Explainer(task.domain)
+    world, explainer = TaskSimulator.at_start(task.domain, task.problem), Explainer(task.domain)
     found = []
     for number, (move, broken) in enumerate(zip(*plan, strict=True)):
         own = list(_of_guards(move, broken, task))
@@ -74,7 +74,7 @@ def _spelled(binding: Mapping[str, str], spellings: Mapping[str, str]) -> dict[s
     return {term: spellings.get(name, name) for term, name in binding.items()}
 
 
-def _with_several_outcomes(move: Move, world: Simulator, explainer: Explainer) -> Label | None:
+def _with_several_outcomes(move: Move, world: TaskSimulator, explainer: Explainer) -> Label | None:
     command = move.action.command
     if command is None:
         return None

@@ -12,7 +12,7 @@ from oaru_cli.core.names import legal_names
 from oaru_cli.pddl.policies.avoiding import avoiding
 from oaru_cli.pddl.policies.course import Course
 from oaru_cli.pddl.policies.planner import PolicyPlanner
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 
 def likeliest_course(task: Task, policies: PolicyPlanner, steps: int | None) -> Course:
@@ -33,7 +33,7 @@ def likeliest_course(task: Task, policies: PolicyPlanner, steps: int | None) -> 
 
 def steps_on_course(course: Course, task: Task, command_spellings: Mapping[str, str]) -> list[PlannedStep]:
     """Each step is spelled as the action that a plain PDDL file has for its outcome, if the domain came from one."""
-    world, moves = Simulator.at_start(task.domain, task.problem), []
+    world, moves = TaskSimulator.at_start(task.domain, task.problem), []
     for move, expected in zip(course.moves, course.expectations, strict=True):
         written = (Move(action, move.args) for action in task.domain.outcome_actions.get(move.action.name, ()))
         moves.append(next((it for it in written if world.difference(it) == expected.difference), move))

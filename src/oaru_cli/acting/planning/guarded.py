@@ -16,7 +16,7 @@ from oaru_cli.logic.formula import Formula, all_of, atoms_in, fluents_read
 from oaru_cli.logic.learned import Guard
 from oaru_cli.pddl.model import Domain
 from oaru_cli.pddl.planners.planner import find_plan, require_planner
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 _MOST_RETRIES, _MOST_TIMEOUTS, _MOST_AT_ONCE = 10, 2, 12
 # A retry has this fraction of the planner's time.
@@ -50,7 +50,7 @@ class GuardedSearch:
 
         self._guards = {name: [it for it in own if can_be_judged(it.condition)] for name, own in guards.items()}
         self._optional = {(name, guard.condition) for name, own in guards.items() for guard in own}
-        self._world = Simulator.at_start(task.domain, task.problem)
+        self._world = TaskSimulator.at_start(task.domain, task.problem)
         self._retries, self._timeouts = _MOST_RETRIES, _MOST_TIMEOUTS
 
     def plan(self, solve: Callable[[Task], list[Move]]) -> GuardedPlan:

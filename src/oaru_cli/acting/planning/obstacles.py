@@ -11,7 +11,7 @@ from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError, Query
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.policies.relaxation import Relaxation
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 
 _BUDGET = 200_000
 _NEXT = "log a step that does, and learn again"
@@ -19,7 +19,7 @@ _NEXT = "log a step that does, and learn again"
 
 def missing_effect(domain: Domain, problem: Problem) -> str | None:
     """A part of the goal that is false, and that no action changes."""
-    start = Simulator.at_start(domain, problem)
+    start = TaskSimulator.at_start(domain, problem)
     for part in conjuncts(problem.goal):
         if start.holds(part, {}) or domain.reads_derived(part):
             continue
@@ -48,7 +48,7 @@ def unmet_precondition(domain: Domain, problem: Problem) -> str | None:
     return None
 
 
-def _misfit(atom: Atom, world: Simulator) -> str | None:
+def _misfit(atom: Atom, world: TaskSimulator) -> str | None:
     """An object of a type that its predicate does not take."""
     for name, kind in zip(atom[1:], world.domain.vocabulary.predicates.get(atom[0], ()), strict=False):
         if not world.may_have_type(name, kind):
@@ -56,7 +56,7 @@ def _misfit(atom: Atom, world: Simulator) -> str | None:
     return None
 
 
-def _achievers(literal: Literal, world: Simulator) -> Iterator[tuple[Operator, Binding]]:
+def _achievers(literal: Literal, world: TaskSimulator) -> Iterator[tuple[Operator, Binding]]:
     for action in world.domain.actions:
         for effect in action.possible_effects:
             binding = extend({}, effect.literal.atom, literal.atom)
@@ -66,7 +66,7 @@ def _achievers(literal: Literal, world: Simulator) -> Iterator[tuple[Operator, B
                     yield action, binding
 
 
-def _want(action: Operator, binding: Binding, world: Simulator) -> str | None:
+def _want(action: Operator, binding: Binding, world: TaskSimulator) -> str | None:
     """The fewest preconditions that cannot hold together."""
 
     def can_hold(atoms: list[Atom]) -> bool:

@@ -19,12 +19,12 @@ from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.doubts.examination import Effort, find_doubts
 from oaru_cli.doubts.kinds import never_made, unread_facts
 from oaru_cli.doubts.kinds.thin_evidence import seldom_seen
-from oaru_cli.doubts.sources import Source, open_source
+from oaru_cli.doubts.sources import DomainSource, open_source
 from oaru_cli.files.text import open_text
 from oaru_cli.logic.learned import FEW_OBSERVATIONS
 from oaru_cli.pddl.planners.planner import find_plan
 from oaru_cli.pddl.policies.planner import PolicyPlanner
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.session.recognizer import PathLike, Recognizer
 from oaru_cli.traces.formats import COMMENT_MARKS
 from oaru_cli.traces.json_records import json_records
@@ -36,10 +36,10 @@ class Planner:
     """Plans with a domain as it stands now. One planner serves many problems, and refines a library only once."""
 
     def __init__(
-        self, domain: Recognizer | PathLike | Source, config: PathLike | None = None, **settings: float | str
+        self, domain: Recognizer | PathLike | DomainSource, config: PathLike | None = None, **settings: float | str
     ) -> None:
         """`domain` is a recogniser, a library or a PDDL file. Keywords override the keys of `config`."""
-        self._source = domain if isinstance(domain, Source) else open_source(domain, config, settings)
+        self._source = domain if isinstance(domain, DomainSource) else open_source(domain, config, settings)
         self.warns_of_risks = True
         self._policies = PolicyPlanner(self._source.settings)
 
@@ -61,7 +61,7 @@ class Planner:
             memory = self._source.memory
             course = likeliest_course(task, self._policies, steps)
             return steps_on_course(course, task, memory.command_spellings if memory else {})
-        if Simulator.at_start(task.domain, task.problem).holds(task.problem.goal, {}):
+        if TaskSimulator.at_start(task.domain, task.problem).holds(task.problem.goal, {}):
             return []
         learned, memory = self._source.inquiry.learned, self._source.memory
         guards = {action.operator.name: action.guards for action in learned.actions} if learned else {}

@@ -11,7 +11,7 @@ from oaru_cli.acting.planning.task import Task
 from oaru_cli.core.atoms import Atom, fold, format_atom, substitute
 from oaru_cli.core.names import fresh_name, legal_form, legal_names, with_escapes
 from oaru_cli.logic.notation import values_to_json
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 
 _PLAN_WORD = re.compile(r'(?!#$)[^\s(),";]+')
 
@@ -68,7 +68,7 @@ def planned_steps(
 
     # A library's actions go by the names that its written domain gives them.
     names = legal_names(action.name for action in (*task.domain.actions, *(move.action for move in moves)))
-    world = Simulator.at_start(task.domain, task.problem)
+    world = TaskSimulator.at_start(task.domain, task.problem)
     written = _plan_file_names(objects(world.objects))
     for number, move in enumerate(moves):
         difference = outcomes[number] if outcomes else world.take(move)[1]

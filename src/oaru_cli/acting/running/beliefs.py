@@ -11,7 +11,7 @@ from oaru_cli.core.names import fresh_name, legal_form
 from oaru_cli.data.examples import Example, Examples
 from oaru_cli.doubts.examination import of_memory
 from oaru_cli.doubts.inquiry import Inquiry
-from oaru_cli.doubts.sources import Source
+from oaru_cli.doubts.sources import DomainSource
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.logic.operator import Operator
 from oaru_cli.pddl.model import Domain
@@ -25,7 +25,7 @@ _ATTEMPTS_KEPT = 30  # of each command
 class Beliefs:
     """A `given` domain is kept but for the commands that prove it wrong. Without a learner nothing changes."""
 
-    def __init__(self, given: Source | None, learner: Learner | None) -> None:
+    def __init__(self, given: DomainSource | None, learner: Learner | None) -> None:
         self.learner = learner
         self.steps: list[Example] = []  # that the domain was last learned from
         self.outdated: list[Example] = []  # that were set aside, until a goal is reached without them
@@ -57,7 +57,7 @@ class Beliefs:
         self._learned = of_memory(memory)
         self.steps = self._learned.examples.steps
         if self._given is None:
-            self._adopt(Source(self._learned, memory.settings, memory))
+            self._adopt(DomainSource(self._learned, memory.settings, memory))
         elif self._cutoffs or self._widened:
             domain = self._mended(self._given.inquiry.domain, self._learned.domain)
             self._adopt(self._given._replace(inquiry=Inquiry(domain, Examples())))
@@ -108,7 +108,7 @@ class Beliefs:
         self._suspects.pop(name, None)
         self.learn()
 
-    def _adopt(self, source: Source) -> None:
+    def _adopt(self, source: DomainSource) -> None:
         self.domain = source.inquiry.domain
         self.planner = Planner(source)
         # A run puts each doubted step to the test, so a warning would only be noise.
@@ -128,7 +128,7 @@ def _command_name(action: Operator) -> str:
     return legal_form(action.command.name) if action.command else ""
 
 
-def _with_commands(source: Source) -> Source:
+def _with_commands(source: DomainSource) -> DomainSource:
     """An action that a user wrote is called by its name. A learned one's name is made up, so it needs a command."""
     domain = source.inquiry.domain
     if all(action.command for action in domain.actions):

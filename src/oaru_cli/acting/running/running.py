@@ -11,7 +11,7 @@ from oaru_cli.acting.running.runner import EpisodeResult, Runner
 from oaru_cli.core.errors import OaruError, Place
 from oaru_cli.core.settings import LEARNING_KEYS
 from oaru_cli.core.vocabulary import Vocabulary
-from oaru_cli.doubts.sources import Source, open_source
+from oaru_cli.doubts.sources import DomainSource, open_source
 from oaru_cli.files.lock import sole_writer
 from oaru_cli.files.profiles import load_settings, stated_settings
 from oaru_cli.session.learner import Learner
@@ -54,7 +54,7 @@ def run(
         return list(filter(None, runner.run(episodes)))
 
 
-def given_beliefs(source: Source, is_frozen: bool) -> Beliefs:
+def given_beliefs(source: DomainSource, is_frozen: bool) -> Beliefs:
     """What is learned beside a given domain lasts only for the run."""
     return Beliefs(source, None if is_frozen else Learner(Memory(source.settings.overridden({"labels": True}))))
 

@@ -18,7 +18,7 @@ from oaru_cli.doubts.inquiry import some_moves
 from oaru_cli.logic.formula import atoms_in, fluents_read
 from oaru_cli.pddl.explainer import Explainer
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 from oaru_cli.states.events import Label
 from oaru_cli.states.usage import typed_by_use
 from oaru_cli.traces.spelling import parse_atom
@@ -33,11 +33,11 @@ class View:
         self._names = {fold(spelling): name for name, spelling in self._task.spellings.items()}
 
     @cached_property
-    def world(self) -> Simulator:
+    def world(self) -> TaskSimulator:
         problem = self._task.problem
         atoms, fluents = [*problem.init, *atoms_in(problem.goal)], [*problem.values, *fluents_read(problem.goal)]
         objects = typed_by_use(problem.objects, atoms, fluents, self._domain.vocabulary)
-        return Simulator.at_start(self._task.domain, replace(problem, objects=objects))
+        return TaskSimulator.at_start(self._task.domain, replace(problem, objects=objects))
 
     @property
     def is_goal(self) -> bool:

@@ -18,7 +18,7 @@ from oaru_cli.pddl.writer import write_domain
 from oaru_cli.session.recognizer import learner_of
 
 if TYPE_CHECKING:
-    from oaru_cli.acting.dialogue import Tally
+    from oaru_cli.acting.dialogue import CommandCounts
 
 
 @click.command("explore")
@@ -109,7 +109,7 @@ def explore_command(
         raise failure
 
 
-def _commands_that_work(tally: "Tally") -> str:
+def _commands_that_work(tally: "CommandCounts") -> str:
     counts = list(tally.successes.values())  # the progress bar has a thread of its own
     return f"; {sum(map(bool, counts))} of {len(counts)} kinds have worked"
 
@@ -120,7 +120,7 @@ def _say_what_is_kept(steps: int, library: str | None, trace: str | None) -> Non
         say(f"Stopped, and no domain was written{f'; {fate}' if steps else ''}.")
 
 
-def _summarise(tally: "Tally") -> None:
+def _summarise(tally: "CommandCounts") -> None:
     say(f"Sent {counted(tally.commands, 'command')} in {counted(tally.episodes, 'episode')}.")
     if idle := sorted(name for name, count in tally.successes.items() if not count):
         say(

@@ -10,7 +10,7 @@ from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.doubts.inquiry import Inquiry, is_fully_observed, some_moves
 from oaru_cli.doubts.laws import find_laws
 from oaru_cli.logic.operator import Operator
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 KIND = "broken-invariant"
 
@@ -48,7 +48,7 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     return (doubt for _, (_, doubt) in sorted(found.items()))
 
 
-def _moves(world: Simulator, actions: Sequence[Operator], random: Random) -> list[Move]:
+def _moves(world: TaskSimulator, actions: Sequence[Operator], random: Random) -> list[Move]:
     return [move for action in actions for move in some_moves(world, action, _MOVES_TRIED, random)]
 
 

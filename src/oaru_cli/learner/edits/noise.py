@@ -7,7 +7,7 @@ So a rare action that is unlike any other stays, however seldom it was seen.
 from collections import Counter
 from collections.abc import Iterator
 
-from oaru_cli.learner.model import Edit, Hypothesis, Model, Noise
+from oaru_cli.learner.model import Edit, Hypothesis, Model, NoisySteps
 from oaru_cli.learner.skeleton import Skeleton
 
 
@@ -16,7 +16,7 @@ def dismissals(action: Hypothesis, model: Model) -> Iterator[Edit]:
     hosts = [other.skeleton for other in model.actions if other.skeleton.support > 3 * rare.support]
     if hosts and not rare.effects.arguments:
         wrong_facts = min(len(rare.effects.parts), *(_distance(rare, host) for host in hosts))
-        yield Edit([action], [], (Noise(rare, wrong_facts),))
+        yield Edit([action], [], (NoisySteps(rare, wrong_facts),))
 
 
 def _distance(rare: Skeleton, host: Skeleton) -> int:

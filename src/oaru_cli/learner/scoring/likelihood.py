@@ -9,7 +9,7 @@ from oaru_cli.learner.scoring.weights import WEIGHTS
 _IMPOSSIBLE = 10**6
 
 
-class Tally(NamedTuple):
+class Coverage(NamedTuple):
     """What an action allows in the observed states."""
 
     steps: float
@@ -19,13 +19,13 @@ class Tally(NamedTuple):
     impossible: int = 0
 
 
-def evidence_bits(tally: Tally) -> float:
+def evidence_bits(tally: Coverage) -> float:
     """Which of its groundings each step was, and which tries turned out otherwise."""
     bits = tally.steps * math.log2(tally.groundings or 1) + _IMPOSSIBLE * tally.impossible
     return bits + _outcome_bits(tally) if tally.failures or tally.rivals else bits
 
 
-def _outcome_bits(tally: Tally) -> float:
+def _outcome_bits(tally: Coverage) -> float:
     steps, others = tally.steps, tally.rivals + tally.failures
     which = (math.lgamma(steps + others + 1) - math.lgamma(steps + 1) - math.lgamma(others + 1)) / math.log(2)
     rivals = WEIGHTS["rival"] * math.log2(1 + min(tally.rivals, steps))

@@ -11,7 +11,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.logic.formula import conjuncts
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 # Work is counted in the atoms and values that are copied. These rates take about a fifth of the planner's time.
 _WORK_A_SECOND = 400_000
@@ -28,7 +28,7 @@ def search_exactly(domain: Domain, problem: Problem, settings: Settings, cancell
 
     It goes on from the states whose parents lack the fewest parts of the goal, and among those from the oldest.
     """
-    world, goals = Simulator.at_start(domain, problem), conjuncts(problem.goal)
+    world, goals = TaskSimulator.at_start(domain, problem), conjuncts(problem.goal)
     mattering = domain.functions_that_matter(problem.goal)
 
     def node_of(atoms: set[Atom], values: dict[Atom, Number]) -> _Node:

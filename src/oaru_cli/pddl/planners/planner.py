@@ -17,7 +17,7 @@ from oaru_cli.pddl.planners.numeric_task import NumericTask
 from oaru_cli.pddl.planners.rescaling import restatements
 from oaru_cli.pddl.planners.task_writer import TaskWriter
 from oaru_cli.pddl.plans import parse_plan
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 __all__ = ["NoPlanError", "find_plan", "require_planner"]
 
@@ -103,7 +103,7 @@ def _run(
 
 
 def _reaches_goal(plan: Sequence[Move], domain: Domain, problem: Problem) -> bool:
-    simulator = Simulator.at_start(domain, problem)
+    simulator = TaskSimulator.at_start(domain, problem)
     for move in plan:
         if not simulator.allows(move):
             return False

@@ -3,7 +3,7 @@
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.policies.course import Course, Expectation, trust_in
 from oaru_cli.pddl.policies.state_space import StateSpace
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 
 
 class ExactPolicy:
@@ -16,13 +16,13 @@ class ExactPolicy:
         self._values = PolicyValues(self._space, [trust_in(move.action, domain) for move in self._space.moves], budget)
         self.size = len(self._space.outcome_state)
 
-    def covers(self, world: Simulator) -> bool:
+    def covers(self, world: TaskSimulator) -> bool:
         return self._space.number_of(world.state, world.values) is not None
 
-    def chance(self, world: Simulator) -> float:
+    def chance(self, world: TaskSimulator) -> float:
         return float(self._values.chance[self._state_of(world)])
 
-    def course(self, world: Simulator, steps: int | None) -> Course:
+    def course(self, world: TaskSimulator, steps: int | None) -> Course:
         """The world is taken along it. It is empty at a dead end, and ends short of the goal if the steps run out."""
         course, state = Course([], []), self._state_of(world)
         while self._is_open(state) and (steps is None or len(course.moves) < steps):
@@ -35,7 +35,7 @@ class ExactPolicy:
             state = later
         return course
 
-    def _likeliest_way(self, world: Simulator, move: Move, state: int) -> Difference:
+    def _likeliest_way(self, world: TaskSimulator, move: Move, state: int) -> Difference:
         """Several outcomes lead to one state if they differ only in what the goal does not depend on."""
         distribution = world.distribution(move)
         for made in sorted(distribution, key=distribution.__getitem__, reverse=True):
@@ -46,7 +46,7 @@ class ExactPolicy:
                 return made
         raise AssertionError("the state space has an outcome that the simulator lacks")
 
-    def _state_of(self, world: Simulator) -> int:
+    def _state_of(self, world: TaskSimulator) -> int:
         state = self._space.number_of(world.state, world.values)
         assert state is not None
         return state

@@ -13,7 +13,7 @@ from oaru_cli.pddl.planners.planner import find_plan
 from oaru_cli.pddl.policies.avoiding import avoiding
 from oaru_cli.pddl.policies.course import Course, Expectation, trust_in
 from oaru_cli.pddl.policies.relaxation import Relaxation
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 
 _STEPS_FOR_HALVED_ODDS = 30  # the detour that is as costly as an outcome with even odds
 _MOST_COST = 100_000  # Fast Downward sums costs in 32 bits
@@ -78,7 +78,7 @@ class CostedPlanner:
                 message = "no plan was found, but the task is too large to try every outcome; raise policy_budget"
                 raise NoPlanError(f"{message} in a --config file", error.place) from None
             raise
-        world, moves, differences, risks = Simulator.at_start(self._domain, problem), [], [], []
+        world, moves, differences, risks = TaskSimulator.at_start(self._domain, problem), [], [], []
         for step in plan:
             action = originals[id(step.action)]
             moves.append(Move(action, step.args[: len(action.parameters)]))
@@ -100,7 +100,7 @@ class CostedPlanner:
                 raise
         return find_plan(replace(domain, costs=()), problem, self._settings)
 
-    def _risk(self, world: Simulator, move: Move, planned: Difference, problem: Problem) -> float:
+    def _risk(self, world: TaskSimulator, move: Move, planned: Difference, problem: Problem) -> float:
         """That the move ends in a known dead end, if it is made until it changes something."""
         if not move.action.chances:
             return 0
@@ -109,7 +109,7 @@ class CostedPlanner:
         fatal = [odds for made, odds in outcomes.items() if made != planned and self._is_dead_end(world, made, problem)]
         return sum(fatal) / sum(outcomes.values())
 
-    def _is_dead_end(self, world: Simulator, made: Difference, problem: Problem) -> bool:
+    def _is_dead_end(self, world: TaskSimulator, made: Difference, problem: Problem) -> bool:
         """It is known to be one if the goal is out of reach even in the relaxed task."""
         state = frozenset(world.state - made.deleted | made.added)
         if state not in self._dead_ends:

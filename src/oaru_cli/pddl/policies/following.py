@@ -8,7 +8,7 @@ from oaru_cli.core.settings import Settings
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.policies.course import Course
 from oaru_cli.pddl.policies.planner import PolicyPlanner
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 
 MOST_STEPS = 200  # of an episode
 
@@ -18,10 +18,10 @@ class PolicyFollower:
         """Raises NoPlanError if there is none from the start."""
         self._domain, self._problem, self._planner = domain, problem, PolicyPlanner(settings)
         self._moves: dict[object, Move | None] = {}
-        self._world = Simulator.at_start(domain, problem)
+        self._world = TaskSimulator.at_start(domain, problem)
         self.course = self._plan(problem)
 
-    def next_move(self, world: Simulator) -> Move | None:
+    def next_move(self, world: TaskSimulator) -> Move | None:
         """None at the goal, and where no plan is found."""
         if _key(world) not in self._moves:
             self._moves[_key(world)] = None
@@ -38,5 +38,5 @@ class PolicyFollower:
         return course
 
 
-def _key(world: Simulator) -> object:
+def _key(world: TaskSimulator) -> object:
     return frozenset(world.state), frozenset(world.values.items())

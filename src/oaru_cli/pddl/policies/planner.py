@@ -11,7 +11,7 @@ from oaru_cli.pddl.policies.course import Course
 from oaru_cli.pddl.policies.exact import ExactPolicy
 from oaru_cli.pddl.policies.fallback import CostedPlanner
 from oaru_cli.pddl.policies.relaxation import changing_predicates
-from oaru_cli.pddl.simulator import Simulator
+from oaru_cli.pddl.simulator import TaskSimulator
 
 _MOST_TASKS = 100
 
@@ -33,7 +33,7 @@ class PolicyPlanner:
 
     def course(self, domain: Domain, problem: Problem, steps: int | None = None) -> Course:
         """`steps` is how many may still be taken, if that is limited. Raises NoPlanError."""
-        world = Simulator.at_start(domain, problem)
+        world = TaskSimulator.at_start(domain, problem)
         if world.holds(problem.goal, {}):
             return Course([], [])
         solver = self._solver(domain, problem, world)
@@ -44,7 +44,7 @@ class PolicyPlanner:
             raise NoPlanError(message, Place(problem.source), is_proven=True)
         return solver.course(world, steps)
 
-    def _solver(self, domain: Domain, problem: Problem, world: Simulator) -> ExactPolicy | CostedPlanner:
+    def _solver(self, domain: Domain, problem: Problem, world: TaskSimulator) -> ExactPolicy | CostedPlanner:
         changing = changing_predicates(domain)
         task = problem.goal, problem.objects, {atom for atom in problem.init if atom[0] not in changing}, domain.actions
         for solved in reversed(self._solved):

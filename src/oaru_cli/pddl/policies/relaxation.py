@@ -8,7 +8,7 @@ from oaru_cli.logic.formula import Effect, Formula, Literal, all_of, atoms_in, c
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
-from oaru_cli.pddl.simulator import Difference, Simulator
+from oaru_cli.pddl.simulator import Difference, TaskSimulator
 
 
 def changing_predicates(domain: Domain) -> frozenset[str]:
@@ -46,10 +46,10 @@ class Relaxation:
                 kept.append(part)
         return all_of(kept)
 
-    def closure(self, problem: Problem, budget: int) -> Simulator:
+    def closure(self, problem: Problem, budget: int) -> TaskSimulator:
         """The relaxed state from which nothing more comes about. Raises OutOfBudgetError."""
         twins = {self._twin(atom) for atom in problem.init if atom[0] in self._twins}
-        world, left = Simulator(self._domain, problem.objects, problem.init | twins), budget
+        world, left = TaskSimulator(self._domain, problem.objects, problem.init | twins), budget
         while True:
             added, deleted = set[Atom](), set[Atom]()
             for action in self._actions:
@@ -63,7 +63,7 @@ class Relaxation:
                 return world
             world.apply(difference)
 
-    def changeable(self, closure: Simulator) -> frozenset[Atom]:
+    def changeable(self, closure: TaskSimulator) -> frozenset[Atom]:
         """The atoms that may be true, and may be false."""
         atoms = closure.state
         return frozenset(atom for atom in atoms if atom[0] in self._twins and self._twin(atom) not in atoms)

@@ -13,7 +13,7 @@ from oaru_cli.core.numbers import Number, Values
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain, Problem
 from oaru_cli.pddl.policies.grounding import GroundAction, Grounding
-from oaru_cli.pddl.simulator import Difference, Move, Simulator
+from oaru_cli.pddl.simulator import Difference, Move, TaskSimulator
 
 # A unit of work is one outcome of a known choice. These cost about as much as so many of those.
 _WORK_TO_GROUND, _WORK_TO_SIMULATE, _WORK_PER_SIMULATED_OUTCOME = 20, 100, 10
@@ -53,7 +53,7 @@ class StateSpace:
         self._valuation_bits = -1 << len(self._atoms)
         self._valuations: list[Valuation] = []
         self._valuation_numbers: dict[Valuation, int] = {}
-        self._world = Simulator.at_start(domain, problem)
+        self._world = TaskSimulator.at_start(domain, problem)
         self._world_code = start = self._code(problem.init, problem.values)
         self._numbers = {start: 0}
         self.moves = [action.move for action in grounding.actions]
@@ -130,7 +130,7 @@ class StateSpace:
             toggle |= self._code((), self._world.values | dict(difference.values)) ^ (code & self._valuation_bits)
         return toggle
 
-    def _world_at(self, code: Code) -> Simulator:
+    def _world_at(self, code: Code) -> TaskSimulator:
         self._spend(_WORK_TO_SIMULATE)
         differing = (code ^ self._world_code) & ~self._valuation_bits
         added, deleted = (self._atoms_of(differing & side) for side in (code, self._world_code))

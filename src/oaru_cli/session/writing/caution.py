@@ -26,7 +26,7 @@ from oaru_cli.logic.learned import LEAST_STRENGTH, Guard
 from oaru_cli.logic.operator import Operator
 from oaru_cli.logic.query import OutOfBudgetError
 from oaru_cli.pddl.model import Domain
-from oaru_cli.pddl.simulator import Move, Simulator
+from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.session.worlds import LoggedWorlds
 
 _WALKS, _LENGTH, _TRIED_OF_AN_ACTION = 24, 8, 4
@@ -67,14 +67,14 @@ class _Walker:
         self._operators, self._untested, self._budget = operators, untested, budget
         self._random = Random(0)
 
-    def walk(self, world: Simulator) -> None:
+    def walk(self, world: TaskSimulator) -> None:
         for _ in range(_LENGTH):
             allowed = [move for number in range(len(self._operators)) for move in self._allowed(number, world)]
             if not allowed or not any(self._untested):
                 return
             world.take(self._random.choice(allowed))
 
-    def _allowed(self, number: int, world: Simulator) -> list[Move]:
+    def _allowed(self, number: int, world: TaskSimulator) -> list[Move]:
         moves: list[Move] = []
         with suppress(OutOfBudgetError):
             moves.extend(islice(world.moves(self._operators[number], self._budget, self._random), _TRIED_OF_AN_ACTION))
