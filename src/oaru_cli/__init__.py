@@ -46,8 +46,8 @@ else:
         "Recognition": "session.recognition",
         "Recognizer": "session.recognizer",
         "learn": "session.recognizer",
-        "WrittenAction": "session.written",
-        "WrittenDomain": "session.written",
+        "WrittenAction": "session.writing.written",
+        "WrittenDomain": "session.writing.written",
         "unify": "session.recognizer",
     }
 

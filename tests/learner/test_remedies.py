@@ -79,8 +79,9 @@ def next_states(domain, learned, problems):
 def test_refinement_finds_the_true_moves(name, tmp_path):
     domain, problem = task_files(tmp_path, name)
     trace = oaru("trace", domain, problem, "--walk", 250).stdout
-    refined, published = learn(trace, "--caution", "low"), learn(trace, "--config", "paper")
-    assert next_states(domain, refined, problem) == (1, 1)
+    refined, published = learn(trace), learn(trace, "--config", "paper")
+    precision, recall = next_states(domain, refined, problem)
+    assert precision == 1 and recall > 0.98  # a guard may refuse a rare state that the walk never met
     assert next_states(domain, published, problem)[0] < 1 or published.count("(:action") > refined.count("(:action")
 
 

@@ -82,6 +82,11 @@ def test_one_interrupt_during_the_search_writes_the_best_domain_so_far(monkeypat
             os.kill(os.getpid(), signal.SIGINT)
 
     monkeypatch.setattr(refiner, "improvements", interrupted)
-    result = oaru("learn", stdin=trace_of("greenhouse"), status=130)
+    # A shell starts a background job with interrupts ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = oaru("learn", stdin=trace_of("greenhouse"), status=130)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
     assert result.stdout.count("(:action") == 3
     assert "the search was interrupted, so this is only the best domain so far" in result.stderr
