@@ -5,7 +5,6 @@ A suite that is not at hand is passed over, and named.
 
 import json
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -16,7 +15,6 @@ import click
 
 from benchmarks.common import SUITES
 from benchmarks.trials import LOGS, Figures, trial
-from oaru_cli import OaruWarning
 from oaru_cli.evaluate.suite import suite_folders
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -66,7 +64,6 @@ def jobs_at_hand() -> Iterator[Job]:
 
 
 def run(job: Job) -> Figures:
-    warnings.simplefilter("ignore", OaruWarning)
     return trial(job.folder, LOGS[job.log], job.with_library)
 
 

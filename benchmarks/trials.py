@@ -1,17 +1,23 @@
 """One trial of learning: make a log of a benchmark, learn from it, and count the plans for its unseen problems."""
 
+import warnings
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from oaru_cli import Planner
+import click
+
+from oaru_cli import OaruWarning, Planner
 from oaru_cli.core.atoms import fold
 from oaru_cli.core.errors import NoPlanError
 from oaru_cli.core.names import legal_names
+from oaru_cli.doubts.examination import find_doubts
 from oaru_cli.evaluate.adoption import adopt_declarations
 from oaru_cli.evaluate.plans import check_plan
-from oaru_cli.evaluate.suite import Benchmark, load_benchmark
+from oaru_cli.evaluate.suite import Benchmark, load_benchmark, suite_folders
 from oaru_cli.files.profiles import load_settings
 from oaru_cli.logic.learned import LearnedDomain
 from oaru_cli.pddl.model import Domain
@@ -50,14 +56,19 @@ def learner_for(benchmark: Benchmark, log: Log) -> Learner:
     return learner
 
 
-def trial(folder: Path, log: Log, with_library: bool) -> Figures:
+def trial(folder: Path, log: Log, with_library: bool, with_doubts: bool = False) -> Figures:
+    warnings.simplefilter("ignore", OaruWarning)
     benchmark = load_benchmark(folder)
     learner = learner_for(benchmark, log)
     if not with_library:
         return dict(written_plans(benchmark, write_domain(learner.domain())))
     planner = Planner(recognizer_for(learner.memory))
-    learned = planner._source.inquiry.learned
-    return dict(written_plans(benchmark, write_domain(learned)) + library_plans(benchmark, planner, learned))
+    inquiry = planner._source.inquiry
+    counts = written_plans(benchmark, write_domain(inquiry.learned))
+    if with_doubts and (counts["false"] or counts["valid"] == counts.total()):
+        sort = "false" if counts["false"] else "sound"
+        counts.update({f"{sort}_domains": 1, f"{sort}_domains_doubted": int(bool(find_doubts(inquiry)))})
+    return dict(counts + library_plans(benchmark, planner, inquiry.learned))
 
 
 def library_plans(benchmark: Benchmark, planner: Planner, learned: LearnedDomain) -> Counter[str]:
@@ -92,3 +103,22 @@ def written_plans(benchmark: Benchmark, text: str) -> Counter[str]:
         else:
             counts[check_plan(plan, domain, benchmark.truth, problem).verdict] += 1
     return counts
+
+
+@click.command(help=__doc__)
+@click.argument("suite")
+@click.argument("log", type=click.Choice(list(LOGS)))
+@click.option("--library", is_flag=True, help="Also plan as `oaru plan --library` does.")
+@click.option("--doubts", is_flag=True, help="With --library, also count the domains that `oaru check` doubts.")
+def main(suite: str, log: str, library: bool, doubts: bool) -> None:
+    total: Counter[str] = Counter()
+    with ProcessPoolExecutor() as pool:
+        for figures in pool.map(
+            partial(trial, log=LOGS[log], with_library=library, with_doubts=doubts), suite_folders(suite)
+        ):
+            total.update(figures)
+    print(", ".join(f"{count} {key}" for key, count in sorted(total.items())))
+
+
+if __name__ == "__main__":
+    main()
