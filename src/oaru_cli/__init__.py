@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from oaru_cli.doubts.checking import check
     from oaru_cli.doubts.doubt import Doubt
     from oaru_cli.engine.unify import Unification
+    from oaru_cli.mending.edit import DomainEdit, MendedDomain
+    from oaru_cli.mending.mending import mend
     from oaru_cli.session.recognition import Recognition
     from oaru_cli.session.recognizer import Recognizer, learn, unify
     from oaru_cli.session.writing.written import WrittenAction, WrittenDomain
@@ -37,6 +39,9 @@ else:
         "Breach": "auditing.breach",
         "check": "doubts.checking",
         "Doubt": "doubts.doubt",
+        "mend": "mending.mending",
+        "DomainEdit": "mending.edit",
+        "MendedDomain": "mending.edit",
         "Action": "core.action",
         "NoPlanError": "core.errors",
         "OaruError": "core.errors",
@@ -63,8 +68,10 @@ else:
 __all__ = [
     "Action",
     "Breach",
+    "DomainEdit",
     "Doubt",
     "EpisodeResult",
+    "MendedDomain",
     "NoPlanError",
     "OaruError",
     "OaruWarning",
@@ -82,6 +89,7 @@ __all__ = [
     "check",
     "explore",
     "learn",
+    "mend",
     "run",
     "serve",
     "unify",

@@ -36,8 +36,22 @@ def write_output(path: str | None, pieces: Iterable[str]) -> None:
     if path is not None and path != STDIN:
         write_atomically(path, pieces)
         return
-    try:
+    with _writing_out():
         sys.stdout.writelines(pieces)
+
+
+def write_bytes(path: str | None, content: bytes) -> None:
+    if path is not None and path != STDIN:
+        write_atomically(path, [content])
+        return
+    with _writing_out():
+        sys.stdout.buffer.write(content)
+
+
+@contextmanager
+def _writing_out() -> Iterator[None]:
+    try:
+        yield
         sys.stdout.flush()
     except BrokenPipeError:
         raise

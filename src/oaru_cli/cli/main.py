@@ -25,6 +25,7 @@ _MODULES = {
     "learn": "learn",
     "recognize": "recognize",
     "check": "check",
+    "mend": "mend",
     "audit": "audit",
     "plan": "plan",
     "eval": "evaluate",

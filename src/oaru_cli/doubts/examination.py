@@ -90,7 +90,7 @@ def of_memory(memory: Memory, progress: "Progress | None" = None, hurried: threa
         steps = [case.example for case in (*corpus.steps, *corpus.unseen, *corpus.attempts)]
         inquiry.examples = Examples(sorted(steps, key=lambda it: it.step), [it.example for it in corpus.negatives])
         inquiry.is_complete, inquiry.is_refined_from_log = refinement.is_complete, True
-        inquiry.lawless = refinement.lawless
+        inquiry.lawless, inquiry.error_rate = refinement.lawless, corpus.error_rate
         inquiry.relearn = partial(_relearned, inquiry.domain, inquiry.examples, memory.settings, corpus.error_rate)
     return inquiry
 

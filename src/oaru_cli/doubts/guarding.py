@@ -26,7 +26,7 @@ def guards_left_out(inquiry: Inquiry) -> Iterator[tuple[Operator, list[Guard]]]:
         for learned in inquiry.learned.actions:
             yield learned.operator, [it for it in learned.guards if it.condition not in learned.operator.conditions]
         return
-    actions = _as_hypotheses(inquiry)
+    actions = as_hypotheses(inquiry, Examples(inquiry.changes), Budget(0))
     model = Model(tuple(action for _, action in actions))
     operators = {}
     for operator, action in actions:
@@ -41,19 +41,21 @@ def guards_left_out(inquiry: Inquiry) -> Iterator[tuple[Operator, list[Guard]]]:
         yield operator, [replace(it, condition=tidier.condition(it.condition, names)) for it in left_out]
 
 
-def _as_hypotheses(inquiry: Inquiry) -> list[tuple[Operator, Hypothesis]]:
+def as_hypotheses(
+    inquiry: Inquiry, examples: Examples, budget: Budget, error_rate: float = 0
+) -> list[tuple[Operator, Hypothesis]]:
     """The log states no derived atom, so an action that reads one cannot be judged in this way."""
     domain, vocabulary = inquiry.domain, inquiry.domain.vocabulary.copy()
     if not inquiry.changes:
         return []
-    corpus = Corpus(Examples(inquiry.changes), vocabulary, Budget(0))
+    corpus = Corpus(examples, vocabulary, budget, error_rate)
     for name in corpus.predicates:
         vocabulary.predicates.setdefault(name, (ROOT_TYPE,) * corpus.possible[name].arity)
     for name, quantity in corpus.quantities.items():
         vocabulary.functions.setdefault(name, (ROOT_TYPE,) * quantity.defined.arity)
     steps: dict[int, dict[Case, list[Binding]]] = {}
     for case in corpus.steps:
-        moves = inquiry.explanations[case.example.step] or ()
+        moves = inquiry.explanations.get(case.example.step) or ()
         # A step that several actions explain does not show which was taken.
         for move in moves if len({id(move.action) for move in moves}) == 1 else ():
             if corpus.numbers.keys() >= set(move.args):

@@ -40,6 +40,7 @@ class Inquiry:
     is_own_log: bool = False
     is_refined_from_log: bool = False  # and so has its guards already
     lawless: Mapping[str, Sequence[Example]] = field(default_factory=dict)  # functions that learning left out
+    error_rate: float = 0  # the chance that a fact in the examples is wrong
     is_sample: bool = False
     is_complete: bool = True  # false if refinement ran out of budget
     observations: int = 0

@@ -14,11 +14,11 @@ from oaru_cli.files.text import MAX_DOCUMENT
 _STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 
 
-def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
+def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str | bytes]) -> None:
     try:
         if is_stream(path):
-            with open(path, "a", encoding="utf-8") as device:
-                device.writelines(pieces)
+            with open(path, "ab") as device:
+                device.writelines(map(_encoded, pieces))
         else:
             refuse_read_only(path)
             _replace(path, pieces)
@@ -26,6 +26,10 @@ def write_atomically(path: str | os.PathLike[str], pieces: Iterable[str]) -> Non
         raise
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def _encoded(piece: str | bytes) -> bytes:
+    return piece if isinstance(piece, bytes) else piece.encode(errors="replace")
 
 
 def is_stream(path: str | os.PathLike[str]) -> bool:
@@ -69,7 +73,7 @@ def _check_draft(draft: Path, size: int, path: str | os.PathLike[str]) -> None:
         )
 
 
-def _replace(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
+def _replace(path: str | os.PathLike[str], pieces: Iterable[str | bytes]) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
     size = 0
@@ -77,7 +81,7 @@ def _replace(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
     def encoded() -> Iterator[bytes]:
         nonlocal size
         for piece in pieces:
-            chunk = piece.encode(errors="replace")
+            chunk = _encoded(piece)
             size += len(chunk)
             yield chunk
 

@@ -189,7 +189,7 @@ def text_from(name: str, chunks: Iterable[bytes], is_stream: bool = False, plain
         if stream.head().startswith(b"\x1f\x8b"):
             stream, plain = _Peekable(unpacked(stream.read)), None
         kind = binary_kind(stream.head())
-        encoding = "utf-8" if kind else _encoding(stream.head(), Place(name))
+        encoding = "utf-8" if kind else encoding_of(stream.head(), Place(name))
         if plain:
             plain.seek(0)
     except (OSError, EOFError, zlib.error) as error:
@@ -218,7 +218,7 @@ def _is_stream(raw: IO[bytes]) -> bool:
         return False
 
 
-def _encoding(head: bytes, place: Place) -> str:
+def encoding_of(head: bytes, place: Place) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

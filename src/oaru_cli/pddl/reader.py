@@ -13,7 +13,7 @@ from oaru_cli.core.errors import OaruError, Place, suggest, warn
 from oaru_cli.core.numbers import TOTAL_COST, Number
 from oaru_cli.core.vocabulary import Vocabulary
 from oaru_cli.files.paths import expand_folders
-from oaru_cli.files.sexpr import Node
+from oaru_cli.files.sexpr import Node, parse_sexpr
 from oaru_cli.files.text import open_text, read_text
 from oaru_cli.logic.formula import TRUE, Formula, fluents_read
 from oaru_cli.logic.operator import Operator
@@ -70,6 +70,12 @@ def parse_flawed_domain(text: str, source: str) -> Domain:
     starts = [node.place.line for node in nodes]
     odds = {bisect_right(starts, line) - 1: (written, Place(source, line)) for line, written in read_odds(text).items()}
     return with_commented_odds(domain, odds) if odds else domain
+
+
+def parse_action(text: str, domain: Domain) -> Operator:
+    """One `(:action ...)` in the domain's terms."""
+    top = parse_sexpr(text, domain.source)
+    return _action(top.child(top[0], "an action"), domain.vocabulary, domain.action_literals, {})
 
 
 def _with_commands(actions: list[Operator], nodes: Sequence[Node], text: str) -> tuple[Operator, ...]:

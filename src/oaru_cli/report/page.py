@@ -12,6 +12,7 @@ from oaru_cli.evaluate.bench import BenchRun
 from oaru_cli.evaluate.evaluation import Evaluation
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.logic.learned import LearnedDomain
+from oaru_cli.mending.edit import DomainEdit
 from oaru_cli.pddl.writer import write_domain
 from oaru_cli.report.citations import Citations
 from oaru_cli.report.history import describe_progress, library_story
@@ -24,6 +25,7 @@ from oaru_cli.report.sections import (
     curves,
     domain_section,
     doubt_section,
+    edit_section,
     hierarchy_cards,
     operator_cards,
     sheet_section,
@@ -88,12 +90,15 @@ def learning_page(
     )
 
 
-def doubts_page(inputs: RunInputs, inquiry: Inquiry, doubts: Sequence[Doubt], pddl: str | None) -> str:
-    """For a domain that is judged by a log which it was not learned from."""
+def doubts_page(
+    inputs: RunInputs, inquiry: Inquiry, doubts: Sequence[Doubt], pddl: str | None, edits: Sequence[DomainEdit] = ()
+) -> str:
+    """For a domain that is judged by a log which it was not learned from, and perhaps mended."""
     domain, citations = inquiry.domain, Citations(None, inquiry.examples.steps)
     return whole_page(
         f"{domain.vocabulary.name or 'A domain'} against a log of {counted(inquiry.observations, 'step')}",
         action_links([action.name for action in domain.actions], doubts),
+        edit_section(edits),
         doubt_section(doubts, True, citations),
         operator_cards(domain.actions, doubts),
         domain_section(pddl) if pddl else "",

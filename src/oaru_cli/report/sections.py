@@ -10,6 +10,7 @@ from oaru_cli.evaluate.schemas import Line, SchemaMatch
 from oaru_cli.evaluate.series import Curve
 from oaru_cli.logic.notation import format_part
 from oaru_cli.logic.operator import Operator
+from oaru_cli.mending.edit import DomainEdit
 from oaru_cli.report.charts import line_chart, updates_chart
 from oaru_cli.report.citations import Citations
 from oaru_cli.report.doubts import heading, verdict
@@ -67,6 +68,15 @@ def action_links(names: Sequence[str], doubts: Sequence[Doubt]) -> Markup:
     ]
     more = f" and {len(names) - _MOST_CARDS:,} more" if len(names) > _MOST_CARDS else ""
     return tag("p", tag("b", counted(len(names), "action")), links, more, class_="chips")
+
+
+def edit_section(edits: Sequence[DomainEdit]) -> Markup:
+    return _cards("Edits", edits, _edit_card) if edits else Markup()
+
+
+def _edit_card(edit: DomainEdit) -> Markup:
+    cited = tag("div", f"See {', '.join(map(str, edit.evidence))}.", class_="note") if edit.evidence else ""
+    return tag("li", tag("h3", f"Line {edit.line}"), edit.text, cited, class_="card")
 
 
 def doubt_section(doubts: Sequence[Doubt], is_fully_checked: bool, citations: Citations) -> Markup:

@@ -99,7 +99,9 @@ class Keeper:
             self._atoms += _size(first)
         self.first_place = None
         change = _change_of(step, self._stretch.changes[-1])
-        change.label = step.label if settings.labels else None
+        # A command that succeeded and changed nothing, such as a read, must not be taken for a failed attempt.
+        is_idle_success = step.ok and not (change.on or change.off or change.values)
+        change.label = step.label if settings.labels and not is_idle_success else None
         change.actions = step.actions
         self._stretch.changes.append(change)
         if origin:

@@ -30,7 +30,7 @@ class Branch:
         groundings = action.groundings.meeting(paid, items)
         conditions: tuple[Formula, ...] = (*action.skeleton.closure, *paid)
         atoms, _ = closure_of(groundings.step_rows, conditions)
-        closure = (*atoms, *mirror_images(paid, groundings.step_rows))
+        closure: Conjunction = (*atoms, *mirror_images(paid, groundings.step_rows))
         return cls(action, site, (*conditions, *closure), groundings.meeting(closure, groundings.all))
 
     @property

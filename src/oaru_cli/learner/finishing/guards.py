@@ -46,7 +46,7 @@ from oaru_cli.states.facts import FewFacts
 
 _MOST_PRICED, _MOST_COMPOUND, _MOST_CITED = 250, 60, 20
 # A condition that pays this well is no longer given up for the sake of a plan.
-_FIRM_STRENGTH = 1
+FIRM_STRENGTH = 1
 # Of the conditions that are longer than a literal, any weaker than this is one of countless coincidences.
 _FAINTEST_STRENGTH = -2
 _STATES_SEARCHED, _MOST_REPRICED = 300, 8
@@ -93,7 +93,7 @@ def _barely_paying(branch: Branch) -> Iterator[Guard]:
         if condition in action.shared and is_on_own_objects and not others and "limit" not in clause.features:
             groundings, looser = action.groundings, action.without(clause.conditions, None).allowed
             own = strength(groundings.gain_of(action.allowed) - groundings.gain_of(looser), bits_of(clause.features))
-            if own < _FIRM_STRENGTH and not any(groundings.count(looser & ~action.allowed)[2:]):
+            if own < FIRM_STRENGTH and not any(groundings.count(looser & ~action.allowed)[2:]):
                 share = 1 - groundings.share_of(action.allowed) / groundings.share_of(looser)
                 yield Guard(condition, steps, round(max(own, 0), 3), round(share, 3))
 

@@ -1,0 +1,1 @@
+"""The fewest edits that make a user's domain fit their logs."""
