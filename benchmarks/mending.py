@@ -91,6 +91,7 @@ def trial(name: str, seed: int, is_timed: bool, folder: Path) -> Counter[str]:
         log, given = Path(scratch, "log.jsonl"), Path(scratch, "given.pddl")
         write_log(log, Agent(benchmark.truth, seed).log(problems, True), LEARNED_STEPS)
         given.write_text(planted(text, log, mistakes, dice))
+        was_right = has_true_moves(given.read_text(), benchmark, Random(seed))
         write_log(log, Agent(benchmark.truth, seed).log(problems, True, glitches), LEARNED_STEPS, labels)
         start = time.process_time()
         result = mend(given, log, labels=labels)
@@ -99,10 +100,10 @@ def trial(name: str, seed: int, is_timed: bool, folder: Path) -> Counter[str]:
             learn(log, labels=labels).to_pddl()
         times = {"mend ms": round(1000 * (middle - start)), "learn ms": round(1000 * (time.process_time() - middle))}
     if mistakes:
-        is_right = len(result.edits) <= MOST_EDITS and has_true_moves(result.pddl, benchmark, dice)
+        is_right = len(result.edits) <= MOST_EDITS and has_true_moves(result.pddl, benchmark, Random(seed))
     else:
         is_right = result.pddl == text
-    return Counter(domains=1, right=is_right, **(times if is_timed else {}))
+    return Counter(domains=1, right=is_right, right_as_given=was_right, **(times if is_timed else {}))
 
 
 @click.command(help=__doc__)

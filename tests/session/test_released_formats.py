@@ -92,6 +92,15 @@ def test_a_library_of_version_2_opens_whole_and_goes_on_learning(tmp_path):
     assert "(:action drive\n" in domain and "(decrease (fuel ?van) (distance ?town1 ?town2))" in domain
 
 
+def test_a_library_of_version_3_opens_whole_with_its_guards(tmp_path):
+    library = shutil.copyfile(FIXTURES / "library-3.oaru", tmp_path / "library")
+    old = sections(library)
+    assert any(rule["guards"] for rule in old["evidence"]["standing"])
+    Recognizer.load(library).save(library)
+    assert sections(library) == old
+    assert support(learn("", "--library", library)) == old["tally"]["observations"]
+
+
 def test_a_trace_of_version_1_with_values_is_read_in_each_spelling():
     trace = (FIXTURES / "trace-1-values.jsonl").read_text()
     fuel = [line.get("values", {}).get("(fuel v1)") for line in recognize(trace)]
