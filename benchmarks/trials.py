@@ -60,15 +60,15 @@ def trial(folder: Path, log: Log, with_library: bool, with_doubts: bool = False)
     warnings.simplefilter("ignore", OaruWarning)
     benchmark = load_benchmark(folder)
     learner = learner_for(benchmark, log)
-    if not with_library:
-        return dict(written_plans(benchmark, write_domain(learner.domain())))
     planner = Planner(recognizer_for(learner.memory))
     inquiry = planner._source.inquiry
     counts = written_plans(benchmark, write_domain(inquiry.learned))
     if with_doubts and (counts["false"] or counts["valid"] == counts.total()):
         sort = "false" if counts["false"] else "sound"
         counts.update({f"{sort}_domains": 1, f"{sort}_domains_doubted": int(bool(find_doubts(inquiry)))})
-    return dict(counts + library_plans(benchmark, planner, inquiry.learned))
+    if with_library:
+        counts.update(library_plans(benchmark, planner, inquiry.learned))
+    return dict(counts)
 
 
 def library_plans(benchmark: Benchmark, planner: Planner, learned: LearnedDomain) -> Counter[str]:
@@ -109,7 +109,7 @@ def written_plans(benchmark: Benchmark, text: str) -> Counter[str]:
 @click.argument("suite")
 @click.argument("log", type=click.Choice(list(LOGS)))
 @click.option("--library", is_flag=True, help="Also plan as `oaru plan --library` does.")
-@click.option("--doubts", is_flag=True, help="With --library, also count the domains that `oaru check` doubts.")
+@click.option("--doubts", is_flag=True, help="Also count the domains that `oaru check` doubts.")
 def main(suite: str, log: str, library: bool, doubts: bool) -> None:
     total: Counter[str] = Counter()
     with ProcessPoolExecutor() as pool:

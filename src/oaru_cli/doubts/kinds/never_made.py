@@ -6,17 +6,19 @@ from oaru_cli.core.errors import counted
 from oaru_cli.doubts.doubt import Doubt, first_steps
 from oaru_cli.doubts.guarding import guards_left_out
 from oaru_cli.doubts.inquiry import Inquiry
-from oaru_cli.logic.learned import GIVEN_DOMAIN_STRENGTH, NOTABLE_STRENGTH
+from oaru_cli.logic.learned import GIVEN_DOMAIN_STRENGTH, NOTABLE_STRENGTH, Guard
 from oaru_cli.logic.notation import format_part
 
 KIND = "never-made"
+
+_WIDE_SHARE = 0.25
 
 
 def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
     # Whoever wrote a domain by hand has thought about its conditions, so more must speak for one that it lacks.
     least = NOTABLE_STRENGTH if inquiry.is_refined_from_log else GIVEN_DOMAIN_STRENGTH
     for action, guards in guards_left_out(inquiry):
-        notable = [it for it in guards if it.turn is not None and it.strength > least]
+        notable = [it for it in guards if it.turn is not None and it.strength > (least if _is_wide(it) else 0)]
         if not notable:
             continue
         guard, *others = sorted(notable, key=lambda it: it.turn or 0)
@@ -28,3 +30,8 @@ def doubts(inquiry: Inquiry) -> Iterator[Doubt]:
             f"Try {action.name} in such a case, and log it: if it fails, that is a missing condition."
         )
         yield Doubt(KIND, action.name, text, first_steps(guard.untried), condition)
+
+
+def _is_wide(guard: Guard) -> bool:
+    """Nearly every action has a faint guard. Only one that rules out much is likely to be broken by a plan."""
+    return guard.share >= _WIDE_SHARE
