@@ -1,0 +1,30 @@
+(define (problem learn-3) (:domain apiary)
+  (:objects
+    hive1 hive2 hive3 - hive
+    super1 super2 super3 super4 - super
+    queen1 queen2 queen3 queen4 queen5 queen6 - queen)
+  (:init
+    (caged queen1)
+    (caged queen4)
+    (caged queen5)
+    (caged queen6)
+    (capped super1)
+    (failing queen3)
+    (heads queen2 hive2)
+    (heads queen3 hive3)
+    (in-shed super2)
+    (in-shed super3)
+    (in-shed super4)
+    (on-hive super1 hive1)
+    (queenright hive2)
+    (queenright hive3)
+    (supered hive1))
+  (:goal (and
+    (extracted super1)
+    (supered hive1)
+    (not (opened hive1))
+    (supered hive2)
+    (not (opened hive2))
+    (heads queen6 hive3)
+    (supered hive3)
+    (not (opened hive3)))))

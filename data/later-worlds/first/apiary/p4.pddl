@@ -1,0 +1,33 @@
+(define (problem learn-4) (:domain apiary)
+  (:objects
+    hive1 hive2 hive3 - hive
+    super1 super2 super3 super4 - super
+    queen1 queen2 queen3 queen4 queen5 queen6 - queen)
+  (:init
+    (caged queen4)
+    (caged queen5)
+    (caged queen6)
+    (capped super3)
+    (failing queen1)
+    (failing queen3)
+    (heads queen1 hive1)
+    (heads queen2 hive2)
+    (heads queen3 hive3)
+    (in-shed super1)
+    (in-shed super2)
+    (in-shed super4)
+    (on-hive super3 hive3)
+    (queenright hive1)
+    (queenright hive2)
+    (queenright hive3)
+    (supered hive3))
+  (:goal (and
+    (heads queen4 hive1)
+    (supered hive1)
+    (not (opened hive1))
+    (supered hive2)
+    (not (opened hive2))
+    (heads queen6 hive3)
+    (extracted super3)
+    (supered hive3)
+    (not (opened hive3)))))

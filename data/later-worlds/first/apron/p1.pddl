@@ -1,0 +1,20 @@
+(define (problem learn-1) (:domain apron)
+  (:objects
+    aircraft1 aircraft2 - aircraft
+    stand1 stand2 - stand
+    tug1 tug2 - tug
+    bowser1 - bowser)
+  (:init
+    (arrivals-aboard aircraft1)
+    (arrivals-aboard aircraft2)
+    (fits aircraft1 stand2)
+    (fits aircraft2 stand1)
+    (inbound aircraft1)
+    (inbound aircraft2)
+    (towbar-for tug1 aircraft1)
+    (towbar-for tug1 aircraft2)
+    (towbar-for tug2 aircraft1)
+    (towbar-for tug2 aircraft2))
+  (:goal (and
+    (departed aircraft1)
+    (departed aircraft2))))

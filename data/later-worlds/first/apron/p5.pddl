@@ -1,0 +1,36 @@
+(define (problem learn-5) (:domain apron)
+  (:objects
+    aircraft1 aircraft2 aircraft3 aircraft4 - aircraft
+    stand1 stand2 stand3 - stand
+    tug1 tug2 - tug
+    bowser1 bowser2 - bowser)
+  (:init
+    (arrivals-aboard aircraft2)
+    (arrivals-aboard aircraft3)
+    (arrivals-aboard aircraft4)
+    (charged bowser1)
+    (charged bowser2)
+    (fits aircraft1 stand1)
+    (fits aircraft1 stand2)
+    (fits aircraft1 stand3)
+    (fits aircraft2 stand1)
+    (fits aircraft2 stand2)
+    (fits aircraft3 stand1)
+    (fits aircraft3 stand2)
+    (fits aircraft4 stand1)
+    (fits aircraft4 stand3)
+    (fuelled aircraft4)
+    (inbound aircraft1)
+    (inbound aircraft2)
+    (inbound aircraft3)
+    (inbound aircraft4)
+    (towbar-for tug1 aircraft1)
+    (towbar-for tug1 aircraft2)
+    (towbar-for tug1 aircraft4)
+    (towbar-for tug2 aircraft1)
+    (towbar-for tug2 aircraft3))
+  (:goal (and
+    (departed aircraft1)
+    (departed aircraft2)
+    (departed aircraft3)
+    (departed aircraft4))))

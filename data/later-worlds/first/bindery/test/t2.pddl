@@ -1,0 +1,31 @@
+(define (problem test-2) (:domain bindery)
+  (:objects
+    book1 book2 book3 book4 book5 book6 - book
+    press1 press2 press3 - press
+    cloth1 cloth2 cloth3 cloth4 - cloth)
+  (:init
+    (flat-sheets book1)
+    (flat-sheets book2)
+    (flat-sheets book3)
+    (flat-sheets book5)
+    (flat-sheets book6)
+    (folded book4)
+    (in-stock cloth2)
+    (in-stock cloth4)
+    (on-bench book1)
+    (on-bench book2)
+    (on-bench book3)
+    (on-bench book4)
+    (on-bench book5)
+    (on-bench book6))
+  (:goal (and
+    (cased book1 cloth2)
+    (cased book2 cloth2)
+    (not (wet book2))
+    (cased book3 cloth2)
+    (not (wet book3))
+    (cased book4 cloth4)
+    (not (wet book4))
+    (cased book5 cloth4)
+    (cased book6 cloth4)
+    (not (wet book6)))))

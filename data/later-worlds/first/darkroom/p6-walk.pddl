@@ -1,0 +1,30 @@
+(define (problem learn-6) (:domain darkroom)
+  (:objects
+    film1 film2 film3 - film
+    sheet1 sheet2 sheet3 sheet4 sheet5 sheet6 - sheet
+    tank1 tank2 - tank)
+  (:init
+    (blank sheet1)
+    (blank sheet2)
+    (blank sheet3)
+    (blank sheet4)
+    (blank sheet5)
+    (blank sheet6)
+    (in-cassette film1)
+    (in-cassette film2)
+    (negative film3)
+    (next-tray developer stop)
+    (next-tray stop fixer)
+    (tank-free tank1)
+    (tank-free tank2))
+  (:goal (and
+    (image sheet3 film2)
+    (hung sheet3)
+    (image sheet5 film2)
+    (hung sheet5)
+    (image sheet4 film3)
+    (hung sheet4)
+    (image sheet6 film1)
+    (hung sheet6)
+    (image sheet2 film3)
+    (hung sheet2))))

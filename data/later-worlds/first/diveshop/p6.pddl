@@ -1,0 +1,31 @@
+(define (problem learn-6) (:domain diveshop)
+  (:objects
+    diver1 diver2 - diver
+    reef1 reef2 reef3 - reef
+    cylinder1 cylinder2 cylinder3 - cylinder)
+  (:init
+    (= (certified-to diver1) 18)
+    (= (certified-to diver2) 18)
+    (= (depth reef1) 18)
+    (= (depth reef2) 30)
+    (= (depth reef3) 35)
+    (= (gas-needed reef1) 85)
+    (= (gas-needed reef2) 127)
+    (= (gas-needed reef3) 141)
+    (= (nitrogen diver1) 0)
+    (= (nitrogen diver2) 27)
+    (= (pressure cylinder1) 150)
+    (= (pressure cylinder2) 40)
+    (= (pressure cylinder3) 70)
+    (= (rated cylinder1) 300)
+    (= (rated cylinder2) 200)
+    (= (rated cylinder3) 200)
+    (in-test cylinder1)
+    (in-test cylinder2)
+    (in-test cylinder3)
+    (on-rack cylinder1)
+    (on-rack cylinder2)
+    (on-rack cylinder3))
+  (:goal (and
+    (logged diver1 reef1)
+    (logged diver2 reef1))))

@@ -1,0 +1,30 @@
+(define (problem test-1) (:domain diveshop)
+  (:objects
+    diver1 diver2 - diver
+    reef1 reef2 reef3 reef4 - reef
+    cylinder1 cylinder2 cylinder3 - cylinder)
+  (:init
+    (= (certified-to diver1) 18)
+    (= (certified-to diver2) 18)
+    (= (depth reef1) 10)
+    (= (depth reef2) 26)
+    (= (depth reef3) 35)
+    (= (depth reef4) 26)
+    (= (gas-needed reef1) 75)
+    (= (gas-needed reef2) 122)
+    (= (gas-needed reef3) 141)
+    (= (gas-needed reef4) 123)
+    (= (nitrogen diver1) 0)
+    (= (nitrogen diver2) 27)
+    (= (pressure cylinder1) 130)
+    (= (pressure cylinder2) 130)
+    (= (pressure cylinder3) 70)
+    (= (rated cylinder1) 200)
+    (= (rated cylinder2) 200)
+    (= (rated cylinder3) 300)
+    (on-rack cylinder1)
+    (on-rack cylinder2)
+    (on-rack cylinder3))
+  (:goal (and
+    (logged diver1 reef1)
+    (logged diver2 reef1))))

@@ -1,0 +1,33 @@
+(define (problem test-2) (:domain diveshop)
+  (:objects
+    diver1 diver2 - diver
+    reef1 reef2 reef3 reef4 - reef
+    cylinder1 cylinder2 cylinder3 - cylinder)
+  (:init
+    (= (certified-to diver1) 30)
+    (= (certified-to diver2) 18)
+    (= (depth reef1) 12)
+    (= (depth reef2) 18)
+    (= (depth reef3) 22)
+    (= (depth reef4) 35)
+    (= (gas-needed reef1) 78)
+    (= (gas-needed reef2) 91)
+    (= (gas-needed reef3) 102)
+    (= (gas-needed reef4) 138)
+    (= (nitrogen diver1) 8)
+    (= (nitrogen diver2) 8)
+    (= (pressure cylinder1) 40)
+    (= (pressure cylinder2) 110)
+    (= (pressure cylinder3) 140)
+    (= (rated cylinder1) 300)
+    (= (rated cylinder2) 232)
+    (= (rated cylinder3) 300)
+    (in-test cylinder2)
+    (on-rack cylinder1)
+    (on-rack cylinder2)
+    (on-rack cylinder3))
+  (:goal (and
+    (logged diver1 reef1)
+    (logged diver1 reef3)
+    (logged diver2 reef1)
+    (logged diver2 reef2))))

@@ -1,0 +1,22 @@
+(define (problem learn-2) (:domain filmset)
+  (:objects
+    actor1 actor2 actor3 - actor
+    scene1 scene2 scene3 - scene
+    location1 location2 - location)
+  (:init
+    (cast-in actor1 scene1)
+    (cast-in actor1 scene3)
+    (cast-in actor3 scene2)
+    (messy scene1)
+    (messy scene3)
+    (minor actor1)
+    (night-scene scene2)
+    (night-scene scene3)
+    (set-in scene1 location1)
+    (set-in scene2 location1)
+    (set-in scene3 location2)
+    (unit-at location1))
+  (:goal (and
+    (in-the-can scene1)
+    (in-the-can scene2)
+    (in-the-can scene3))))

@@ -1,0 +1,32 @@
+(define (problem learn-5) (:domain filmset)
+  (:objects
+    actor1 actor2 actor3 actor4 - actor
+    scene1 scene2 scene3 scene4 scene5 - scene
+    location1 location2 - location)
+  (:init
+    (cast-in actor1 scene1)
+    (cast-in actor2 scene1)
+    (cast-in actor2 scene4)
+    (cast-in actor2 scene5)
+    (cast-in actor3 scene2)
+    (cast-in actor3 scene4)
+    (cast-in actor4 scene2)
+    (cast-in actor4 scene3)
+    (made-up actor3)
+    (messy scene1)
+    (messy scene4)
+    (minor actor3)
+    (minor actor4)
+    (night-scene scene3)
+    (set-in scene1 location1)
+    (set-in scene2 location2)
+    (set-in scene3 location1)
+    (set-in scene4 location1)
+    (set-in scene5 location1)
+    (unit-at location1))
+  (:goal (and
+    (in-the-can scene1)
+    (in-the-can scene2)
+    (in-the-can scene3)
+    (in-the-can scene4)
+    (in-the-can scene5))))

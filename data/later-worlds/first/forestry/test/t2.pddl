@@ -1,0 +1,38 @@
+(define (problem test-2) (:domain forestry)
+  (:objects
+    site1 site2 site3 site4 site5 - site
+    tree1 tree2 tree3 tree4 tree5 tree6 tree7 tree8 - tree
+    harvester1 - harvester
+    forwarder1 forwarder2 - forwarder)
+  (:init
+    (boggy site3)
+    (boggy site5)
+    (located forwarder1 landing)
+    (located forwarder2 landing)
+    (located harvester1 landing)
+    (marked tree5)
+    (ride landing site1)
+    (ride site1 landing)
+    (ride site1 site2)
+    (ride site1 site3)
+    (ride site1 site4)
+    (ride site2 site1)
+    (ride site3 site1)
+    (ride site4 site1)
+    (ride site4 site5)
+    (ride site5 site4)
+    (standing tree1 site1)
+    (standing tree2 site3)
+    (standing tree3 site1)
+    (standing tree4 site3)
+    (standing tree5 site3)
+    (standing tree6 site2)
+    (standing tree7 site4)
+    (standing tree8 site5))
+  (:goal (and
+    (stacked tree1)
+    (stacked tree2)
+    (stacked tree3)
+    (stacked tree4)
+    (stacked tree5)
+    (stacked tree6))))

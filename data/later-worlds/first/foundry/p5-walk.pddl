@@ -1,0 +1,26 @@
+(define (problem learn-5) (:domain foundry)
+  (:objects
+    furnace1 furnace2 - furnace
+    mould1 mould2 mould3 mould4 - mould)
+  (:init
+    (= (crucible furnace1) 25)
+    (= (crucible furnace2) 25)
+    (= (ingots) 9)
+    (= (melt furnace1) 0)
+    (= (melt furnace2) 0)
+    (= (sand) 8)
+    (= (sand-needed mould1) 3)
+    (= (sand-needed mould2) 8)
+    (= (sand-needed mould3) 3)
+    (= (sand-needed mould4) 6)
+    (= (temperature furnace1) 630)
+    (= (temperature furnace2) 640)
+    (= (weight mould1) 15)
+    (= (weight mould2) 10)
+    (= (weight mould3) 4)
+    (= (weight mould4) 11))
+  (:goal (and
+    (knocked-out mould1)
+    (knocked-out mould2)
+    (knocked-out mould3)
+    (knocked-out mould4))))

@@ -1,0 +1,28 @@
+(define (problem learn-3) (:domain printshop)
+  (:objects
+    press1 press2 - press
+    job1 job2 job3 - job)
+  (:init
+    (= (blank-plates) 0)
+    (= (colours job1) 1)
+    (= (colours job2) 2)
+    (= (colours job3) 4)
+    (= (feeder press1) 700)
+    (= (feeder press2) 700)
+    (= (feeder-limit press1) 2000)
+    (= (feeder-limit press2) 2000)
+    (= (run-length job1) 950)
+    (= (run-length job2) 900)
+    (= (run-length job3) 700)
+    (= (since-wash press1) 800)
+    (= (since-wash press2) 800)
+    (= (units press1) 4)
+    (= (units press2) 2)
+    (idle press1)
+    (idle press2)
+    (proofed job1)
+    (proofed job3))
+  (:goal (and
+    (printed job1)
+    (printed job2)
+    (printed job3))))

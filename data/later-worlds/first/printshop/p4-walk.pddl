@@ -1,0 +1,27 @@
+(define (problem learn-4) (:domain printshop)
+  (:objects
+    press1 press2 - press
+    job1 job2 job3 - job)
+  (:init
+    (= (blank-plates) 5)
+    (= (colours job1) 2)
+    (= (colours job2) 4)
+    (= (colours job3) 1)
+    (= (feeder press1) 650)
+    (= (feeder press2) 300)
+    (= (feeder-limit press1) 1500)
+    (= (feeder-limit press2) 2000)
+    (= (run-length job1) 500)
+    (= (run-length job2) 300)
+    (= (run-length job3) 350)
+    (= (since-wash press1) 1000)
+    (= (since-wash press2) 500)
+    (= (units press1) 4)
+    (= (units press2) 2)
+    (idle press1)
+    (idle press2)
+    (proofed job2))
+  (:goal (and
+    (printed job1)
+    (printed job2)
+    (printed job3))))

@@ -1,0 +1,27 @@
+(define (problem learn-6) (:domain readymix)
+  (:objects
+    mixer1 mixer2 - mixer
+    pour1 pour2 pour3 pour4 pour5 - pour)
+  (:init
+    (= (cement) 15)
+    (= (drum mixer1) 0)
+    (= (drum mixer2) 0)
+    (= (drum-limit mixer1) 8)
+    (= (drum-limit mixer2) 4)
+    (= (volume pour1) 2)
+    (= (volume pour2) 3)
+    (= (volume pour3) 1)
+    (= (volume pour4) 3)
+    (= (volume pour5) 1)
+    (at-plant mixer1)
+    (at-plant mixer2)
+    (dirty mixer1)
+    (dirty mixer2)
+    (formwork-passed pour1)
+    (formwork-passed pour3))
+  (:goal (and
+    (placed pour1)
+    (placed pour2)
+    (placed pour3)
+    (placed pour4)
+    (placed pour5))))

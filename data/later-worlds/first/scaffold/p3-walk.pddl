@@ -1,0 +1,27 @@
+(define (problem learn-3) (:domain scaffold)
+  (:objects
+    bay1 bay2 bay3 bay4 bay5 - bay
+    job1 job2 job3 - job)
+  (:init
+    (grounded bay1)
+    (grounded bay4)
+    (reaches bay1 job2)
+    (reaches bay3 job3)
+    (reaches bay5 job1)
+    (reaches bay5 job3)
+    (rests-on bay2 bay1)
+    (rests-on bay3 bay2)
+    (rests-on bay5 bay4)
+    (windward bay1)
+    (windward bay2)
+    (windward bay3)
+    (windward bay4))
+  (:goal (and
+    (not (erected bay1))
+    (not (erected bay2))
+    (not (erected bay3))
+    (not (erected bay4))
+    (not (erected bay5))
+    (done job1)
+    (done job2)
+    (done job3))))

@@ -1,0 +1,27 @@
+(define (problem learn-4) (:domain scaffold)
+  (:objects
+    bay1 bay2 bay3 bay4 bay5 - bay
+    job1 job2 job3 - job)
+  (:init
+    (grounded bay1)
+    (grounded bay2)
+    (grounded bay5)
+    (reaches bay1 job2)
+    (reaches bay2 job1)
+    (reaches bay3 job3)
+    (reaches bay4 job1)
+    (reaches bay4 job2)
+    (rests-on bay3 bay2)
+    (rests-on bay4 bay3)
+    (windward bay1)
+    (windward bay2)
+    (windward bay4))
+  (:goal (and
+    (not (erected bay1))
+    (not (erected bay2))
+    (not (erected bay3))
+    (not (erected bay4))
+    (not (erected bay5))
+    (done job1)
+    (done job2)
+    (done job3))))

@@ -1,0 +1,30 @@
+(define (problem learn-4) (:domain skipatrol)
+  (:objects
+    piste1 piste2 piste3 piste4 - piste
+    slope1 slope2 - slope
+    chair1 chair2 - chair)
+  (:init
+    (de-iced chair2)
+    (groomed piste2)
+    (groomed piste3)
+    (off-piste piste1)
+    (off-piste piste4)
+    (serves chair1 piste1)
+    (serves chair1 piste2)
+    (serves chair1 piste3)
+    (serves chair1 piste4)
+    (serves chair2 piste1)
+    (serves chair2 piste2)
+    (serves chair2 piste4)
+    (signed piste1)
+    (signed piste4)
+    (snow-loaded slope2)
+    (threatens slope1 piste3)
+    (threatens slope1 piste4)
+    (threatens slope2 piste2)
+    (threatens slope2 piste3))
+  (:goal (and
+    (open-run piste1)
+    (open-run piste2)
+    (open-run piste3)
+    (open-run piste4))))

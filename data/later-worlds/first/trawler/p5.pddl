@@ -1,0 +1,27 @@
+(define (problem learn-5) (:domain trawler)
+  (:objects
+    boat1 boat2 - boat
+    ground1 ground2 ground3 - ground)
+  (:init
+    (= (diesel boat1) 20)
+    (= (diesel boat2) 3)
+    (= (haul-size ground1) 7)
+    (= (haul-size ground2) 5)
+    (= (haul-size ground3) 7)
+    (= (hold boat1) 0)
+    (= (hold boat2) 0)
+    (= (hold-limit boat1) 15)
+    (= (hold-limit boat2) 9)
+    (= (landed) 0)
+    (= (quota boat1) 20)
+    (= (quota boat2) 28)
+    (= (steaming ground1) 9)
+    (= (steaming ground2) 8)
+    (= (steaming ground3) 6)
+    (closed-area ground2)
+    (in-port boat1)
+    (in-port boat2))
+  (:goal (and
+    (in-port boat1)
+    (in-port boat2)
+    (>= (landed) 13))))

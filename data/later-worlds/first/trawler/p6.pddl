@@ -1,0 +1,27 @@
+(define (problem learn-6) (:domain trawler)
+  (:objects
+    boat1 boat2 - boat
+    ground1 ground2 ground3 - ground)
+  (:init
+    (= (diesel boat1) 12)
+    (= (diesel boat2) 4)
+    (= (haul-size ground1) 4)
+    (= (haul-size ground2) 7)
+    (= (haul-size ground3) 6)
+    (= (hold boat1) 0)
+    (= (hold boat2) 0)
+    (= (hold-limit boat1) 14)
+    (= (hold-limit boat2) 15)
+    (= (landed) 0)
+    (= (quota boat1) 23)
+    (= (quota boat2) 36)
+    (= (steaming ground1) 3)
+    (= (steaming ground2) 6)
+    (= (steaming ground3) 2)
+    (closed-area ground3)
+    (in-port boat1)
+    (in-port boat2))
+  (:goal (and
+    (in-port boat1)
+    (in-port boat2)
+    (>= (landed) 18))))

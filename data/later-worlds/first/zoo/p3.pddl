@@ -1,0 +1,32 @@
+(define (problem learn-3) (:domain zoo)
+  (:objects
+    animal1 animal2 animal3 - animal
+    pen1 pen2 pen3 pen4 - pen
+    keeper1 keeper2 - keeper)
+  (:init
+    (dangerous animal1)
+    (dangerous animal3)
+    (housed animal1 pen4)
+    (housed animal2 pen2)
+    (housed animal3 pen4)
+    (in-corridor keeper1)
+    (in-corridor keeper2)
+    (senior keeper1)
+    (slide-between pen1 pen2)
+    (slide-between pen1 pen3)
+    (slide-between pen1 pen4)
+    (slide-between pen2 pen1)
+    (slide-between pen2 pen3)
+    (slide-between pen2 pen4)
+    (slide-between pen3 pen1)
+    (slide-between pen3 pen2)
+    (slide-between pen4 pen1)
+    (slide-between pen4 pen2)
+    (soiled pen2))
+  (:goal (and
+    (in-corridor keeper1)
+    (in-corridor keeper2)
+    (fed animal1)
+    (fed animal2)
+    (fed animal3)
+    (not (soiled pen2)))))

@@ -1,0 +1,25 @@
+(define (problem learn-3) (:domain balloonrides)
+  (:objects
+    balloon1 - balloon
+    passenger1 passenger2 passenger3 - passenger)
+  (:init
+    (= (body-weight passenger1) 50)
+    (= (body-weight passenger2) 75)
+    (= (body-weight passenger3) 90)
+    (= (height balloon1) 0)
+    (= (max-lift balloon1) 160)
+    (= (payload balloon1) 0)
+    (= (propane balloon1) 30)
+    (briefed passenger1)
+    (briefed passenger2)
+    (briefed passenger3)
+    (waiting passenger1)
+    (waiting passenger2)
+    (waiting passenger3))
+  (:goal (and
+    (enjoyed passenger1)
+    (waiting passenger1)
+    (enjoyed passenger2)
+    (waiting passenger2)
+    (enjoyed passenger3)
+    (waiting passenger3))))

@@ -1,0 +1,28 @@
+(define (problem learn-1) (:domain bikeshare)
+  (:objects
+    dock1 dock2 dock3 - dock
+    van1 - van)
+  (:init
+    (= (bikes dock1) 0)
+    (= (bikes dock2) 2)
+    (= (bikes dock3) 5)
+    (= (faulty dock1) 0)
+    (= (faulty dock2) 2)
+    (= (faulty dock3) 0)
+    (= (faulty-aboard van1) 0)
+    (= (good-aboard van1) 0)
+    (= (rack-size van1) 2)
+    (= (stands dock1) 6)
+    (= (stands dock2) 5)
+    (= (stands dock3) 5)
+    (parked van1 dock1)
+    (street dock1 dock2)
+    (street dock1 dock3)
+    (street dock2 dock1)
+    (street dock2 dock3)
+    (street dock3 dock1)
+    (street dock3 dock2)
+    (workshop dock2))
+  (:goal (and
+    (>= (bikes dock1) 2)
+    (<= (faulty dock2) 0))))

@@ -1,0 +1,28 @@
+(define (problem learn-2) (:domain bikeshare)
+  (:objects
+    dock1 dock2 dock3 - dock
+    van1 - van)
+  (:init
+    (= (bikes dock1) 5)
+    (= (bikes dock2) 0)
+    (= (bikes dock3) 3)
+    (= (faulty dock1) 0)
+    (= (faulty dock2) 0)
+    (= (faulty dock3) 2)
+    (= (faulty-aboard van1) 0)
+    (= (good-aboard van1) 1)
+    (= (rack-size van1) 3)
+    (= (stands dock1) 5)
+    (= (stands dock2) 5)
+    (= (stands dock3) 6)
+    (parked van1 dock3)
+    (street dock1 dock2)
+    (street dock1 dock3)
+    (street dock2 dock1)
+    (street dock2 dock3)
+    (street dock3 dock1)
+    (street dock3 dock2)
+    (workshop dock1))
+  (:goal (and
+    (>= (bikes dock2) 4)
+    (<= (faulty dock3) 0))))

@@ -1,0 +1,31 @@
+(define (problem learn-6) (:domain decorator)
+  (:objects
+    room1 room2 - room
+    colour1 colour2 colour3 - colour
+    wall1 wall2 wall3 wall4 wall5 wall6 - wall)
+  (:init
+    (cracked wall2)
+    (cracked wall4)
+    (cracked wall6)
+    (furnished room2)
+    (new-plaster wall6)
+    (painted wall1 colour1)
+    (painted wall2 colour2)
+    (painted wall3 colour2)
+    (painted wall4 colour2)
+    (painted wall5 colour3)
+    (wall-of wall1 room1)
+    (wall-of wall2 room2)
+    (wall-of wall3 room1)
+    (wall-of wall4 room2)
+    (wall-of wall5 room1)
+    (wall-of wall6 room2))
+  (:goal (and
+    (painted wall1 colour2)
+    (painted wall2 colour1)
+    (painted wall3 colour3)
+    (painted wall4 colour3)
+    (painted wall5 colour1)
+    (painted wall6 colour3)
+    (handed-back room1)
+    (handed-back room2))))

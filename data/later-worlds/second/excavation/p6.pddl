@@ -1,0 +1,32 @@
+(define (problem learn-6) (:domain excavation)
+  (:objects
+    context1 context2 context3 context4 context5 context6 - context
+    digger1 digger2 - digger
+    find1 find2 find3 find4 find5 find6 - find)
+  (:init
+    (fragile find1)
+    (fragile find2)
+    (fragile find4)
+    (lies-in find1 context2)
+    (lies-in find2 context3)
+    (lies-in find3 context5)
+    (lies-in find4 context4)
+    (lies-in find5 context1)
+    (lies-in find6 context4)
+    (osteologist digger2)
+    (overlies context1 context2)
+    (overlies context1 context3)
+    (overlies context1 context6)
+    (overlies context2 context3)
+    (overlies context2 context5)
+    (overlies context3 context5)
+    (overlies context4 context6))
+  (:goal (and
+    (catalogued find1)
+    (not (broken find1))
+    (catalogued find2)
+    (catalogued find3)
+    (catalogued find4)
+    (not (broken find4))
+    (catalogued find5)
+    (catalogued find6))))

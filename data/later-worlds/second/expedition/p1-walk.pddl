@@ -1,0 +1,25 @@
+(define (problem learn-1) (:domain expedition)
+  (:objects
+    camp1 camp2 camp3 - camp
+    climber1 - climber)
+  (:init
+    (= (acclimatised climber1) 5200)
+    (= (altitude camp1) 5200)
+    (= (altitude camp2) 5800)
+    (= (altitude camp3) 6400)
+    (= (effort camp1) 0)
+    (= (effort camp2) 5)
+    (= (effort camp3) 3)
+    (= (rope) 350)
+    (= (rope-needed camp1) 0)
+    (= (rope-needed camp2) 150)
+    (= (rope-needed camp3) 200)
+    (= (stamina climber1) 9)
+    (guide climber1)
+    (leads-up camp1 camp2)
+    (leads-up camp2 camp3)
+    (reached climber1 camp1)
+    (resting-at climber1 camp1))
+  (:goal (and
+    (reached climber1 camp2)
+    (resting-at climber1 camp1))))

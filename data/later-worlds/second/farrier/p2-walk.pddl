@@ -1,0 +1,17 @@
+(define (problem learn-2) (:domain farrier)
+  (:objects
+    horse1 horse2 - horse
+    shoe1 shoe2 shoe3 - shoe
+    hoof1 hoof2 - hoof)
+  (:init
+    (hoof-of hoof1 horse1)
+    (hoof-of hoof2 horse2)
+    (old-shoe hoof2)
+    (rail-free)
+    (unshaped shoe1)
+    (unshaped shoe2)
+    (unshaped shoe3))
+  (:goal (and
+    (rail-free)
+    (rasped hoof1)
+    (rasped hoof2))))

@@ -1,0 +1,32 @@
+(define (problem test-1) (:domain farrier)
+  (:objects
+    horse1 horse2 horse3 - horse
+    shoe1 shoe2 shoe3 shoe4 shoe5 shoe6 shoe7 - shoe
+    hoof1 hoof2 hoof3 hoof4 hoof5 hoof6 - hoof)
+  (:init
+    (hoof-of hoof1 horse1)
+    (hoof-of hoof2 horse2)
+    (hoof-of hoof3 horse3)
+    (hoof-of hoof4 horse1)
+    (hoof-of hoof5 horse2)
+    (hoof-of hoof6 horse3)
+    (old-shoe hoof3)
+    (old-shoe hoof4)
+    (old-shoe hoof5)
+    (old-shoe hoof6)
+    (rail-free)
+    (unshaped shoe1)
+    (unshaped shoe2)
+    (unshaped shoe3)
+    (unshaped shoe4)
+    (unshaped shoe5)
+    (unshaped shoe6)
+    (unshaped shoe7))
+  (:goal (and
+    (rail-free)
+    (shod hoof1)
+    (rasped hoof2)
+    (shod hoof3)
+    (rasped hoof4)
+    (shod hoof5)
+    (shod hoof6))))

@@ -1,0 +1,33 @@
+(define (problem test-4) (:domain farrier)
+  (:objects
+    horse1 horse2 horse3 - horse
+    shoe1 shoe2 shoe3 shoe4 shoe5 shoe6 shoe7 - shoe
+    hoof1 hoof2 hoof3 hoof4 hoof5 hoof6 hoof7 - hoof)
+  (:init
+    (hoof-of hoof1 horse1)
+    (hoof-of hoof2 horse2)
+    (hoof-of hoof3 horse3)
+    (hoof-of hoof4 horse1)
+    (hoof-of hoof5 horse2)
+    (hoof-of hoof6 horse3)
+    (hoof-of hoof7 horse1)
+    (old-shoe hoof1)
+    (old-shoe hoof5)
+    (old-shoe hoof7)
+    (rail-free)
+    (unshaped shoe1)
+    (unshaped shoe2)
+    (unshaped shoe3)
+    (unshaped shoe4)
+    (unshaped shoe5)
+    (unshaped shoe6)
+    (unshaped shoe7))
+  (:goal (and
+    (rail-free)
+    (shod hoof1)
+    (rasped hoof2)
+    (shod hoof3)
+    (shod hoof4)
+    (shod hoof5)
+    (shod hoof6)
+    (shod hoof7))))

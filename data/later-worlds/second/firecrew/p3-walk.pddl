@@ -1,0 +1,32 @@
+(define (problem learn-3) (:domain firecrew)
+  (:objects
+    room1 room2 room3 room4 - room
+    firefighter1 firefighter2 - firefighter
+    casualty1 casualty2 - casualty)
+  (:init
+    (burning room4)
+    (doorway room1 room2)
+    (doorway room1 room4)
+    (doorway room1 street)
+    (doorway room2 room1)
+    (doorway room2 room4)
+    (doorway room3 street)
+    (doorway room4 room1)
+    (doorway room4 room2)
+    (doorway street room1)
+    (doorway street room3)
+    (has-window room1)
+    (has-window room4)
+    (lying casualty1 room3)
+    (lying casualty2 room2)
+    (position firefighter1 street)
+    (position firefighter2 street)
+    (smoky room1)
+    (smoky room3)
+    (smoky room4))
+  (:goal (and
+    (not (smoky room1))
+    (not (burning room4))
+    (not (smoky room4))
+    (safe casualty1)
+    (safe casualty2))))

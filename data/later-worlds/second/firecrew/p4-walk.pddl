@@ -1,0 +1,33 @@
+(define (problem learn-4) (:domain firecrew)
+  (:objects
+    room1 room2 room3 room4 - room
+    firefighter1 firefighter2 - firefighter
+    casualty1 casualty2 - casualty)
+  (:init
+    (burning room1)
+    (burning room3)
+    (doorway room1 room2)
+    (doorway room1 street)
+    (doorway room2 room1)
+    (doorway room2 room4)
+    (doorway room3 street)
+    (doorway room4 room2)
+    (doorway room4 street)
+    (doorway street room1)
+    (doorway street room3)
+    (doorway street room4)
+    (electrical room1)
+    (has-window room1)
+    (has-window room3)
+    (has-window room4)
+    (lying casualty1 room3)
+    (lying casualty2 room4)
+    (position firefighter1 street)
+    (position firefighter2 street))
+  (:goal (and
+    (not (burning room1))
+    (not (smoky room1))
+    (not (burning room3))
+    (not (smoky room3))
+    (safe casualty1)
+    (safe casualty2))))

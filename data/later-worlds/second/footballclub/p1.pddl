@@ -1,0 +1,18 @@
+(define (problem learn-1) (:domain footballclub)
+  (:objects
+    position1 position2 - position
+    player1 player2 player3 player4 - player
+    fixture1 fixture2 - fixture)
+  (:init
+    (follows fixture2 fixture1)
+    (injured player1)
+    (next-up fixture1)
+    (plays player1 position1)
+    (plays player2 position2)
+    (plays player3 position1)
+    (plays player4 position2)
+    (tired player2)
+    (tired player4))
+  (:goal (and
+    (played fixture2)
+    (debuted player3))))

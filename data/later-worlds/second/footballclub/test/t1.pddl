@@ -1,0 +1,28 @@
+(define (problem test-1) (:domain footballclub)
+  (:objects
+    position1 position2 position3 - position
+    player1 player2 player3 player4 player5 player6 player7 - player
+    fixture1 fixture2 fixture3 fixture4 - fixture)
+  (:init
+    (cup-tie fixture2)
+    (cup-tie fixture3)
+    (follows fixture2 fixture1)
+    (follows fixture3 fixture2)
+    (follows fixture4 fixture3)
+    (injured player7)
+    (next-up fixture1)
+    (on-loan player5)
+    (on-loan player7)
+    (plays player1 position1)
+    (plays player2 position2)
+    (plays player3 position3)
+    (plays player4 position1)
+    (plays player5 position2)
+    (plays player6 position3)
+    (plays player7 position1)
+    (suspended player4)
+    (suspended player7))
+  (:goal (and
+    (played fixture4)
+    (debuted player6)
+    (debuted player5))))

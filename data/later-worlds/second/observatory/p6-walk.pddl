@@ -1,0 +1,32 @@
+(define (problem learn-6) (:domain observatory)
+  (:objects
+    telescope1 telescope2 - telescope
+    target1 target2 target3 target4 target5 target6 target7 - target
+    filter1 filter2 filter3 - filter)
+  (:init
+    (above-horizon target1)
+    (above-horizon target2)
+    (above-horizon target3)
+    (above-horizon target4)
+    (above-horizon target5)
+    (above-horizon target6)
+    (above-horizon zenith)
+    (in-beam telescope1 filter2)
+    (in-beam telescope2 filter1)
+    (in-wheel telescope1 filter1)
+    (in-wheel telescope1 filter2)
+    (in-wheel telescope1 filter3)
+    (in-wheel telescope2 filter1)
+    (in-wheel telescope2 filter2)
+    (in-wheel telescope2 filter3)
+    (pointing telescope1 zenith)
+    (pointing telescope2 zenith)
+    (standard-star target1))
+  (:goal (and
+    (not (dome-open telescope1))
+    (not (dome-open telescope2))
+    (imaged target2 filter1)
+    (imaged target3 filter1)
+    (imaged target4 filter3)
+    (imaged target5 filter2)
+    (imaged target6 filter3))))

@@ -1,0 +1,26 @@
+(define (problem learn-3) (:domain pawnshop)
+  (:objects
+    customer1 customer2 - customer
+    pledge1 pledge2 pledge3 - pledge)
+  (:init
+    (= (advance pledge1) 60)
+    (= (advance pledge2) 20)
+    (= (advance pledge3) 30)
+    (= (months pledge1) 0)
+    (= (months pledge2) 0)
+    (= (months pledge3) 0)
+    (= (safe-space) 3)
+    (= (till) 140)
+    (= (worth pledge1) 75)
+    (= (worth pledge2) 60)
+    (= (worth pledge3) 40)
+    (in-hand pledge1)
+    (in-hand pledge2)
+    (in-hand pledge3)
+    (owns customer1 pledge1)
+    (owns customer1 pledge2)
+    (owns customer1 pledge3))
+  (:goal (and
+    (redeemed pledge1)
+    (sold pledge2)
+    (redeemed pledge3))))

@@ -1,0 +1,27 @@
+(define (problem learn-4) (:domain pawnshop)
+  (:objects
+    customer1 customer2 - customer
+    pledge1 pledge2 pledge3 - pledge)
+  (:init
+    (= (advance pledge1) 40)
+    (= (advance pledge2) 60)
+    (= (advance pledge3) 50)
+    (= (months pledge1) 0)
+    (= (months pledge2) 0)
+    (= (months pledge3) 0)
+    (= (safe-space) 3)
+    (= (till) 150)
+    (= (worth pledge1) 55)
+    (= (worth pledge2) 95)
+    (= (worth pledge3) 60)
+    (id-checked customer2)
+    (in-hand pledge1)
+    (in-hand pledge2)
+    (in-hand pledge3)
+    (owns customer1 pledge2)
+    (owns customer2 pledge1)
+    (owns customer2 pledge3))
+  (:goal (and
+    (sold pledge1)
+    (sold pledge2)
+    (redeemed pledge3))))

@@ -1,0 +1,22 @@
+(define (problem learn-5) (:domain polling)
+  (:objects
+    station1 station2 station3 - station
+    voter1 voter2 voter3 voter4 voter5 voter6 - voter)
+  (:init
+    (on-roll voter1 station3)
+    (on-roll voter2 station2)
+    (on-roll voter3 station3)
+    (on-roll voter4 station2)
+    (on-roll voter5 station2)
+    (on-roll voter6 station1)
+    (photo-id voter1)
+    (photo-id voter3)
+    (photo-id voter4))
+  (:goal (and
+    (declared)
+    (counted voter1)
+    (counted voter2)
+    (counted voter3)
+    (counted voter4)
+    (counted voter5)
+    (counted voter6))))

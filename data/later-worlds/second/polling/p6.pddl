@@ -1,0 +1,27 @@
+(define (problem learn-6) (:domain polling)
+  (:objects
+    station1 station2 station3 - station
+    voter1 voter2 voter3 voter4 voter5 voter6 voter7 - voter)
+  (:init
+    (on-roll voter1 station2)
+    (on-roll voter2 station3)
+    (on-roll voter3 station3)
+    (on-roll voter4 station2)
+    (on-roll voter5 station3)
+    (on-roll voter6 station3)
+    (on-roll voter7 station2)
+    (photo-id voter2)
+    (photo-id voter3)
+    (photo-id voter4)
+    (photo-id voter5)
+    (photo-id voter6)
+    (photo-id voter7)
+    (postal voter1)
+    (postal voter3))
+  (:goal (and
+    (declared)
+    (counted voter1)
+    (counted voter2)
+    (counted voter3)
+    (counted voter5)
+    (counted voter6))))

@@ -1,0 +1,27 @@
+(define (problem test-1) (:domain polling)
+  (:objects
+    station1 station2 station3 - station
+    voter1 voter2 voter3 voter4 voter5 voter6 voter7 voter8 - voter)
+  (:init
+    (on-roll voter1 station1)
+    (on-roll voter2 station1)
+    (on-roll voter3 station2)
+    (on-roll voter4 station3)
+    (on-roll voter5 station2)
+    (on-roll voter6 station1)
+    (on-roll voter7 station3)
+    (on-roll voter8 station1)
+    (photo-id voter3)
+    (photo-id voter6)
+    (photo-id voter7)
+    (photo-id voter8)
+    (postal voter3)
+    (postal voter4))
+  (:goal (and
+    (declared)
+    (counted voter1)
+    (counted voter2)
+    (counted voter4)
+    (counted voter5)
+    (counted voter6)
+    (counted voter8))))

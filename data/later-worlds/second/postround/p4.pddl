@@ -1,0 +1,32 @@
+(define (problem learn-4) (:domain postround)
+  (:objects
+    address1 address2 address3 address4 - address
+    postie1 - postie
+    item1 item2 item3 item4 - item)
+  (:init
+    (addressed item1 address3)
+    (addressed item2 address1)
+    (addressed item3 address3)
+    (addressed item4 address4)
+    (footpath address1 address3)
+    (footpath address1 office)
+    (footpath address2 address4)
+    (footpath address2 office)
+    (footpath address3 address1)
+    (footpath address4 address2)
+    (footpath office address1)
+    (footpath office address2)
+    (in-frame item4)
+    (signed-for item1)
+    (signed-for item2)
+    (someone-home address2)
+    (standing-at postie1 office)
+    (unsorted item1)
+    (unsorted item2)
+    (unsorted item3))
+  (:goal (and
+    (standing-at postie1 office)
+    (held item1)
+    (held item2)
+    (delivered item3)
+    (delivered item4))))

@@ -1,0 +1,24 @@
+(define (problem learn-6) (:domain studio)
+  (:objects
+    song1 song2 - song
+    mic1 mic2 mic3 - mic
+    track1 track2 track3 track4 track5 track6 - track)
+  (:init
+    (condenser mic1)
+    (condenser mic2)
+    (direct-input track1)
+    (in-locker mic1)
+    (in-locker mic2)
+    (in-locker mic3)
+    (part-of track1 song1)
+    (part-of track2 song2)
+    (part-of track3 song1)
+    (part-of track4 song2)
+    (part-of track5 song1)
+    (part-of track6 song2)
+    (recorded track2)
+    (rhythm track1)
+    (rhythm track2))
+  (:goal (and
+    (mixed song1)
+    (mixed song2))))

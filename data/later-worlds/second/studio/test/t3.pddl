@@ -1,0 +1,32 @@
+(define (problem test-3) (:domain studio)
+  (:objects
+    song1 song2 song3 - song
+    mic1 mic2 mic3 - mic
+    track1 track2 track3 track4 track5 track6 track7 track8 - track)
+  (:init
+    (condenser mic2)
+    (condenser mic3)
+    (direct-input track1)
+    (direct-input track2)
+    (direct-input track6)
+    (direct-input track7)
+    (direct-input track8)
+    (in-locker mic1)
+    (in-locker mic2)
+    (in-locker mic3)
+    (part-of track1 song1)
+    (part-of track2 song2)
+    (part-of track3 song3)
+    (part-of track4 song1)
+    (part-of track5 song2)
+    (part-of track6 song3)
+    (part-of track7 song1)
+    (part-of track8 song2)
+    (recorded track3)
+    (rhythm track1)
+    (rhythm track2)
+    (rhythm track3))
+  (:goal (and
+    (mixed song1)
+    (mixed song2)
+    (mixed song3))))

@@ -1,0 +1,37 @@
+(define (problem learn-3) (:domain undertaker)
+  (:objects
+    deceased1 deceased2 deceased3 - deceased
+    coffin1 coffin2 coffin3 coffin4 - coffin
+    plot1 plot2 plot3 - plot
+    slot1 slot2 slot3 - slot)
+  (:init
+    (at-home deceased1)
+    (at-home deceased2)
+    (at-home deceased3)
+    (big-enough coffin1 deceased1)
+    (big-enough coffin1 deceased2)
+    (big-enough coffin1 deceased3)
+    (big-enough coffin2 deceased2)
+    (big-enough coffin3 deceased1)
+    (big-enough coffin3 deceased2)
+    (big-enough coffin3 deceased3)
+    (big-enough coffin4 deceased2)
+    (family-plot deceased1 plot1)
+    (family-plot deceased2 plot2)
+    (free-slot slot1)
+    (free-slot slot2)
+    (free-slot slot3)
+    (pacemaker deceased1)
+    (pacemaker deceased2)
+    (registered deceased1)
+    (registered deceased2)
+    (registered deceased3)
+    (unused coffin1)
+    (unused coffin2)
+    (unused coffin3)
+    (unused coffin4)
+    (wishes-burial deceased2))
+  (:goal (and
+    (at-rest deceased1)
+    (at-rest deceased2)
+    (at-rest deceased3))))
