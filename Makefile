@@ -48,6 +48,9 @@ bench: .venv/dev.ready
 	$(BIN)/oaru bench data/suites/numeric
 	$(BIN)/python -m benchmarks.exploring
 	$(BIN)/python -m benchmarks.simulators
+	$(BIN)/python -m benchmarks.trials data/later-worlds/first plain --library
+	$(BIN)/python -m benchmarks.trials data/later-worlds/second plain --doubts
+	$(BIN)/python -m benchmarks.mending data/later-worlds/second
 	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/python -m benchmarks.doubts --written data/suites/amlgym
 

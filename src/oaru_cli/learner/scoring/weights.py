@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-# Of conditions. `python -m benchmarks.fit_weights` fits them.
+# Of conditions. They began as a fit (`python -m benchmarks.fit_weights`), and were adjusted against the gate.
 FITTED: dict[str, float] = {
     "literal": 10,
     "naming": 3,
