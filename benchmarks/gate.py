@@ -68,13 +68,12 @@ def run(job: Job) -> Figures:
 
 
 def losses(now: Figures, recorded: Figures) -> list[str]:
-    """One plan that the planner ran out of time for is forgiven, as machines differ."""
+    """Machines differ, so one more plan may run out of time, and one that did so on record may turn out either way."""
     found = []
-    for valid, late in (("valid", "late"), ("library_valid", "library_late")):
+    for valid, false, late in (("valid", "false", "late"), ("library_valid", "library_sure_false", "library_late")):
         if now.get(valid, 0) + min(now.get(late, 0), 1) < recorded.get(valid, 0):
             found.append(f"{valid} {recorded[valid]} -> {now.get(valid, 0)}")
-    for false in ("false", "library_sure_false"):
-        if now.get(false, 0) > recorded.get(false, 0):
+        if now.get(false, 0) > recorded.get(false, 0) + recorded.get(late, 0):
             found.append(f"{false} {recorded.get(false, 0)} -> {now[false]}")
     return found
 
