@@ -10,24 +10,21 @@ from oaru_cli.acting.planning.assumptions import Assumption, assumptions_of, war
 from oaru_cli.acting.planning.chances import likeliest_course, steps_on_course, without_steps
 from oaru_cli.acting.planning.guarded import GuardedSearch
 from oaru_cli.acting.planning.obstacles import missing_effect, unmet_precondition
-from oaru_cli.acting.planning.pddl_problem import task_from_pddl
 from oaru_cli.acting.planning.situation import task_from_situation
 from oaru_cli.acting.planning.steps import PlannedStep, planned_steps
 from oaru_cli.acting.planning.task import Task, fitted
-from oaru_cli.core.errors import NoPlanError, OaruError, Place
+from oaru_cli.acting.planning.task_files import read_task
+from oaru_cli.core.errors import NoPlanError, Place
 from oaru_cli.doubts.doubt import Doubt
 from oaru_cli.doubts.examination import Effort, find_doubts
 from oaru_cli.doubts.kinds import never_made, unread_facts
 from oaru_cli.doubts.kinds.thin_evidence import seldom_seen
 from oaru_cli.doubts.sources import DomainSource, open_source
-from oaru_cli.files.text import open_text
 from oaru_cli.logic.learned import FEW_OBSERVATIONS
 from oaru_cli.pddl.planners.planner import find_plan
 from oaru_cli.pddl.policies.planner import PolicyPlanner
 from oaru_cli.pddl.simulator import Move, TaskSimulator
 from oaru_cli.session.recognizer import PathLike, Recognizer
-from oaru_cli.traces.formats import COMMENT_MARKS
-from oaru_cli.traces.json_records import json_records
 
 _ABOUT_GUARDS = (never_made.KIND, unread_facts.KIND)
 
@@ -93,19 +90,7 @@ class Planner:
         domain = self._source.inquiry.domain
         if not isinstance(problem, str | os.PathLike):
             return task_from_situation(problem, Place("<situation>"), domain)
-        with open_text(os.fspath(problem)) as file:
-            start = file.first_text(COMMENT_MARKS)
-            if not start.startswith(("{", "[")):
-                return task_from_pddl(file.rest(), file.name, domain)
-            records = list(json_records(file, start, one_a_line=False))
-        for record, _ in records:
-            if isinstance(record, OaruError):
-                raise record
-        if len(records) != 1:
-            raise OaruError(
-                f"expected one situation, but found {len(records)} records; is it a trace?", Place(file.name)
-            )
-        return task_from_situation(*records[0], domain)
+        return read_task(os.fspath(problem), domain)
 
     def _solve(self, task: Task) -> list[Move]:
         domain, problem, settings = task.domain, task.problem, self._source.settings
