@@ -7,18 +7,22 @@ from oaru_cli.core.atoms import format_atoms
 from oaru_cli.core.errors import counted, listing, warn
 from oaru_cli.data.examples import Example, Examples
 from oaru_cli.diagnosis.hindsight import Correction, Hindsight
-from oaru_cli.diagnosis.labels import ORDER, LabelSurvey, warn_of_labels, with_commands
+from oaru_cli.diagnosis.labels import ORDER, LabelFlaw, LabelSurvey, warn_of_labels, with_commands
 from oaru_cli.doubts.inquiry import Inquiry, total
 
 
-def screened(inquiry: Inquiry, is_exact: bool) -> Inquiry:
-    """`is_exact` believes every state."""
+def label_flaws(inquiry: Inquiry) -> list[LabelFlaw]:
     survey = LabelSurvey(inquiry.judge)
     for example in inquiry.examples.steps:
         if example.snapshot.label:
             step = inquiry.step(example)
             survey.verdict(step, inquiry.judge.verdict(step))
-    flaws = survey.flaws()
+    return survey.flaws()
+
+
+def screened(inquiry: Inquiry, is_exact: bool) -> Inquiry:
+    """`is_exact` believes every state."""
+    flaws = label_flaws(inquiry)
     warn_of_labels([flaw for flaw in flaws if flaw.kind != ORDER], inquiry.judge)
     if misordered := [flaw for flaw in flaws if flaw.kind == ORDER]:
         inquiry = replace(inquiry, domain=with_commands(inquiry.domain, misordered), misordered=misordered)

@@ -7,9 +7,9 @@ from functools import cached_property
 from oaru_cli.core.errors import Place, counted
 from oaru_cli.core.names import fresh_name, legal_form
 from oaru_cli.data.examples import Example, Examples
-from oaru_cli.diagnosis.labels import LabelSurvey
 from oaru_cli.diagnosis.verdict import UNEXPLAINED, UNKNOWN_COMMAND
 from oaru_cli.doubts.inquiry import Inquiry, total
+from oaru_cli.doubts.screening import label_flaws
 from oaru_cli.logic.formula import Effect, Update
 from oaru_cli.logic.notation import format_label
 from oaru_cli.mending.conditions import lacks
@@ -117,13 +117,8 @@ class Mender:
         return names
 
     def _pair_labels(self) -> None:
-        survey = LabelSurvey(self.inquiry.judge)
-        for example in self._examples.steps:
-            if example.snapshot.label:
-                step = self.inquiry.step(example)
-                survey.verdict(step, self.inquiry.judge.verdict(step))
         labels = {it.snapshot.label.name for it in self._examples.steps if it.snapshot.label}
-        for flaw in survey.flaws():
+        for flaw in label_flaws(self.inquiry):
             # An action that answers to one label would lose it by taking another.
             is_free = flaw.action == flaw.label or flaw.action not in labels
             if (
